@@ -1,0 +1,53 @@
+"""What mmssat raises, and the wording that its messages share."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input was read, but on an assumption that the user should know about."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solving call. `result` holds what was proven by then."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+
+class SolverError(RuntimeError):
+    """A method produced something that failed its check: a bug, never an answer."""
+
+
+def quote(value: object, width: int = 60) -> str:
+    """Show a user's value in a message: short, and with control characters escaped."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # too many digits, or too deep, to print
+        return f"a very large {type(value).__name__}"
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def listing(values: Sequence[object], most: int = 8) -> str:
+    """Quote the first few values, and count the rest."""
+    shown = ", ".join(quote(value) for value in values[:most])
+    return shown if len(values) <= most else f"{shown} and {len(values) - most} more"
+
+
+def suggestion(name: object, known: Iterable[object]) -> str:
+    """Return the tail of a message about an unknown name: the nearest one, or a few of them."""
+    candidates = list(islice(known, 20_000))  # difflib is slow, and this is only a hint
+    folded = {str(option).casefold(): option for option in candidates}
+    nearest = difflib.get_close_matches(str(name).casefold()[:200], folded, n=1, cutoff=0.5)
+    if nearest:
+        return f"; did you mean {quote(folded[nearest[0]])}?"
+    return f"; there are {listing(candidates)}" if candidates else ""

@@ -1,0 +1,290 @@
+"""The instance: named goods on a connected graph, and named agents' exact valuations."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mmssat.errors import InputError, listing, quote, suggestion
+from mmssat.exact import Number, as_json, exact
+from mmssat.names import Goods, check_agent_names, stored_name
+from mmssat.topology import KEYWORDS, Graph, Kind, pieces
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+FORMAT = 1
+_FIELDS = ("format", "goods", "graph", "valuations", "counts")
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Where the goods lie, in their order. Only pictures and GIS output look at it."""
+
+    points: Sequence[tuple[float, float]] | None = None
+    shapes: Sequence[Any] | None = None
+    crs: Any = None
+
+
+class Instance:
+    """Goods on a connected graph, and what they are worth to each agent.
+
+    `graph` is a networkx graph, `"path"`, `"cycle"`, `"complete"` or a list of edges.
+    `valuations` is a dict of dicts, a dict of lists, a 2-D array or a DataFrame.
+    `counts` says how many agents share a valuation, and `goods` fixes names and their order.
+
+    >>> Instance("cycle", {"Ann": [1, 2, 0.5], "Ben": {"v3": "2/3"}}, counts={"Ann": 2})
+    <Instance: 3 agents, 3 goods, cycle>
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        valuations: Any,
+        counts: Mapping[Any, int] | None = None,
+        *,
+        goods: Iterable[Hashable] | None = None,
+        geometry: Geometry | None = None,
+    ) -> None:
+        nodes = _nodes_of(graph)
+        if goods is not None:
+            goods = _as_list(goods, "goods")
+        rows = _named_rows(valuations)
+        if goods is None:
+            goods = nodes if nodes is not None else _implied_goods(rows)
+        self.names = Goods(goods)
+        self.goods = self.names.goods
+        self.topology = _connected(_graph_of(graph, nodes, self.names), self.goods)
+        self.valuations = {name: _row_of(name, row, self.names) for name, row in rows.items()}
+        self.counts = _counts_of(counts, self.valuations)
+        self.geometry = geometry or _positions_of(graph, nodes, self.names)
+
+    @property
+    def m(self) -> int:
+        """The number of goods."""
+        return len(self.goods)
+
+    @property
+    def n(self) -> int:
+        """The number of agents."""
+        return sum(self.counts.values())
+
+    @property
+    def kind(self) -> Kind:
+        """`path`, `cycle`, `tree`, `unicyclic`, `complete` or `general`."""
+        return self.topology.kind
+
+    @cached_property
+    def graph(self) -> nx.Graph[Any]:
+        """The graph of goods, as a frozen networkx graph."""
+        import networkx as nx
+
+        graph: nx.Graph[Any] = nx.Graph()
+        graph.add_nodes_from(self.goods)
+        graph.add_edges_from((self.goods[a], self.goods[b]) for a, b in self.topology.edges)
+        nx.freeze(graph)
+        return graph
+
+    def agent_name(self, valuation: str, copy: int) -> str:
+        """Name one of a valuation's agents, counting from 0: `Optics`, or `Optics#1`."""
+        return valuation if self.counts[valuation] == 1 else f"{valuation}#{copy + 1}"
+
+    def valuation_of(self, agent: str) -> str:
+        """Return the name of the valuation that an agent has."""
+        if self.counts.get(agent) == 1:
+            return agent
+        name, _, copy = str(agent).rpartition("#")
+        count = self.counts.get(name, 0)
+        if count > 1 and _numbers_a_copy(copy, count):
+            return name
+        known = (self.agent_name(name, 0) for name in self.counts)
+        raise InputError(f"there is no agent {quote(agent)}{suggestion(agent, known)}")
+
+    def worth(self, agent: str, bundle: Iterable[Hashable]) -> Number:
+        """Return what some goods are worth to an agent, or under a valuation."""
+        row = self.valuations[agent if agent in self.valuations else self.valuation_of(agent)]
+        return sum(map(row.__getitem__, self.names.indices(bundle, "bundle")))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Instance:
+        """Read the instance format (docs/formats.md)."""
+        if not isinstance(data, Mapping):
+            raise InputError(f"an instance is a JSON object, not {quote(data)}")
+        version = data.get("format", FORMAT)
+        if type(version) is not int or version != FORMAT:
+            raise InputError(f"format: this release reads format {FORMAT}, not {quote(version)}")
+        for field in data:
+            if field not in _FIELDS:
+                raise InputError(f"unknown field {quote(field)}{suggestion(field, _FIELDS)}")
+        for field in ("graph", "valuations"):
+            if field not in data:
+                raise InputError(f"the field {field!r} is missing")
+        return cls(data["graph"], data["valuations"], data.get("counts"), goods=data.get("goods"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Write the instance format (docs/formats.md)."""
+        goods = [stored_name(good) for good in self.goods]
+        data = {
+            "format": FORMAT,
+            "goods": goods,
+            "graph": _keyword_of(self.topology)
+            or {"edges": [[goods[a], goods[b]] for a, b in self.topology.edges]},
+            "valuations": {name: list(map(as_json, row)) for name, row in self.valuations.items()},
+        }
+        counts = {name: count for name, count in self.counts.items() if count > 1}
+        return data | {"counts": counts} if counts else data
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.m, frozenset(self.counts.items())))
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self.n} agents, {self.m} goods, {self.kind}>"
+
+
+def _as_list(values: Any, where: str) -> Sequence[Any]:
+    if isinstance(values, list | tuple):
+        return values
+    if isinstance(values, np.ndarray) and values.ndim:
+        # Narrow floats stay numpy's own, whose text is the decimal that the user meant.
+        return list(values) if values.dtype in (np.float16, np.float32) else values.tolist()
+    if isinstance(values, str | bytes | Mapping | set | frozenset | np.ndarray) or not isinstance(
+        values, Iterable
+    ):
+        raise InputError(f"{where}: expected a list, not {quote(values)}")
+    return list(values)
+
+
+def _nodes_of(graph: Any) -> list[Hashable] | None:
+    if not hasattr(graph, "is_directed"):
+        return None
+    if graph.is_directed():
+        raise InputError("graph: it is directed, and goods must be on an undirected graph")
+    return list(graph)
+
+
+def _named_rows(valuations: Any) -> dict[str, Any]:
+    if isinstance(valuations, Mapping):
+        names, rows = [str(name) for name in valuations], list(valuations.values())
+    else:
+        rows = list(_as_list(valuations, "valuations"))
+        names = [f"a{k + 1}" for k in range(len(rows))]
+    check_agent_names(names)
+    return {
+        name: dict(row.items())
+        if hasattr(row, "items")
+        else _as_list(row, f"valuation {quote(name)}")
+        for name, row in zip(names, rows, strict=True)
+    }
+
+
+def _implied_goods(rows: Mapping[str, Any]) -> list[Hashable]:
+    for row in rows.values():
+        if not isinstance(row, dict):
+            return [f"v{k + 1}" for k in range(len(row))]
+    return list(dict.fromkeys(chain.from_iterable(rows.values())))
+
+
+def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
+    m = len(goods.goods)
+    if isinstance(graph, Graph):
+        return graph
+    if isinstance(graph, str):
+        if graph not in KEYWORDS:
+            raise InputError(f"graph: unknown keyword {quote(graph)}{suggestion(graph, KEYWORDS)}")
+        return Graph.named(graph, m)
+    if nodes is not None:
+        goods.indices(nodes, "graph")
+        edges = graph.edges()
+    elif isinstance(graph, Mapping):
+        if graph.get("directed"):
+            raise InputError("graph: it is directed, and goods must be on an undirected graph")
+        if set(graph) - {"directed"} != {"edges"}:
+            raise InputError(f"graph: expected the one field 'edges', not {quote(list(graph))}")
+        edges = _as_list(graph["edges"], "graph.edges")
+    else:
+        edges = _as_list(graph, "graph")
+    ends = []
+    for place, edge in enumerate(edges, 1):
+        if not isinstance(edge, list | tuple) or len(edge) != 2:
+            raise InputError(f"graph, edge {place}: expected two goods, not {quote(edge)}")
+        ends += goods.indices(edge, f"graph, edge {place}")
+    return Graph(m, ends)
+
+
+def _connected(graph: Graph, goods: Sequence[Hashable]) -> Graph:
+    parts = pieces(graph)
+    if len(parts) > 1:
+        shown = "; ".join("{" + listing([goods[v] for v in part], 4) + "}" for part in parts[:6])
+        more = f"; and {len(parts) - 6} more" if len(parts) > 6 else ""
+        raise InputError(f"graph: it is not connected, but in {len(parts)} pieces: {shown}{more}")
+    return graph
+
+
+def _row_of(name: str, row: Any, goods: Goods) -> tuple[Number, ...]:
+    where, m = f"valuation {quote(name)}", len(goods.goods)
+    if isinstance(row, dict):
+        places = goods.indices(row, where)
+        if len(set(places)) < len(places):
+            raise InputError(f"{where}: a good is named twice, as text and as a number")
+        values = dict(zip(places, row.values(), strict=True))
+        row = [values.get(v, 0) for v in range(m)]
+    if len(row) != m:
+        raise InputError(f"{where}: it has {len(row)} values, but there are {m} goods")
+    if set(map(type, row)) == {int} and min(row) >= 0:
+        return tuple(row)
+    return tuple(
+        exact(value, f"{where}, good {quote(good)}")
+        for good, value in zip(goods.goods, row, strict=True)
+    )
+
+
+def _numbers_a_copy(text: str, count: int) -> bool:
+    plain = text.isascii() and text.isdigit() and text[0] != "0" and len(text) < 4000
+    return plain and int(text) <= count
+
+
+def _counts_of(counts: Any, valuations: Mapping[str, Any]) -> dict[str, int]:
+    if counts is not None and not isinstance(counts, Mapping):
+        raise InputError(f"counts: expected a count for each name, not {quote(counts)}")
+    result = dict.fromkeys(valuations, 1)
+    for name, count in (counts or {}).items():
+        if str(name) not in result:
+            hint = suggestion(name, result)
+            raise InputError(f"counts: there is no valuation {quote(name)}{hint}")
+        number = exact(count, f"count of {quote(name)}")
+        if not isinstance(number, Integral) or number < 1:
+            raise InputError(f"count of {quote(name)}: {count} is not a whole number from 1 up")
+        result[str(name)] = int(number)
+    for name in result:
+        stem, _, copy = name.rpartition("#")
+        if result.get(stem, 0) > 1 and _numbers_a_copy(copy, result[stem]):
+            raise InputError(f"valuation {quote(name)}: an agent of {quote(stem)} has that name")
+    return result
+
+
+def _positions_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Geometry | None:
+    """Keep networkx's customary `pos` attribute, if every node has a usable one."""
+    if nodes is None:
+        return None
+    try:
+        places = (graph.nodes[good]["pos"] for good in goods.goods)
+        return Geometry(points=[(float(x), float(y)) for x, y in places])
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return None
+
+
+def _keyword_of(graph: Graph) -> str | None:
+    if graph.kind == "complete":
+        return "complete"
+    if graph.kind in KEYWORDS and np.array_equal(graph.ends, Graph.named(graph.kind, graph.m).ends):
+        return graph.kind
+    return None

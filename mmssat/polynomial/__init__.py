@@ -1,0 +1,1 @@
+"""The polynomial algorithms of section 3 of the paper."""

@@ -1,0 +1,131 @@
+"""What the solving functions return, and its stored form (docs/formats.md)."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from fractions import Fraction
+from typing import Any, ClassVar, NoReturn
+
+from mmssat.exact import Number, as_json
+from mmssat.names import stored_name
+
+FORMAT = 1
+
+Bundle = tuple[Hashable, ...]
+Allocation = Mapping[str, Bundle]
+
+
+@dataclass(frozen=True)
+class Share:
+    """Proven bounds on a maximin share, and a split whose worst bundle attains `lower`."""
+
+    lower: Number
+    upper: Number
+    split: tuple[Bundle, ...] | None
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """Proven bounds on the best ratio."""
+
+    lower: Number
+    upper: Number
+
+
+@dataclass(frozen=True)
+class BestFound:
+    """An allocation that gives every agent at least `ratio` times her share."""
+
+    allocation: Allocation
+    ratio: Number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The fields of every result. `statistics` counts CP-SAT's model sizes and effort."""
+
+    task: ClassVar[str]
+    status: str
+    method: str
+    reason: str
+    seconds: float
+    statistics: Mapping[str, int] = field(default_factory=dict)
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a result has no truth value, since it may be 'unknown': test its .status")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as JSON holds it."""
+        return {"format": FORMAT, "task": self.task, **_stored_fields(self)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SharesResult(Result):
+    """From `maximin_shares`: `optimal` or `unknown`."""
+
+    task = "shares"
+    shares: Mapping[str, Share]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecideResult(Result):
+    """From `decide`: `exists`, `none` or `unknown`."""
+
+    task = "decide"
+    shares: Mapping[str, Share]
+    allocation: Allocation | None
+    best_found: BestFound | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AllocateResult(Result):
+    """From `allocate`: `exists`, `none` or `unknown`, for the thresholds `at_least`."""
+
+    task = "allocate"
+    at_least: Mapping[str, Number]
+    allocation: Allocation | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RatioResult(Result):
+    """From `best_ratio`: `optimal` or `unknown`. `ratio` is None where every share is 0."""
+
+    task = "ratio"
+    shares: Mapping[str, Share]
+    ratio: Ratio | None
+    allocation: Allocation | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ApproximateResult(Result):
+    """From `approximate`: `guaranteed`, or `unknown` if time ran out before any allocation."""
+
+    task = "approximate"
+    shares: Mapping[str, Share]
+    guarantee: Number | None
+    theorem: str | None
+    achieved: Number | None
+    allocation: Allocation | None
+
+
+def _stored_fields(record: Any) -> dict[str, Any]:
+    return {item.name: _stored(item.name, getattr(record, item.name)) for item in fields(record)}
+
+
+def _stored(name: str, value: Any) -> Any:
+    if value is None:
+        return None
+    if name == "allocation":
+        return {agent: list(map(stored_name, bundle)) for agent, bundle in value.items()}
+    if name == "split":
+        return [list(map(stored_name, bundle)) for bundle in value]
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    if is_dataclass(value):
+        return _stored_fields(value)
+    if isinstance(value, Mapping):
+        return {key: _stored("", item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_stored("", item) for item in value]
+    return as_json(value) if isinstance(value, Fraction) else value

@@ -1,0 +1,1 @@
+"""Bounds, heuristics and exact searches that need no CP-SAT."""

@@ -1,0 +1,73 @@
+"""The definitions, enumerated: the plain reference that the other methods are tested against."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from mmssat.budget import Budget
+from mmssat.problem import Problem, ShareBounds, worth
+from mmssat.topology import Bundles, Graph
+
+MAX_GOODS = 12
+
+
+def obstacle(problem: Problem) -> str | None:
+    """Say why the method does not apply, if it does not."""
+    m = problem.graph.m
+    return f"it enumerates at most {MAX_GOODS} goods, and there are {m}" if m > MAX_GOODS else None
+
+
+def splits(graph: Graph, n: int, budget: Budget) -> Iterator[Bundles]:
+    """Yield every way to split the goods into n connected bundles, none of them empty."""
+
+    @cache
+    def bundle(mask: int) -> list[int] | None:
+        goods = [v for v in range(graph.m) if mask >> v & 1]
+        reached = goods[:1]
+        for v in reached:
+            reached += [w for w in graph.neighbours[v] if mask >> w & 1 and w not in reached]
+        return goods if len(reached) == len(goods) else None
+
+    def split(rest: int, parts: int) -> Iterator[Bundles]:
+        if parts == 1:
+            if goods := bundle(rest):
+                yield [goods]
+            return
+        budget.check()
+        lowest, part = rest & -rest, rest
+        while part := (part - 1) & rest:
+            if part & lowest and (rest - part).bit_count() >= parts - 1 and (goods := bundle(part)):
+                for others in split(rest - part, parts - 1):
+                    yield [goods, *others]
+
+    return split(2**graph.m - 1, n)
+
+
+def share(bounds: ShareBounds, budget: Budget) -> None:
+    """Close the bounds by trying every split."""
+    for split in splits(bounds.graph, bounds.n, budget):
+        if all(worth(bounds.row, bundle) > bounds.lower for bundle in split):
+            bounds.offer(split)
+    bounds.cap(bounds.lower)
+
+
+def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
+    """Try every way to hand out the bundles of every split."""
+
+    def hand_out(bundles: Bundles, agent: int) -> Bundles | None:
+        if not bundles:
+            return []
+        budget.check()
+        t = problem.types[agent]
+        for bundle in bundles:
+            if worth(problem.rows[t], bundle) >= needs[t]:
+                rest = hand_out([other for other in bundles if other is not bundle], agent + 1)
+                if rest is not None:
+                    return [bundle, *rest]
+        return None
+
+    for split in splits(problem.graph, problem.n, budget):
+        if allocation := hand_out(split, 0):
+            return allocation
+    return None

@@ -1,0 +1,1 @@
+"""The public tasks, the table of methods, and the `auto` strategy."""

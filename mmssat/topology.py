@@ -1,0 +1,190 @@
+"""Graphs on the goods 0…m-1: their class, their pieces and their walks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Kind = Literal["path", "cycle", "tree", "unicyclic", "complete", "general"]
+Indices = NDArray[np.int64]
+Bundles = list[list[int]]
+
+KEYWORDS = ("path", "cycle", "complete")
+
+
+class Graph:
+    """A simple graph. Without `edges` it is complete, and its edges are listed only on demand.
+
+    `kind` and the walks assume that it is connected, as every instance's graph is.
+    """
+
+    def __init__(self, m: int, edges: ArrayLike | None = None) -> None:
+        self.m = m
+        self.edge_count = m * (m - 1) // 2
+        if edges is not None:
+            ends = np.sort(np.asarray(edges, dtype=np.int64).reshape(-1, 2), axis=1)
+            codes = np.sort(ends[ends[:, 0] != ends[:, 1]] @ np.array([m, 1]))
+            codes = codes[np.diff(codes, prepend=-1) != 0]
+            self.ends = np.column_stack(np.divmod(codes, m))
+            self.edge_count = len(codes)
+
+    @classmethod
+    def named(cls, keyword: str, m: int) -> Graph:
+        """Return the path, cycle or complete graph over the goods in order."""
+        if keyword == "complete":
+            return cls(m)
+        tails = np.arange(m if keyword == "cycle" else m - 1)
+        return cls(m, np.column_stack([tails, (tails + 1) % m]))
+
+    @cached_property
+    def ends(self) -> Indices:
+        """Each edge once, as a row (lower, higher), in ascending order."""
+        return np.column_stack(np.triu_indices(self.m, 1))
+
+    @cached_property
+    def edges(self) -> list[tuple[int, int]]:
+        """`ends` as plain pairs."""
+        return list(zip(self.ends[:, 0].tolist(), self.ends[:, 1].tolist(), strict=True))
+
+    @cached_property
+    def adjacency(self) -> tuple[Indices, Indices]:
+        """Return `(first, heads)`: the neighbours of v are `heads[first[v]:first[v + 1]]`."""
+        tails, heads = np.concatenate([self.ends[:, ::-1], self.ends]).T
+        first = np.concatenate([[0], np.cumsum(np.bincount(tails, minlength=self.m))])
+        return first, heads[np.argsort(tails, kind="stable")]
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        """The neighbours of each good, ascending."""
+        first, heads = (array.tolist() for array in self.adjacency)
+        return [heads[start:stop] for start, stop in pairwise(first)]
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every two goods are adjacent. A triangle is, though its kind is `cycle`."""
+        return self.edge_count == self.m * (self.m - 1) // 2
+
+    @cached_property
+    def kind(self) -> Kind:
+        """The narrowest class that the graph belongs to."""
+        if self.edge_count > self.m:
+            return "complete" if self.is_complete else "general"
+        branches = np.bincount(self.ends.ravel(), minlength=1).max() > 2
+        if self.edge_count < self.m:
+            return "tree" if branches else "path"
+        return "unicyclic" if branches else "cycle"
+
+    @cached_property
+    def ring(self) -> list[int]:
+        """The goods of the one cycle, in order round it. Empty for a tree."""
+        if self.edge_count > self.m:
+            raise ValueError("the graph has more than one cycle")
+        return self._peeled[2]
+
+    @cached_property
+    def hanging(self) -> tuple[list[int], list[int]]:
+        """Return `(goods, parents)` for the trees that hang off the rest, children first.
+
+        A tree hangs whole, but for one root. What does not hang is the graph's 2-core.
+        """
+        return self._peeled[:2]
+
+    @cached_property
+    def _peeled(self) -> tuple[list[int], list[int], list[int]]:
+        # The sum of a good's neighbours names the last one, so no adjacency lists are needed.
+        tails, heads = np.concatenate([self.ends, self.ends[:, ::-1]]).T
+        degree = np.bincount(tails, minlength=self.m)
+        total = np.zeros(self.m, dtype=np.int64)
+        np.add.at(total, tails, heads)
+        layers, leaves = [], np.flatnonzero(degree == 1)
+        # Wide layers go at once; two of their leaves are never adjacent in a connected graph.
+        while len(leaves) > 64:
+            above = total[leaves]
+            layers.append((leaves, above))
+            degree[leaves] = 0
+            np.subtract.at(degree, above, 1)
+            np.subtract.at(total, above, leaves)
+            leaves = np.unique(above[degree[above] == 1])
+        goods = [v for layer, _ in layers for v in layer.tolist()]
+        parents = [v for _, layer in layers for v in layer.tolist()]
+        degrees, totals, waiting = memoryview(degree), memoryview(total), leaves.tolist()
+        for leaf in waiting:
+            if degrees[leaf] == 1:
+                parent = totals[leaf]
+                goods.append(leaf)
+                parents.append(parent)
+                degrees[leaf] = 0
+                degrees[parent] -= 1
+                totals[parent] -= leaf
+                if degrees[parent] == 1:
+                    waiting.append(parent)
+        ring = []
+        if self.edge_count == self.m:
+            previous, current = self.ends[(degree[self.ends] > 0).all(axis=1)][0].tolist()
+            for _ in range(self.m - len(goods)):
+                ring.append(previous)
+                previous, current = current, totals[current] - previous
+        return goods, parents, ring
+
+
+def piece_labels(m: int, ends: Indices) -> Indices:
+    """Label every good with the lowest good that the given edges connect it to."""
+    label = np.arange(m)
+    while len(ends):
+        np.minimum.at(label, np.maximum(*ends.T), np.minimum(*ends.T))
+        while not np.array_equal(label, jumped := label[label]):
+            label = jumped
+        ends = label[ends]
+        ends = ends[ends[:, 0] != ends[:, 1]]
+    return label
+
+
+def pieces(graph: Graph) -> Bundles:
+    """Return the connected components, largest first."""
+    if graph.is_complete:
+        return [list(range(graph.m))]
+    labels, owner = np.unique(piece_labels(graph.m, graph.ends), return_inverse=True)
+    return sorted(group(owner, len(labels)), key=len, reverse=True)
+
+
+def group(owner: ArrayLike, n: int) -> Bundles:
+    """Turn an owner per good into n bundles. Goods owned by -1 are left out."""
+    owners = np.asarray(owner, dtype=np.int64)
+    order = np.argsort(owners, kind="stable")
+    starts = np.searchsorted(owners[order], np.arange(n + 1)).tolist()
+    return [order[start:stop].tolist() for start, stop in pairwise(starts)]
+
+
+def owners(m: int, bundles: Sequence[Sequence[int]]) -> Indices:
+    """Turn disjoint bundles into an owner per good, -1 where it has none."""
+    owner = np.full(m, -1)
+    for index, bundle in enumerate(bundles):
+        owner[np.asarray(bundle, dtype=np.int64)] = index
+    return owner
+
+
+def extend(graph: Graph, bundles: Bundles) -> Bundles:
+    """Give every good outside the disjoint bundles to a bundle next to it.
+
+    This is why no method needs to place every good: packing enough bundles is enough.
+    """
+    placed = sum(map(len, bundles))
+    if placed >= graph.m:
+        return bundles
+    owner = owners(graph.m, bundles)
+    loose = owner < 0
+    if graph.is_complete or not placed:
+        owner[loose] = 0
+        return group(owner, len(bundles))
+    ends = graph.ends
+    label = piece_labels(graph.m, ends[loose[ends].all(axis=1)])
+    heir = np.full(graph.m, -1)
+    for outside, inside in (ends.T, ends.T[::-1]):
+        border = loose[outside] & ~loose[inside]
+        np.maximum.at(heir, label[outside[border]], owner[inside[border]])
+    return group(np.where(loose, heir[label], owner), len(bundles))

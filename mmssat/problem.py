@@ -48,6 +48,15 @@ def worth(row: Row, bundle: Sequence[int]) -> int:
     return sum(map(row.__getitem__, bundle))
 
 
+def reached(problem: Problem, bundles: Bundles, needs: Sequence[int]) -> Fraction:
+    """Return the least part of her need that an agent gets. Some need must be positive."""
+    return min(
+        Fraction(worth(problem.rows[t], bundle), needs[t])
+        for t, bundle in zip(problem.types, bundles, strict=True)
+        if needs[t]
+    )
+
+
 def scale(values: Sequence[Number]) -> tuple[tuple[int, ...], Fraction]:
     """Return coprime integers, and the unit that turns them back into the given values."""
     denominator = 1

@@ -95,6 +95,18 @@ class Graph:
         return self._peeled[:2]
 
     @cached_property
+    def rooted(self) -> tuple[Indices, Indices]:
+        """Number a tree or unicyclic graph: what hangs, children first, then the cycle or root.
+
+        Return the good at each place, and the place of each hanging good's parent.
+        """
+        goods, parents = self.hanging
+        order = np.array(goods + (self.ring or parents[-1:] or [0]))
+        place = np.empty_like(order)
+        place[order] = np.arange(self.m)
+        return order, place[np.array(parents, dtype=np.int64)]
+
+    @cached_property
     def _peeled(self) -> tuple[list[int], list[int], list[int]]:
         # The sum of a good's neighbours names the last one, so no adjacency lists are needed.
         tails, heads = np.concatenate([self.ends, self.ends[:, ::-1]]).T

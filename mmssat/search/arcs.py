@@ -11,7 +11,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from mmssat.problem import Row
+from mmssat.budget import Budget
+from mmssat.problem import Problem, Row
 from mmssat.topology import Indices
 
 
@@ -25,6 +26,22 @@ def jumps(values: Row, need: int) -> Indices:
     else:
         sums = np.array([0, *accumulate([*values, *values])], dtype=object)
     return np.append(np.searchsorted(sums, sums + need), len(sums))
+
+
+def jump_table(
+    problem: Problem, needs: Sequence[int], ring: Sequence[int], budget: Budget
+) -> Indices:
+    """Return a row of `jumps` for each type, along the goods of `ring`."""
+    table = np.empty((len(needs), 2 * len(ring) + 2), dtype=np.int64)
+    for t, row in enumerate(problem.rows):
+        budget.check()
+        table[t] = jumps([row[v] for v in ring], needs[t])
+    return table
+
+
+def goods(ring: Sequence[int], start: int, stop: int) -> list[int]:
+    """Return the goods of the arc between two places."""
+    return [ring[place % len(ring)] for place in range(start, stop)]
 
 
 def first_cuts(table: Indices) -> range:

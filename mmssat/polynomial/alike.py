@@ -1,0 +1,23 @@
+"""Proposition 2.1: on any graph, if all agents but one are alike, one cuts and she chooses."""
+
+from __future__ import annotations
+
+from mmssat.problem import Problem, worth
+from mmssat.topology import Bundles
+
+
+def roles(problem: Problem) -> tuple[int, int] | None:
+    """Return the type that cuts and the agent who chooses, or None if there are no such."""
+    counts = problem.counts
+    if len(counts) == 1 or (len(counts) == 2 and counts[1] == 1):
+        return 0, problem.n - 1
+    return (1, 0) if len(counts) == 2 and counts[0] == 1 else None
+
+
+def allocate(problem: Problem, split: Bundles, odd_agent: int) -> Bundles:
+    """Give the odd agent her best bundle of the others' split, which is worth 1/n or more."""
+    row = problem.rows[problem.types[odd_agent]]
+    best = max(range(len(split)), key=lambda index: worth(row, split[index]))
+    bundles = list(split)
+    bundles.insert(odd_agent, bundles.pop(best))
+    return bundles

@@ -1,0 +1,109 @@
+"""The `fixed-types` method: the dynamic program of Theorem 3.11, on cycles."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from mmssat.budget import Budget
+from mmssat.jobs import Job, race, slices
+from mmssat.kernels import EXHAUSTED, PAUSED, Array, advance, zeros
+from mmssat.polynomial.shares import share
+from mmssat.problem import Problem
+from mmssat.search import arcs
+from mmssat.topology import Bundles
+
+__all__ = ["allocate", "job", "obstacle", "share"]
+
+MAX_TABLE = 2**25
+
+
+def obstacle(problem: Problem) -> str | None:
+    """Say why the method does not apply, if it does not."""
+    if problem.graph.kind != "cycle":
+        return "the graph is not a cycle"
+    # With more agents than goods every share is 0, and no table is built.
+    if problem.n <= problem.graph.m and math.prod(c + 1 for c in problem.counts) > MAX_TABLE:
+        return f"its table for {len(problem.counts)} types would pass {MAX_TABLE:,} entries"
+    return None
+
+
+class Table(NamedTuple):
+    """The paper's T: `reach[h]` is the first place by which the agents h can be satisfied.
+
+    h counts the agents of each type, as the digits of one number with the given `strides`.
+    """
+
+    clock: Array
+    reach: Array
+    jumps: Array
+    counts: Array
+    strides: Array
+    digits: Array
+
+
+def fill(state: Table, until: int) -> int:
+    """Formula (1) of the paper, for one entry after another."""
+    clock, reach, jumps, counts, strides, digits = state
+    types = len(counts)
+    width = len(jumps) // types
+    h = clock[0] // types
+    while h + 1 < len(reach) and h * types < until:
+        h += 1
+        t = 0
+        while digits[t] == counts[t]:
+            digits[t] = 0
+            t += 1
+        digits[t] += 1
+        best = width - 1
+        for t in range(types):
+            if digits[t]:
+                best = min(best, jumps[t * width + reach[h - strides[t]]])
+        reach[h] = best
+    clock[0] = h * types
+    return EXHAUSTED if h + 1 == len(reach) else PAUSED
+
+
+def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
+    """Fill the table for each first cut that can matter. Any needs may be asked."""
+    ring, m = problem.graph.ring, problem.graph.m
+    jumps = arcs.jump_table(problem, needs, ring, budget)
+    *strides, size = accumulate((count + 1 for count in problem.counts), operator.mul, initial=1)
+    reach, counts, steps = zeros(size), np.array(problem.counts), slices()
+    starts = arcs.first_cuts(jumps)
+    start = starts.start
+    while start in starts:
+        reach[0] = start % m
+        state = Table(zeros(1), reach, jumps.ravel(), counts, np.array(strides), zeros(len(counts)))
+        while advance(fill, state, next(steps), budget) == PAUSED:
+            yield
+        # A later start never ends sooner, so those short of the overshoot fail too.
+        overshoot = int(reach[-1] - reach[0]) - m
+        if overshoot <= 0:
+            return problem.by_agent(_trace(reach, jumps, strides, ring))
+        start += overshoot
+        yield
+    return None
+
+
+def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
+    """Decide any needs, in time polynomial in m for a fixed number of types."""
+    return race([job(problem, needs, budget)], budget)
+
+
+def _trace(
+    reach: Array, jumps: Array, strides: list[int], ring: list[int]
+) -> list[tuple[int, list[int]]]:
+    gifts, h = [], len(reach) - 1
+    while h:
+        for t, (stride, above) in enumerate(zip(strides, [*strides[1:], len(reach)], strict=True)):
+            if h % above >= stride and jumps[t, reach[h - stride]] == reach[h]:
+                gifts.append((t, arcs.goods(ring, reach[h - stride], reach[h])))
+                h -= stride
+                break
+    return gifts

@@ -1,0 +1,127 @@
+"""Shares on trees and unicyclic graphs (Theorems 3.4 and 3.6), and on cactus graphs."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mmssat.budget import Budget
+from mmssat.kernels import EXHAUSTED, PAUSED, Array, advance, integers, zeros
+from mmssat.polynomial import cactus
+from mmssat.polynomial.paths import running_sums
+from mmssat.problem import ShareBounds
+from mmssat.topology import Bundles, Graph, group
+
+# Given a need: None if no split meets it, else a function that builds one.
+Probe = Callable[[int], Callable[[], Bundles] | None]
+
+
+def applies(graph: Graph) -> bool:
+    """Whether no two cycles of the graph share an edge, which makes shares polynomial."""
+    return graph.edge_count <= graph.m or cactus.rings(graph) is not None
+
+
+def share(bounds: ShareBounds, budget: Budget) -> None:
+    """Close the bounds by bisection, at O(m) steps for each bit of the share."""
+    if bounds.closed:
+        return
+    simple = bounds.graph.edge_count <= bounds.graph.m
+    probe: Probe = _unicyclic_probe(bounds, budget) if simple else cactus.probe(bounds, budget)
+    lower, best = bounds.lower, None
+    try:
+        while lower < bounds.upper:
+            budget.check()
+            need = (lower + bounds.upper + 1) // 2
+            if build := probe(need):
+                lower, best = need, build
+            else:
+                bounds.cap(need - 1)
+    finally:
+        if best:
+            bounds.offer(best())
+
+
+class Fold(NamedTuple):
+    """Hanging trees, numbered children first. Good i hangs from `parent[i]`."""
+
+    clock: Array
+    parent: Array
+    load: Array
+    need: Array
+
+
+def fold(state: Fold, until: int) -> int:
+    """The tree rule: cut a subtree off as soon as it is worth the need, else pass it up."""
+    parent, load, need = state.parent, state.load, state.need[0]
+    stop = min(until, len(parent))
+    for i in range(state.clock[0], stop):
+        if load[i] < need:
+            load[parent[i]] += load[i]
+    state.clock[0] = stop
+    return EXHAUSTED if stop == len(parent) else PAUSED
+
+
+def _unicyclic_probe(bounds: ShareBounds, budget: Budget) -> Probe:
+    """Fold the hanging trees into the cycle, then cut arcs. A tree's root is a cycle of one."""
+    graph, n, total = bounds.graph, bounds.n, sum(bounds.row)
+    order, parent = graph.rooted
+    hung = len(parent)
+    weights = integers(bounds.row, total)[order]
+    bare_sums = None if hung else running_sums(weights)
+
+    def folded(need: int) -> Array:
+        state = Fold(zeros(1), parent, weights.copy(), integers([need], total))
+        advance(fold, state, hung, budget)
+        return state.load
+
+    def probe(need: int) -> Callable[[], Bundles] | None:
+        load = folded(need) if hung else weights
+        tops = np.flatnonzero(load[:hung] >= need)[:n]
+        cuts = arcs(bare_sums or running_sums(load[hung:]), need, n - len(tops), budget)
+        return None if cuts is None else lambda: build(tops, cuts)
+
+    def build(tops: Array, cuts: list[int]) -> Bundles:
+        owner = np.full(graph.m, -1)
+        owner[tops] = np.arange(len(tops))
+        for index, (start, stop) in enumerate(pairwise(cuts), len(tops)):
+            owner[hung + np.arange(start, stop) % (graph.m - hung)] = index
+        # Every other hanging good goes with its nearest ancestor that tops a bundle.
+        above = np.concatenate([parent, np.arange(hung, graph.m)])
+        above[tops] = tops
+        while not np.array_equal(above, higher := above[above]):
+            above = higher
+        by_good = np.empty_like(owner)
+        by_good[order] = owner[above]
+        return group(by_good, n)
+
+    return probe
+
+
+def arcs(sums: Any, need: int, count: int, budget: Budget) -> list[int] | None:
+    """Cut a cycle, given by its running sums, into `count` arcs worth `need`; or return None.
+
+    Shortest arcs are laid end to end, lap after lap. They never overtake the cuts of a solution,
+    and each arc holds one such cut; so once a cut has drifted past its first arc, there is none.
+    """
+    length, total = len(sums) - 1, sums[-1]
+    if count * need > total:
+        return None
+    first: list[int] = []
+    cuts, reached, laps = [0], 0, 0
+    while True:
+        budget.check()
+        for _ in range(count):
+            turns, rest = divmod(reached + need - 1, total)
+            place = bisect_left(sums, rest + 1)
+            cuts.append(turns * length + place)
+            reached = turns * total + sums[place]
+        if cuts[-1] - cuts[0] <= length:
+            return [*cuts[:-1], cuts[0] + length] if count else []
+        first = first or cuts
+        if any(cut - laps * length > end for cut, end in zip(cuts, first[1:], strict=False)):
+            return None
+        cuts, laps = cuts[-1:], laps + 1

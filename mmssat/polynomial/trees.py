@@ -1,0 +1,61 @@
+"""The `tree` method: Theorem 3.5, which is due to Bouveret et al. (2017)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mmssat.budget import Budget
+from mmssat.errors import InputError
+from mmssat.kernels import integers
+from mmssat.polynomial.shares import share
+from mmssat.problem import Problem
+from mmssat.topology import Bundles, Graph, group
+
+__all__ = ["allocate", "obstacle", "prune", "share"]
+
+
+def obstacle(problem: Problem) -> str | None:
+    """Say why the method does not apply, if it does not."""
+    return None if problem.graph.kind in ("path", "tree") else "the graph has a cycle"
+
+
+def prune(problem: Problem, tree: Graph, needs: Sequence[int], budget: Budget) -> Bundles | None:
+    """From the leaves up, give the first subtree that satisfies a waiting agent to her.
+
+    It spoils at most one bundle of anyone else's split, so needs up to the shares on `tree` are
+    always met. For higher needs None proves nothing. O(m) steps for each type.
+    """
+    goods, parents = tree.hanging
+    root = parents[-1] if parents else 0
+    largest = max(map(sum, problem.rows)) + 1
+    load = integers(problem.rows, largest).T.copy()
+    bar, waiting = integers(needs, largest), list(problem.counts)
+    owner, takers = [-1] * tree.m, []
+    for step, (v, parent) in enumerate(zip([*goods, root], [*parents, -1], strict=True)):
+        if step % 1024 == 0:
+            budget.check()
+        content = load[v] >= bar
+        if content[t := int(content.argmax())]:
+            owner[v] = len(takers)
+            takers.append(t)
+            waiting[t] -= 1
+            if not waiting[t]:
+                bar[t] = largest
+        elif parent >= 0:
+            load[parent] += load[v]
+    if len(takers) < problem.n:
+        return None
+    for v, parent in zip(reversed(goods), reversed(parents), strict=True):
+        if owner[v] < 0:
+            owner[v] = owner[parent]
+    return problem.by_agent(list(zip(takers, group(np.array(owner), problem.n), strict=True)))
+
+
+def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles:
+    """Meet needs up to the shares. Beyond them the question is NP-hard, even on paths."""
+    bundles = prune(problem, problem.graph, needs, budget)
+    if bundles is None:
+        raise InputError("method 'tree' cannot decide thresholds above the shares; use 'auto'")
+    return bundles

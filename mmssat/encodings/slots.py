@@ -1,0 +1,195 @@
+"""The cut model on a path or cycle: n slots between cuts, and a type for each (encodings/slots.md).
+
+Places are those of `mmssat.search.arcs`. Utilities enter only through its jump tables, so they may
+have any size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mmssat.budget import Budget
+from mmssat.encodings.solver import Solution, new_model, solve
+from mmssat.problem import Problem, ShareBounds
+from mmssat.search import arcs
+from mmssat.topology import Bundles, Graph, Indices
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
+
+# A model for each first cut has the tightest windows, but on a long cycle there are too many.
+_MOST_MODELS = 64
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A cut within a window. `past[j]` says that it lies after the place `earliest + j`."""
+
+    earliest: int
+    past: list[IntVar]
+
+    @property
+    def latest(self) -> int:
+        """The last place of the window."""
+        return self.earliest + len(self.past)
+
+    def reaches(self, place: int) -> LiteralT:
+        """Return the literal for "the cut is at this place or later"."""
+        if self.earliest < place <= self.latest:
+            return self.past[place - self.earliest - 1]
+        return place <= self.earliest
+
+    def place(self, solution: Solution) -> int:
+        """Read a solution."""
+        return self.earliest + sum(map(solution.value, self.past))
+
+
+@dataclass(frozen=True)
+class Slots:
+    """A model in which `takes[k][t]` gives type t the arc from `cuts[k]` to `cuts[k + 1]`."""
+
+    model: CpModel
+    cuts: list[Cut]
+    takes: list[dict[int, IntVar]]
+
+    def gifts(self, solution: Solution, line: Sequence[int]) -> list[tuple[int, list[int]]]:
+        """Read a solution as `(type, bundle)` pairs."""
+        places = [cut.place(solution) for cut in self.cuts]
+        return [
+            (t, arcs.goods(line, start, stop))
+            for (start, stop), takers in zip(pairwise(places), self.takes, strict=True)
+            for t, taken in takers.items()
+            if solution.value(taken)
+        ]
+
+
+def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
+    """Return the whole question as one model, with the first cut left open."""
+    table = arcs.jump_table(problem, needs, lined_up(problem.graph), budget)
+    return _build(problem, table, _first_cuts(problem, table), budget).model
+
+
+def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
+    """Return arcs that meet the needs, or None if there are none."""
+    return _allocate(problem, needs, lined_up(problem.graph), _MOST_MODELS, budget)
+
+
+def share(bounds: ShareBounds, budget: Budget) -> None:
+    """Close the bounds by bisection, with a model for each threshold."""
+    problem = Problem(bounds.graph, [bounds.row], [bounds.n])
+    line = lined_up(bounds.graph)
+    values = [bounds.row[v] for v in line]
+    sums = [0, *accumulate(values * 2)]
+    while not bounds.closed:
+        need = (bounds.lower + bounds.upper + 1) // 2
+        if split := _allocate(problem, [need], line, 1, budget):
+            bounds.offer(split)
+        else:
+            # A share is the worth of some arc, so it is at most that of the best one short of need.
+            ends = arcs.jumps(values, need)[: len(line)].tolist()
+            bounds.cap(max(sums[end - 1] - sums[start] for start, end in enumerate(ends)))
+
+
+def lined_up(graph: Graph) -> list[int]:
+    """Return the goods in order along a path or round a cycle."""
+    if graph.kind == "cycle":
+        return graph.ring
+    near = graph.neighbours
+    line = [min(range(graph.m), key=lambda v: len(near[v]))]
+    while len(line) < graph.m:
+        line += [v for v in near[line[-1]] if v not in line[-2:]]
+    return line
+
+
+def _allocate(
+    problem: Problem, needs: Sequence[int], line: Sequence[int], models: int, budget: Budget
+) -> Bundles | None:
+    table = arcs.jump_table(problem, needs, line, budget)
+    for starts in _divided(_first_cuts(problem, table), models):
+        slots = _build(problem, table, starts, budget)
+        # The relaxation refutes a slot assignment that fails by counting, where clauses cannot.
+        solution = solve(slots.model, budget, num_workers=1, cp_model_presolve=False)
+        if solution is not None:
+            return problem.by_agent(slots.gifts(solution, line))
+    return None
+
+
+def _first_cuts(problem: Problem, table: Indices) -> range:
+    return arcs.first_cuts(table) if problem.graph.kind == "cycle" else range(1)
+
+
+def _divided(starts: range, parts: int) -> Iterator[range]:
+    size = -(-len(starts) // parts)
+    return (starts[k : k + size] for k in range(0, len(starts), size))
+
+
+def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> Slots:
+    """Model the allocations that have a cut at one of the places `starts`."""
+    budget.check()
+    model, m = new_model(), problem.graph.m
+    table = _turned(table, starts[0])
+    windows = arcs.windows(table.min(axis=0), 0, m + len(starts) - 1, problem.n)
+    if windows is None:
+        model.add_bool_or([])
+        return Slots(model, [], [])
+    earliest, latest = windows
+    earliest, latest = [*earliest[:-1], m], [len(starts) - 1, *latest[1:]]
+    cuts = [
+        _new_cut(model, k, starts[0] + first, starts[0] + last, budget)
+        for k, (first, last) in enumerate(zip(earliest[:-1], latest[:-1], strict=True))
+    ]
+    cuts.append(Cut(starts[0] + m, cuts[0].past))  # the first cut again, once round
+    takes = [
+        _new_slot(
+            model,
+            k,
+            left,
+            right,
+            table[:, left.earliest - starts[0] : left.latest - starts[0] + 1] + starts[0],
+            budget,
+        )
+        for k, (left, right) in enumerate(pairwise(cuts))
+    ]
+    for t, count in enumerate(problem.counts):
+        budget.check()
+        model.add(sum(takers[t] for takers in takes if t in takers) == count)
+    return Slots(model, cuts, takes)
+
+
+def _turned(table: Indices, start: int) -> Indices:
+    """Return the jump table with its places counted from `start`."""
+    m = (table.shape[1] - 2) // 2
+    lengths = np.roll(table[:, :m] - np.arange(m), -start, axis=1)
+    return np.minimum(np.tile(lengths, 3)[:, : 2 * m + 2] + np.arange(2 * m + 2), 2 * m + 1)
+
+
+def _new_cut(model: CpModel, k: int, earliest: int, latest: int, budget: Budget) -> Cut:
+    past: list[IntVar] = []
+    for place in range(earliest, latest):
+        budget.check()
+        past.append(model.new_bool_var(f"cut_{k}_past_{place}"))
+        if place > earliest:
+            model.add_implication(past[-1], past[-2])
+    return Cut(earliest, past)
+
+
+def _new_slot(
+    model: CpModel, k: int, left: Cut, right: Cut, jumps: Indices, budget: Budget
+) -> dict[int, IntVar]:
+    """Choose a type for the arc between two cuts. `jumps` covers the left one's window."""
+    takers = {}
+    for t in np.flatnonzero(jumps[:, 0] <= right.latest).tolist():
+        takers[t] = taken = model.new_bool_var(f"slot_{k}_type_{t}")
+        furthest = right.earliest
+        for place, end in enumerate(jumps[t].tolist(), left.earliest):
+            if furthest < end and furthest <= right.latest:
+                budget.check()
+                model.add_bool_or(right.reaches(end)).only_enforce_if(taken, left.reaches(place))
+                furthest = end
+    model.add_exactly_one(takers.values())
+    return takers

@@ -1,0 +1,124 @@
+"""The one place that runs CP-SAT."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TYPE_CHECKING, Any, Protocol
+
+from mmssat.budget import Budget, OutOfTime
+from mmssat.errors import InputError
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, CpSolver, LinearExprT
+
+# The solver refuses sums near 2^62, and its presolve needs room to combine constraints.
+MAX_BITS = 58
+
+# Without the first, OR-Tools 9.15 gives a false OPTIMAL or INFEASIBLE once coefficients near 2^30
+# (it looks like google/or-tools issue 5293). The second stops it comparing objectives as doubles.
+SAFE_PARAMETERS = {"presolve_inclusion_work_limit": 0, "absolute_gap_limit": 0}
+
+_POLL_SECONDS = 0.01
+_POLLS_TO_STOP = 30
+
+
+class Solution(Protocol):
+    """An assignment. It has no objective value, which the solver would round to a double."""
+
+    def value(self, expression: LinearExprT, /) -> int:
+        """Return the exact value of a variable or a linear expression."""
+
+
+def new_model() -> CpModel:
+    """Return an empty model."""
+    from ortools.sat.python import cp_model
+
+    return cp_model.CpModel()
+
+
+def solve(
+    model: CpModel,
+    budget: Budget,
+    on_solution: Callable[[Solution], None] | None = None,
+    **parameters: Any,
+) -> Solution | None:
+    """Return a solution, optimal if there is an objective, or None as proof that there is none.
+
+    `on_solution` sees each improving solution, on another thread. `parameters` are the solver's
+    own. Anything short of a proof raises `OutOfTime`, and an invalid model `InputError`.
+
+    >>> model = new_model()
+    >>> x = model.new_int_var(0, 2**55 + 1, "x")
+    >>> model.maximize(x)
+    >>> solve(model, Budget()).value(x) - 2**55
+    1
+    """
+    budget.check()
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    settings = {"num_workers": budget.workers, "random_seed": budget.seed, **parameters}
+    # The solver's own handler would swallow Ctrl-C, and leave Python's broken afterwards.
+    settings |= {**SAFE_PARAMETERS, "catch_sigint_signal": False}
+    for name, setting in (settings | {"max_time_in_seconds": budget.left()}).items():
+        if isinstance(setting, list):
+            getattr(solver.parameters, name).extend(setting)
+        else:
+            setattr(solver.parameters, name, setting)
+
+    failures: list[Exception] = []
+
+    class Listener(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            try:
+                if on_solution:
+                    on_solution(self)
+            except Exception as failure:  # it must not unwind through the solver's threads
+                failures.append(failure)
+                self.stop_search()
+
+    listener = Listener() if on_solution else None
+    budget.statistics.update(
+        variables=len(model.proto.variables), constraints=len(model.proto.constraints)
+    )
+    status = _watch(solver, lambda: solver.solve(model, listener), budget)
+    budget.statistics.update(conflicts=solver.num_conflicts, branches=solver.num_branches)
+    if failures:
+        raise failures[0]
+    if status == cp_model.MODEL_INVALID:
+        cause = (model.validate() or solver.solution_info()).partition("\n")[0]
+        raise InputError(f"CP-SAT refuses the model: {cause[:200]}")
+    if status == cp_model.INFEASIBLE:
+        return None
+    if status == cp_model.OPTIMAL:
+        return solver
+    raise OutOfTime
+
+
+def _watch(solver: CpSolver, search: Callable[[], object], budget: Budget) -> object:
+    """Search on another thread, so that this one sees Ctrl-C and the end of the budget."""
+    outcome: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(search())
+        except BaseException as failure:
+            outcome.set_exception(failure)
+
+    try:
+        threading.Thread(target=run, name="cp-sat", daemon=False).start()
+        while budget.left() and not outcome.done():
+            wait([outcome], _POLL_SECONDS)
+    finally:
+        # A request is lost if the search has yet to begin, so it is repeated. Loading a huge
+        # model does not heed it at once; that thread is left to wind down alone.
+        for _ in range(_POLLS_TO_STOP):
+            if outcome.done():
+                break
+            solver.stop_search()
+            wait([outcome], _POLL_SECONDS)
+    if not outcome.done():
+        raise OutOfTime
+    return outcome.result()

@@ -1,6 +1,24 @@
 """Exact maximin share allocations of goods on a graph."""
 
+from mmssat.checking import verify
 from mmssat.errors import InputError, InputWarning, Interrupted, SolverError
 from mmssat.instance import Instance
+from mmssat.solving.comparing import compare
+from mmssat.solving.ratio import best_ratio
+from mmssat.solving.table import methods
+from mmssat.solving.tasks import allocate, decide, maximin_shares
 
-__all__ = ["InputError", "InputWarning", "Instance", "Interrupted", "SolverError"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Interrupted",
+    "SolverError",
+    "allocate",
+    "best_ratio",
+    "compare",
+    "decide",
+    "maximin_shares",
+    "methods",
+    "verify",
+]

@@ -87,6 +87,14 @@ class Graph:
         return self._peeled[2]
 
     @cached_property
+    def line(self) -> list[int]:
+        """The goods of a path, from end to end."""
+        line = [next(v for v, near in enumerate(self.neighbours) if len(near) < 2)]
+        while len(line) < self.m:
+            line += [v for v in self.neighbours[line[-1]] if v not in line[-2:]]
+        return line
+
+    @cached_property
     def hanging(self) -> tuple[list[int], list[int]]:
         """Return `(goods, parents)` for the trees that hang off the rest, children first.
 
@@ -105,6 +113,22 @@ class Graph:
         place = np.empty_like(order)
         place[order] = np.arange(self.m)
         return order, place[np.array(parents, dtype=np.int64)]
+
+    @cached_property
+    def thin_tree(self) -> Graph:
+        """A depth-first spanning tree. It has few branches, so it splits nearly evenly."""
+        if self.edge_count < self.m:
+            return self
+        if self.is_complete:
+            return Graph.named("path", self.m)
+        neighbours, parent = self.neighbours, [-1] * self.m
+        stack = [(root := min(range(self.m), key=lambda v: len(neighbours[v])), root)]
+        while stack:
+            v, above = stack.pop()
+            if parent[v] < 0:
+                parent[v] = above
+                stack += [(w, v) for w in reversed(neighbours[v]) if parent[w] < 0]
+        return Graph(self.m, np.column_stack([np.arange(self.m), parent]))
 
     @cached_property
     def _peeled(self) -> tuple[list[int], list[int], list[int]]:

@@ -1,59 +1,84 @@
-"""`cpsat-cut`: choose the edges to cut in a graph with at most one cycle."""
+"""`cpsat-cut`: choose the edges to cut in a graph with at most one cycle.
+
+Paths and cycles use the slots model. Graphs that branch use the loads model for a share, and the
+tops model for an allocation. Utilities may have any size.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from mmssat.budget import Budget
-from mmssat.encodings import ownership, slots
-from mmssat.encodings.solver import MAX_BITS
+from mmssat.encodings import loads, slots, tops
+from mmssat.encodings.ownership import DIGIT_BITS
+from mmssat.encodings.solver import size_obstacle
+from mmssat.errors import InputError
 from mmssat.problem import Problem, ShareBounds
-from mmssat.topology import Bundles
+from mmssat.topology import Bundles, Graph
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel
 
 
 def obstacle(problem: Problem) -> str | None:
     """Say why the method does not apply, if it does not."""
-    if problem.graph.edge_count > problem.graph.m:
+    graph = problem.graph
+    if graph.edge_count > graph.m:
         return "the graph has more than one cycle"
-    if problem.graph.kind not in ("path", "cycle") and max(map(sum, problem.rows)) >> MAX_BITS:
-        return f"an agent's utilities, scaled to integers, sum to 2^{MAX_BITS} or more"
-    return None
-
-
-def build(problem, budget):
-    own = ownership.assign(problem, budget)
-    model, graph = own.model, problem.graph
-    seen = [ownership.seen_so_far(own, i, budget) for i in range(problem.n)]
-    ownership.break_symmetry(own, seen, budget)
-    ring = graph.ring
-    parent = dict(zip(*graph.hanging, strict=True)) | dict(
-        zip(ring, ring[1:] + ring[:1], strict=True)
-    )
-    ring_tops = []
-    for row in own.owns:
-        tops = [model.new_bool_var("") for v in range(graph.m)]
-        for v, top in enumerate(tops):
-            budget.check()
-            model.add_implication(top, row[v])
-            model.add_bool_or(~row[v], top, row[parent[v]] if v in parent else False)
-        model.add_exactly_one(tops)
-        ring_tops += [tops[v] for v in ring]
-    if ring:
-        model.add_bool_or(ring_tops)
-    return own
+    if _is_line(graph):
+        return size_obstacle(2 * graph.m * (len(problem.rows) + 1))
+    digits = max(map(sum, problem.rows)).bit_length() // DIGIT_BITS
+    return size_obstacle(min(problem.n, graph.m) * graph.m * (6 + digits // 16))
 
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds."""
-    if bounds.graph.kind in ("path", "cycle"):
-        return slots.share(bounds, budget)
-    return ownership.close(
-        build(Problem(bounds.graph, [bounds.row], [bounds.n]), budget), bounds, budget
-    )
+    if not _is_line(bounds.graph) and loads.fits(bounds):
+        loads.share(bounds, budget)
+    else:
+        _bisect(bounds, budget)
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return bundles that meet the needs, or None if there are none."""
-    if problem.graph.kind in ("path", "cycle"):
-        return slots.allocate(problem, needs, budget)
-    return ownership.find(build(problem, budget), needs, budget)
+    return (slots if _is_line(problem.graph) else tops).allocate(problem, needs, budget)
+
+
+def share_model(bounds: ShareBounds, budget: Budget) -> CpModel:
+    """Return one model whose optimum is the share."""
+    if not loads.fits(bounds):
+        raise InputError(
+            "the utilities, scaled to integers, are too large for one model of a share; "
+            "export the task 'allocate' at a threshold instead"
+        )
+    return loads.build(bounds, bounds.lower, budget).model
+
+
+def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
+    """Return one model that has a solution exactly if the needs can be met."""
+    if _is_line(problem.graph):
+        return slots.allocation_model(problem, needs, budget)
+    return tops.build(problem, needs, budget).model
+
+
+def _is_line(graph: Graph) -> bool:
+    return graph.kind in ("path", "cycle")
+
+
+def _bisect(bounds: ShareBounds, budget: Budget) -> None:
+    """Close the bounds with a model for each threshold."""
+    graph, row = bounds.graph, bounds.row
+    problem = Problem(graph, [row], [bounds.n])
+    # A share tends to lie within a good of its upper bound, where the models are smallest too.
+    step = sum(row) // (2 * graph.m) + 1
+    confirm = False
+    while (lower := bounds.lower) < (upper := bounds.upper):
+        need = lower + 1 if confirm else max((lower + upper + 1) // 2, upper - step)
+        if split := allocate(problem, [need], budget):
+            bounds.offer(split)
+        else:
+            bounds.cap(slots.best_below(graph, row, need) if _is_line(graph) else need - 1)
+            step *= 2
+        # Halving alone would take a model for each bit, long after the best split is known.
+        confirm = not (confirm or split or _is_line(graph))

@@ -3,57 +3,147 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from mmssat.budget import Budget
-from mmssat.encodings import ownership
-from mmssat.encodings.solver import MAX_BITS
+from mmssat.encodings import downhill, ownership
+from mmssat.encodings.ownership import Ownership
+from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Solution, size_obstacle, solve
 from mmssat.problem import Problem, ShareBounds
-from mmssat.topology import Bundles
+from mmssat.topology import Bundles, owners
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
+
+# With this many goods to a bundle, finding a good split is harder than proving it best.
+_LARGE_BUNDLE = 8
 
 
 def obstacle(problem: Problem) -> str | None:
     """Say why the method does not apply, if it does not."""
     if max(map(sum, problem.rows)) >> MAX_BITS:
         return f"an agent's utilities, scaled to integers, sum to 2^{MAX_BITS} or more"
-    return None
-
-
-def build(problem, budget):
-    own = ownership.assign(problem, budget)
-    model, graph = own.model, problem.graph
-    seen = [ownership.seen_so_far(own, i, budget) for i in range(problem.n)]
-    ownership.break_symmetry(own, seen, budget)
-    if graph.is_complete:
-        return own
-    net, inside = [[] for _ in range(graph.m)], [[] for _ in range(graph.m)]
-    for a, b in graph.edges:
-        budget.check()
-        same = model.new_bool_var("")
-        for row in own.owns:
-            model.add_bool_or(~same, ~row[a], row[b])
-            model.add_bool_or(~same, row[a], ~row[b])
-            model.add_bool_or(same, ~row[a], ~row[b])
-        flow = model.new_int_var(-graph.m, graph.m, "")
-        model.add(flow == 0).only_enforce_if(~same)
-        for v, sign in ((a, -1), (b, 1)):
-            net[v].append(sign * flow)
-            inside[v].append(same)
-    for k, v in enumerate(own.order[1:]):
-        budget.check()
-        root = model.new_bool_var("")
-        for row, before in zip(own.owns, seen, strict=True):
-            model.add_bool_or(~root, ~row[v], ~before[k])
-            model.add_bool_or(root, ~row[v], before[k])
-        model.add(sum(net[v]) == 1).only_enforce_if(~root)
-        model.add_bool_or(root, *inside[v])
-    return own
+    graph = problem.graph
+    edges = 0 if graph.is_complete else graph.edge_count
+    return size_obstacle(min(problem.n, graph.m) * (6 * graph.m + 3 * edges))
 
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds."""
-    ownership.close(build(Problem(bounds.graph, [bounds.row], [bounds.n]), budget), bounds, budget)
+    graph = bounds.graph
+    if graph.m >= _LARGE_BUNDLE * bounds.n and graph.kind == "general":
+        downhill.improve(bounds, budget)
+    if bounds.closed:
+        return
+    own = _best_split(bounds, bounds.lower + 1, budget)
+    if split := bounds.split:
+        _hint(own, split, budget)
+
+    def offer(solution: Solution) -> None:
+        bounds.offer(own.bundles(solution))
+
+    if best := solve(own.model, budget, offer, **_settings(budget)):
+        offer(best)
+    bounds.cap(bounds.lower)
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return bundles that meet the needs, or None if there are none."""
-    return ownership.find(build(problem, budget), needs, budget)
+    own = _allocation(problem, needs, budget)
+    solution = solve(own.model, budget, **_settings(budget))
+    return own.bundles(solution) if solution else None
+
+
+def share_model(bounds: ShareBounds, budget: Budget) -> CpModel:
+    """Return one model whose optimum is the share."""
+    return _best_split(bounds, bounds.lower, budget).model
+
+
+def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
+    """Return one model that has a solution exactly if the needs can be met."""
+    return _allocation(problem, needs, budget).model
+
+
+def _settings(budget: Budget) -> dict[str, Any]:
+    return {**CLAUSE_LEARNING}
+
+
+def _best_split(bounds: ShareBounds, lower: int, budget: Budget) -> Ownership:
+    own, joins = _connected(Problem(bounds.graph, [bounds.row], [bounds.n]), budget)
+    worths = []
+    for owned in own.owns:
+        budget.check()
+        worths.append(ownership.weighted(owned, bounds.row))
+    least = ownership.raise_least(own.model, worths, sum(bounds.row), lower, bounds.upper)
+    for v, edges in joins.items():
+        budget.check()
+        own.model.add(least <= bounds.row[v]).only_enforce_if([~joined for joined in edges])
+    return own
+
+
+def _allocation(problem: Problem, needs: Sequence[int], budget: Budget) -> Ownership:
+    own, joins = _connected(problem, budget)
+    ownership.meet_needs(own, needs, budget)
+    for v, edges in joins.items():
+        budget.check()
+        if all(row[v] < need for row, need in zip(problem.rows, needs, strict=True)):
+            own.model.add_bool_or(edges)
+    return own
+
+
+def _connected(problem: Problem, budget: Budget) -> tuple[Ownership, dict[int, list[IntVar]]]:
+    """Model the splits into connected bundles.
+
+    Also return, for each good, whether each neighbour is in its bundle. A complete graph has
+    no need of those, nor of the flow.
+    """
+    own = ownership.assign(problem, budget)
+    chains = {i: ownership.started(own, i, budget) for i in range(problem.n)}
+    ownership.break_symmetry(own, chains, budget)
+    if problem.graph.is_complete:
+        return own, {}
+    joins, outflows = _add_edges(own, budget)
+    model = own.model
+    for before, v in enumerate(own.order[1:]):
+        budget.check()
+        root = model.new_bool_var(f"root_{v}")
+        for owned, chain in zip(own.owns, chains.values(), strict=True):
+            model.add_bool_or(~owned[v], ~chain[before], ~root)
+            model.add_bool_or(~owned[v], chain[before], root)
+        model.add(sum(outflows[v]) == 1).only_enforce_if(~root)
+        model.add_bool_or(root, *joins[v])
+    return own, joins
+
+
+def _add_edges(
+    own: Ownership, budget: Budget
+) -> tuple[dict[int, list[IntVar]], list[list[LinearExprT]]]:
+    """Let flow pass along the edges inside bundles. Return each good's joins and outflows."""
+    model, graph = own.model, own.problem.graph
+    most = graph.m - own.problem.n
+    joins: dict[int, list[IntVar]] = {v: [] for v in range(graph.m)}
+    outflows: list[list[LinearExprT]] = [[] for _ in range(graph.m)]
+    for a, b in graph.edges:
+        budget.check()
+        joined = model.new_bool_var(f"joined_{a}_{b}")
+        apart = ~joined
+        for owned in own.owns:
+            model.add_bool_or(apart, ~owned[a], owned[b])
+            model.add_bool_or(apart, owned[a], ~owned[b])
+            model.add_bool_or(joined, ~owned[a], ~owned[b])
+        flow = model.new_int_var(-most, most, f"flow_{a}_{b}")
+        model.add(flow == 0).only_enforce_if(apart)
+        for v, outflow in ((a, flow), (b, -flow)):
+            joins[v].append(joined)
+            outflows[v].append(outflow)
+    return joins, outflows
+
+
+def _hint(own: Ownership, split: Bundles, budget: Budget) -> None:
+    """Start the search from a split, with its bundles in the order of their roots."""
+    owner = owners(len(own.order), split).tolist()
+    by_root = dict.fromkeys(owner[v] for v in own.order)
+    for owned, bundle in zip(own.owns, by_root, strict=False):
+        for good, holder in zip(owned, owner, strict=True):
+            budget.check()
+            own.model.add_hint(good, holder == bundle)

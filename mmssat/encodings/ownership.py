@@ -1,35 +1,34 @@
-"""What the flow and tree models share: one Boolean for each agent and good."""
+"""What the flow and tops models share: a Boolean for each agent and good."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from mmssat.budget import Budget
-from mmssat.encodings.solver import Solution, new_model, solve
-from mmssat.problem import Problem, Row, ShareBounds
+from mmssat.encodings.solver import MAX_BITS, Solution, new_model
+from mmssat.problem import Problem, Row
 from mmssat.topology import Bundles
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
+DIGIT_BITS = 24
+
 
 @dataclass(frozen=True)
 class Ownership:
-    """A model in which `owns[i][v]` says that agent i gets good v."""
+    """A model in which `owns[i][v]` gives good v to agent i, and every good has one owner.
+
+    `order` lists the goods, heaviest first. A bundle's first good in that order is its root.
+    """
 
     model: CpModel
     problem: Problem
     owns: list[list[IntVar]]
     order: list[int]
-
-    def worth(self, agent: int) -> LinearExpr:
-        from ortools.sat.python.cp_model import LinearExpr
-
-        return LinearExpr.weighted_sum(
-            self.owns[agent], self.problem.rows[self.problem.types[agent]]
-        )
 
     def bundles(self, solution: Solution) -> Bundles:
         """Read a solution."""
@@ -37,65 +36,84 @@ class Ownership:
 
 
 def assign(problem: Problem, budget: Budget) -> Ownership:
+    """Start a model that gives every good to one agent."""
     budget.check()
     model = new_model()
-    owns = [[] for _ in problem.types]
+    owns: list[list[IntVar]] = [[] for _ in problem.types]
     for v in range(problem.graph.m):
         budget.check()
         for i, row in enumerate(owns):
             row.append(model.new_bool_var(f"owns_{i}_{v}"))
         model.add_exactly_one(row[v] for row in owns)
-    first = problem.rows[0]
-    return Ownership(model, problem, owns, sorted(range(len(first)), key=lambda v: -first[v]))
+    order = sorted(range(problem.graph.m), key=problem.rows[0].__getitem__, reverse=True)
+    return Ownership(model, problem, owns, order)
 
 
-def seen_so_far(own, agent, budget):
+def started(own: Ownership, agent: int, budget: Budget) -> list[IntVar]:
+    """Return, for each k, a Boolean for "the agent owns one of the goods `order[:k + 1]`"."""
     model, row = own.model, own.owns[agent]
-    seen = [row[own.order[0]]]
+    chain = [row[own.order[0]]]
     for v in own.order[1:]:
         budget.check()
-        now = model.new_bool_var("")
-        model.add_implication(seen[-1], now)
-        model.add_implication(row[v], now)
-        model.add_bool_or(~now, seen[-1], row[v])
-        seen.append(now)
-    return seen
+        now = model.new_bool_var(f"started_{agent}_{v}")
+        model.add_bool_or(now, ~chain[-1])
+        model.add_bool_or(now, ~row[v])
+        model.add_bool_or(~now, chain[-1], row[v])
+        chain.append(now)
+    return chain
 
 
-def break_symmetry(own, seen, budget):
+def break_symmetry(own: Ownership, chains: dict[int, list[IntVar]], budget: Budget) -> None:
+    """Put the agents of one type in the order of their roots. `chains` holds their `started`."""
     types = own.problem.types
-    for i in range(1, len(types)):
-        if types[i] == types[i - 1]:
-            own.model.add_bool_or(~seen[i][0])
-            for earlier, later in zip(seen[i - 1], seen[i][1:], strict=False):
+    for ahead, behind in pairwise(chains):
+        if types[ahead] == types[behind]:
+            own.model.add_bool_or(~chains[behind][0])
+            for earlier, later in zip(chains[ahead], chains[behind][1:], strict=False):
                 budget.check()
-                own.model.add_implication(later, earlier)
+                own.model.add_bool_or(earlier, ~later)
 
 
-def meet(own, needs):
-    for i, t in enumerate(own.problem.types):
-        own.model.add(own.worth(i) >= needs[t])
+def meet_needs(own: Ownership, needs: Sequence[int], budget: Budget) -> None:
+    """Give every agent at least the need of her type."""
+    for owned, t in zip(own.owns, own.problem.types, strict=True):
+        budget.check()
+        row = own.problem.rows[t]
+        if sum(row) >> MAX_BITS:
+            _compare_by_digits(own.model, owned, row, needs[t], budget)
+        else:
+            own.model.add(weighted(owned, row) >= needs[t])
 
 
-def maximise(own, bounds):
-    model = own.model
-    least = model.new_int_var(bounds.lower, bounds.upper, "share")
-    for i in range(bounds.n):
-        model.add(own.worth(i) >= least)
-        model.add(own.worth(i) + (bounds.n - 1) * least <= sum(bounds.row))
+def raise_least(
+    model: CpModel, worths: Sequence[LinearExpr], total: int, lower: int, upper: int
+) -> IntVar:
+    """Maximise the least of some worths that sum to `total`, between two bounds, and return it."""
+    least = model.new_int_var(lower, max(lower, upper), "share")
+    for worth in worths:
+        model.add(worth >= least)
+        # Implied by the others, but it stops a bundle as soon as it has taken too much.
+        model.add(worth + (len(worths) - 1) * least <= total)
     model.maximize(least)
+    return least
 
 
-def close(own, bounds, budget):
-    maximise(own, bounds)
-    best = solve(
-        own.model, budget, lambda found: bounds.offer(own.bundles(found)), linearization_level=0
-    )
-    bounds.offer(own.bundles(best))
-    bounds.cap(bounds.lower)
+def weighted(variables: Sequence[IntVar], weights: Row) -> LinearExpr:
+    """Return a weighted sum."""
+    from ortools.sat.python.cp_model import LinearExpr
+
+    return LinearExpr.weighted_sum(variables, weights)
 
 
-def find(own, needs, budget):
-    meet(own, needs)
-    found = solve(own.model, budget, linearization_level=0)
-    return None if found is None else own.bundles(found)
+def _compare_by_digits(
+    model: CpModel, owned: Sequence[IntVar], row: Row, need: int, budget: Budget
+) -> None:
+    """Say that worth - need ≥ 0 by long subtraction, so that no coefficient is large."""
+    base = 1 << DIGIT_BITS
+    carry: IntVar | int = 0
+    for shift in range(0, sum(row).bit_length(), DIGIT_BITS):
+        budget.check()
+        column = weighted(owned, [(value >> shift) % base for value in row]) + carry
+        carry = model.new_int_var(-1, len(row), "")
+        model.add(column - (need >> shift) % base >= base * carry)
+    model.add(carry >= 0)

@@ -14,8 +14,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mmssat.budget import Budget
-from mmssat.encodings.solver import Solution, new_model, solve
-from mmssat.problem import Problem, ShareBounds
+from mmssat.encodings.solver import (
+    NO_PRESOLVE,
+    Solution,
+    contradiction,
+    new_model,
+    size_obstacle,
+    solve,
+)
+from mmssat.errors import InputError
+from mmssat.problem import Problem, Row
 from mmssat.search import arcs
 from mmssat.topology import Bundles, Graph, Indices
 
@@ -70,32 +78,34 @@ class Slots:
 
 def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
     """Return the whole question as one model, with the first cut left open."""
-    table = arcs.jump_table(problem, needs, lined_up(problem.graph), budget)
-    return _build(problem, table, _first_cuts(problem, table), budget).model
+    table = arcs.jump_table(problem, needs, _lined_up(problem.graph), budget)
+    slots = _build(problem, table, _first_cuts(problem, table), budget)
+    return slots.model if slots else contradiction()
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return arcs that meet the needs, or None if there are none."""
-    return _allocate(problem, needs, lined_up(problem.graph), _MOST_MODELS, budget)
+    line = _lined_up(problem.graph)
+    table = arcs.jump_table(problem, needs, line, budget)
+    # With several types the relaxation is needed: it refutes by counting, where clauses cannot.
+    alike = len(needs) == 1
+    for starts in _divided(_first_cuts(problem, table), 1 if alike else _MOST_MODELS):
+        if slots := _build(problem, table, starts, budget):
+            settings = {**NO_PRESOLVE, "linearization_level": 0 if alike else 1, "num_workers": 1}
+            if solution := solve(slots.model, budget, **settings):
+                return problem.by_agent(slots.gifts(solution, line))
+    return None
 
 
-def share(bounds: ShareBounds, budget: Budget) -> None:
-    """Close the bounds by bisection, with a model for each threshold."""
-    problem = Problem(bounds.graph, [bounds.row], [bounds.n])
-    line = lined_up(bounds.graph)
-    values = [bounds.row[v] for v in line]
+def best_below(graph: Graph, row: Row, need: int) -> int:
+    """Bound the worth of any arc that falls short of `need`."""
+    values = [row[v] for v in _lined_up(graph)]
     sums = [0, *accumulate(values * 2)]
-    while not bounds.closed:
-        need = (bounds.lower + bounds.upper + 1) // 2
-        if split := _allocate(problem, [need], line, 1, budget):
-            bounds.offer(split)
-        else:
-            # A share is the worth of some arc, so it is at most that of the best one short of need.
-            ends = arcs.jumps(values, need)[: len(line)].tolist()
-            bounds.cap(max(sums[end - 1] - sums[start] for start, end in enumerate(ends)))
+    ends = arcs.jumps(values, need)[: graph.m].tolist()
+    return max(sums[end - 1] - sums[start] for start, end in enumerate(ends))
 
 
-def lined_up(graph: Graph) -> list[int]:
+def _lined_up(graph: Graph) -> list[int]:
     """Return the goods in order along a path or round a cycle."""
     if graph.kind == "cycle":
         return graph.ring
@@ -104,19 +114,6 @@ def lined_up(graph: Graph) -> list[int]:
     while len(line) < graph.m:
         line += [v for v in near[line[-1]] if v not in line[-2:]]
     return line
-
-
-def _allocate(
-    problem: Problem, needs: Sequence[int], line: Sequence[int], models: int, budget: Budget
-) -> Bundles | None:
-    table = arcs.jump_table(problem, needs, line, budget)
-    for starts in _divided(_first_cuts(problem, table), models):
-        slots = _build(problem, table, starts, budget)
-        # The relaxation refutes a slot assignment that fails by counting, where clauses cannot.
-        solution = solve(slots.model, budget, num_workers=1, cp_model_presolve=False)
-        if solution is not None:
-            return problem.by_agent(slots.gifts(solution, line))
-    return None
 
 
 def _first_cuts(problem: Problem, table: Indices) -> range:
@@ -128,33 +125,29 @@ def _divided(starts: range, parts: int) -> Iterator[range]:
     return (starts[k : k + size] for k in range(0, len(starts), size))
 
 
-def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> Slots:
-    """Model the allocations that have a cut at one of the places `starts`."""
+def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> Slots | None:
+    """Model the allocations with a cut at one of the places `starts`. None if no windows fit."""
     budget.check()
-    model, m = new_model(), problem.graph.m
-    table = _turned(table, starts[0])
+    m, origin = problem.graph.m, starts[0]
+    table = _turned(table, origin)
     windows = arcs.windows(table.min(axis=0), 0, m + len(starts) - 1, problem.n)
     if windows is None:
-        model.add_bool_or([])
-        return Slots(model, [], [])
-    earliest, latest = windows
-    earliest, latest = [*earliest[:-1], m], [len(starts) - 1, *latest[1:]]
+        return None
+    earliest, latest = windows[0][:-1], [len(starts) - 1, *windows[1][1:-1]]
+    # Loose needs leave wide windows, so only now is the size known.
+    places = sum(latest) - sum(earliest) + problem.n
+    if reason := size_obstacle(places * (len(table) + 1)):
+        raise InputError(f"cpsat-cut does not apply at these thresholds: {reason}")
+    model = new_model()
     cuts = [
-        _new_cut(model, k, starts[0] + first, starts[0] + last, budget)
-        for k, (first, last) in enumerate(zip(earliest[:-1], latest[:-1], strict=True))
+        _new_cut(model, k, origin + first, origin + last, budget)
+        for k, (first, last) in enumerate(zip(earliest, latest, strict=True))
     ]
-    cuts.append(Cut(starts[0] + m, cuts[0].past))  # the first cut again, once round
-    takes = [
-        _new_slot(
-            model,
-            k,
-            left,
-            right,
-            table[:, left.earliest - starts[0] : left.latest - starts[0] + 1] + starts[0],
-            budget,
-        )
-        for k, (left, right) in enumerate(pairwise(cuts))
-    ]
+    cuts.append(Cut(origin + m, cuts[0].past))  # the first cut again, once round
+    takes = []
+    for k, (left, right) in enumerate(pairwise(cuts)):
+        jumps = origin + table[:, earliest[k] : latest[k] + 1]
+        takes.append(_new_slot(model, k, left, right, jumps, budget))
     for t, count in enumerate(problem.counts):
         budget.check()
         model.add(sum(takers[t] for takers in takes if t in takers) == count)
@@ -184,9 +177,11 @@ def _new_slot(
     """Choose a type for the arc between two cuts. `jumps` covers the left one's window."""
     takers = {}
     for t in np.flatnonzero(jumps[:, 0] <= right.latest).tolist():
+        budget.check()
         takers[t] = taken = model.new_bool_var(f"slot_{k}_type_{t}")
         furthest = right.earliest
         for place, end in enumerate(jumps[t].tolist(), left.earliest):
+            # A clause that asks no more than the window or an earlier one is left out.
             if furthest < end and furthest <= right.latest:
                 budget.check()
                 model.add_bool_or(right.reaches(end)).only_enforce_if(taken, left.reaches(place))

@@ -15,10 +15,18 @@ if TYPE_CHECKING:
 
 # The solver refuses sums near 2^62, and its presolve needs room to combine constraints.
 MAX_BITS = 58
+# A constraint takes up to a kilobyte between the model and one worker.
+MAX_CONSTRAINTS = 4_000_000
 
 # Without the first, OR-Tools 9.15 gives a false OPTIMAL or INFEASIBLE once coefficients near 2^30
 # (it looks like google/or-tools issue 5293). The second stops it comparing objectives as doubles.
 SAFE_PARAMETERS = {"presolve_inclusion_work_limit": 0, "absolute_gap_limit": 0}
+
+# Most of our models are small or already tight, and solved sooner than they are presolved.
+NO_PRESOLVE = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
+# Clause learning alone: the relaxation of a connected split is weak, and slows every step.
+# Bisecting the objective saves climbing to the optimum through dozens of solutions.
+CLAUSE_LEARNING = {**NO_PRESOLVE, "linearization_level": 0, "binary_search_num_conflicts": 200}
 
 _POLL_SECONDS = 0.01
 _POLLS_TO_STOP = 30
@@ -36,6 +44,23 @@ def new_model() -> CpModel:
     from ortools.sat.python import cp_model
 
     return cp_model.CpModel()
+
+
+def contradiction() -> CpModel:
+    """Return a model with no solution, for a question that is settled before it is modelled."""
+    model = new_model()
+    model.add_bool_or([])
+    return model
+
+
+def size_obstacle(constraints: int) -> str | None:
+    """Say that a model of about this many constraints is too large, if it is."""
+    if constraints <= MAX_CONSTRAINTS:
+        return None
+    return (
+        f"its model would have about {constraints:,} constraints, "
+        f"and the limit that keeps it within memory is {MAX_CONSTRAINTS:,}"
+    )
 
 
 def solve(

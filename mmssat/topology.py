@@ -213,14 +213,17 @@ def extend(graph: Graph, bundles: Bundles) -> Bundles:
     if placed >= graph.m:
         return bundles
     owner = owners(graph.m, bundles)
-    loose = owner < 0
     if graph.is_complete or not placed:
-        owner[loose] = 0
-        return group(owner, len(bundles))
-    ends = graph.ends
-    label = piece_labels(graph.m, ends[loose[ends].all(axis=1)])
-    heir = np.full(graph.m, -1)
+        return group(np.maximum(owner, 0), len(bundles))
+    return group(attach(graph.ends, owner), len(bundles))
+
+
+def attach(ends: Indices, owner: Indices) -> Indices:
+    """Give each connected piece of the goods owned by -1 to an owner that an edge leads to."""
+    loose = owner < 0
+    label = piece_labels(len(owner), ends[loose[ends].all(axis=1)])
+    heir = np.full(len(owner), -1)
     for outside, inside in (ends.T, ends.T[::-1]):
         border = loose[outside] & ~loose[inside]
         np.maximum.at(heir, label[outside[border]], owner[inside[border]])
-    return group(np.where(loose, heir[label], owner), len(bundles))
+    return np.where(loose, heir[label], owner)

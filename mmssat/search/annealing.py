@@ -40,6 +40,7 @@ class Walk(NamedTuple):
 
     clock: Array
     counters: Array
+    # The graph as in `Graph.adjacency`; all three are empty if it is complete.
     first: Array
     heads: Array
     tails: Array
@@ -65,9 +66,12 @@ def walk(s: Walk, until: int) -> int:
         if s.clock[0] >= length * len(s.temperatures):
             return EXHAUSTED
         s.clock[0] += 1
-        e = _draw(s, len(s.heads))
-        v = s.tails[e]
-        giver, taker = owner[v], owner[s.heads[e]]
+        if len(s.heads):
+            e = _draw(s, len(s.heads))
+            v, taker = s.tails[e], owner[s.heads[e]]
+        else:
+            v, taker = _draw(s, len(owner)), _draw(s, len(worths))
+        giver = owner[v]
         if giver == taker:
             continue
         stage = min(s.clock[0] // length, len(s.temperatures) - 1)
@@ -116,6 +120,8 @@ def _dependants(s: Walk, v: int) -> int:
     s.counters[STAMP] += 2
     leaving, staying = s.counters[STAMP], s.counters[STAMP] + 1
     s.moving[0], s.mark[v] = v, leaving
+    if len(s.heads) == 0:
+        return 1
     start, degree = s.first[v], s.first[v + 1] - s.first[v]
     turn = _draw(s, degree)
     for k in range(degree):
@@ -124,8 +130,6 @@ def _dependants(s: Walk, v: int) -> int:
             continue
         if anchor < 0:
             anchor, s.mark[u] = u, staying
-            if degree == len(s.owner) - 1 and len(s.heads) == degree * (degree + 1):
-                break  # the graph is complete
             continue
         done, end, joined = size, size + 1, False
         s.moving[size], s.mark[u] = u, leaving
@@ -174,40 +178,35 @@ def cool(
     sweeps: int,
     rng: random.Random,
     budget: Budget,
-) -> Job[bool]:
-    """Anneal `owner` in place, and return whether it meets the needs."""
+) -> Job[None]:
+    """Anneal `owner` in place, until it meets the needs or is cold."""
     graph, m, n = problem.graph, problem.graph.m, problem.n
-    first, heads = graph.adjacency
+    first, heads = (zeros(0), zeros(0)) if graph.is_complete else graph.adjacency
+    stage_length = min(sweeps * (len(heads) or 4 * m), 10**9) // _STAGES + 1
     types = np.array(problem.types)
     bars = np.array(needs, dtype=weights.dtype)[types]
     worths = np.zeros(n, dtype=weights.dtype)
     np.add.at(worths, owner, weights[types[owner], np.arange(m)])
     grain = n / m  # the part of a need that an average good meets
-    heat = HOT * grain**2
+    heat = 2 * grain**2
     state = Walk(
         clock=zeros(1),
-        counters=np.array(
-            [rng.randrange(1, 2**32), 0, (worths < bars).sum(), sweeps * len(heads) // _STAGES + 1]
-        ),
+        counters=np.array([rng.randrange(1, 2**32), 0, (worths < bars).sum(), stage_length]),
         first=first,
         heads=heads,
-        tails=np.repeat(np.arange(m), np.diff(first)),
+        tails=np.repeat(np.arange(len(first[1:])), np.diff(first)),
         weights=weights.ravel(),
         rows=types * m,
         needs=bars,
         worths=worths,
         owner=owner,
-        aim=np.array([1 + grain * rng.choice(AIMS)]),
-        temperatures=np.geomspace(heat, heat / COLD, _STAGES),
+        # A higher aim draws goods more strongly to those who value them most.
+        aim=np.array([1 + grain * rng.choice((1, 3, 10))]),
+        temperatures=np.geomspace(heat, heat / 30, _STAGES),
         luck=_LUCK,
         mark=zeros(m),
         moving=zeros(m),
     )
-    for steps in slices(20_000):
-        if (news := advance(walk, state, steps, budget)) != PAUSED:
-            return news == FOUND
+    steps = slices(20_000)
+    while advance(walk, state, next(steps), budget) == PAUSED:
         yield
-    raise AssertionError("slices never end")
-
-
-HOT, COLD, AIMS = 2.0, 30, (1, 3, 10)

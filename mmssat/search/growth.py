@@ -10,7 +10,8 @@ from mmssat.budget import Budget
 from mmssat.jobs import Job, slices
 from mmssat.kernels import FOUND, PAUSED, Array, advance, integers, zeros
 from mmssat.problem import Problem
-from mmssat.search.growth_kernel import FRAME, FREE, OPEN, UNUSED, WORD, Growth, grow
+from mmssat.search import separators
+from mmssat.search.growth_kernel import DEPTH, FRAME, FREE, OPEN, UNUSED, WORD, Growth, grow
 from mmssat.topology import Bundles, group
 
 MEMORY_WORDS = 2**22
@@ -26,14 +27,19 @@ class Grower:
         graph, m = problem.graph, problem.graph.m
         largest = max(map(sum, problem.rows))
         self.weights = integers(problem.rows, largest * (_UNIT if len(problem.rows) > 1 else 1))
-        first, heads = graph.adjacency
-        self.tails = np.repeat(np.arange(m), np.diff(first))
-        wide = self.weights.dtype
-        steps = len(heads) + problem.n
+        if graph.is_complete:  # all goods share one list of neighbours
+            first, last, heads, self.tails = zeros(m), np.full(m, m), np.arange(m), zeros(m)
+            frontiers = m * (problem.n + 1)
+        else:
+            starts, heads = graph.adjacency
+            first, last = starts[:-1], starts[1:]
+            self.tails = np.repeat(np.arange(m), last - first)
+            frontiers = len(heads) + problem.n
         self.blank = Growth(
             clock=zeros(1),
             counters=zeros(3),
             first=first,
+            last=last,
             heads=heads,
             goods=np.arange(m),
             is_complete=np.array([int(graph.is_complete)]),
@@ -47,89 +53,72 @@ class Grower:
             owner=zeros(m),
             takers=zeros(0),
             trail=zeros(m),
-            queue=zeros(steps),
+            queue=zeros(frontiers),
             place=zeros(m),
-            former=zeros(steps),
-            frames=np.zeros(FRAME * (2 * m + 2), dtype=wide),
+            former=zeros(frontiers),
+            frames=np.zeros(FRAME * (2 * m + 2), dtype=self.weights.dtype),
             mark=zeros(m),
             flooded=zeros(m),
             key=zeros(len(problem.rows) + m // WORD + 1),
             memory=zeros(0),
         )
 
-    def order_by(self, rank: Array, shyness: int, edge_rank: Array | None = None) -> None:
-        """Prefer high ranks for roots, and among a good's neighbours."""
-        heads = self.blank.heads
-        order = np.lexsort((-(rank[heads] if edge_rank is None else edge_rank), self.tails))
-        self.blank = self.blank._replace(heads=heads[order], rank=rank, shyness=np.array([shyness]))
+    def order_by(self, rank: Array, shyness: int) -> None:
+        """Prefer high ranks, from 0 to m - 1, for roots and among a good's neighbours."""
+        s = self.blank
+        order = np.argsort(self.tails * len(rank) - rank[s.heads])
+        s.shyness[0] = 0 if s.is_complete[0] else shyness
+        self.blank = s._replace(heads=s.heads[order], rank=rank)
+
+    def masses(self, needs: Sequence[int], counts: Sequence[int]) -> tuple[Array, int]:
+        """Return a mass for each good, and the unit that every satisfying bundle reaches.
+
+        No good counts for more than a unit: what it has beyond a need is wasted on anyone.
+        """
+        present = [t for t, count in enumerate(counts) if count]
+        if len(present) == 1:
+            return np.minimum(self.weights[present[0]], needs[present[0]]), needs[present[0]]
+        bars = np.array(needs, dtype=self.weights.dtype)[present, None]
+        parts = -(-self.weights[present] * _UNIT // bars)
+        return np.minimum(parts.max(axis=0), _UNIT), _UNIT
 
     def start(
-        self,
-        needs: Sequence[int],
-        counts: Sequence[int],
-        goods: Array | None = None,
-        memory: Array | None = None,
+        self, needs: Sequence[int], counts: Sequence[int], goods: Array | None = None
     ) -> Growth:
         """Begin a search for `counts` agents on some goods. It ends the one before it."""
-        s, weights = self.blank, self.weights
+        s = self.blank
         goods = s.goods if goods is None else goods
-        s.owner[:], s.place[:], s.frames[:FRAME], s.counters[0] = UNUSED, -1, 0, 0
-        s.owner[goods], s.frames[0] = FREE, OPEN
-        bars = np.array(needs, dtype=weights.dtype)
-        present = [t for t, count in enumerate(counts) if count]
-        # No good counts for more than a whole need: what is above it is wasted on anyone.
-        if len(present) == 1:
-            mass, unit = np.minimum(weights[present[0]], needs[present[0]]), needs[present[0]]
-        else:
-            parts = -(-weights[present] * _UNIT // bars[present, None])
-            mass, unit = np.minimum(parts.max(axis=0), _UNIT), _UNIT
+        s.owner[:], s.place[:], s.frames[:FRAME], s.counters[DEPTH] = UNUSED, -1, 0, 0
+        s.owner[goods], s.frames[0], s.clock[0] = FREE, OPEN, 0
+        mass, unit = self.masses(needs, counts)
         return s._replace(
             goods=goods,
-            needs=bars,
+            needs=np.array(needs, dtype=s.weights.dtype),
             waiting=np.array(counts),
             mass=mass,
-            unit=np.array([unit], dtype=weights.dtype),
+            unit=np.array([unit], dtype=s.weights.dtype),
             takers=zeros(sum(counts)),
-            memory=s.memory if memory is None else memory,
         )
-
-    def job(
-        self, needs: Sequence[int], budget: Budget, memory: Array | None = None
-    ) -> Job[Bundles | None]:
-        """Search the whole problem to the end."""
-        state = self.start(needs, self.problem.counts, memory=memory)
-        for steps in slices():
-            if (news := advance(grow, state, steps, budget)) != PAUSED:
-                return self.problem.by_agent(gifts(state)) if news == FOUND else None
-            yield
-        raise AssertionError("slices never end")
-
-
-def gifts(state: Growth) -> list[tuple[int, list[int]]]:
-    """Return the `(type, bundle)` pairs of a search that found a packing."""
-    return list(zip(state.takers.tolist(), group(state.owner, len(state.takers)), strict=True))
-
-
-def prover(problem: Problem) -> Grower:
-    """Return a search that takes heavy goods first, which makes the smallest proofs."""
-    grower = Grower(problem)
-    heft = sum(
-        row * _UNIT // total if len(problem.rows) > 1 else row
-        for row, total in zip(grower.weights, map(sum, problem.rows), strict=True)
-    )
-    rank = np.argsort(np.argsort(heft, kind="stable"))
-    grower.order_by(rank, 0 if problem.graph.is_complete else SHY * problem.graph.m // 8)
-    return grower
-
-
-SHY = 0
-
-
-def new_memory(problem: Problem) -> Array:
-    """Return an empty table of failures, which also serves later searches with higher needs."""
-    return zeros(min(MEMORY_WORDS, 2 ** min(problem.graph.m // 2 + 6, 30)))
 
 
 def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
     """Decide whether the needs can be met."""
-    return (yield from prover(problem).job(needs, budget, new_memory(problem)))
+    image = np.arange(problem.graph.m)
+    if not problem.graph.is_complete:
+        if separators.blocked(problem, needs):
+            return None
+        problem, image = separators.contract(problem, needs)
+    grower, m = Grower(problem), problem.graph.m
+    # Roots in corners keep what is left compact, so that failures recur and are recalled. Heavy
+    # goods go first because they leave the fewest ways to complete a bundle.
+    heft = grower.masses(needs, problem.counts)[0]
+    grower.order_by(np.argsort(np.argsort(heft, kind="stable")), shyness=m)
+    memory = zeros(min(MEMORY_WORDS, 2 ** (m // 3 + 6)))
+    state = grower.start(needs, problem.counts)._replace(memory=memory)
+    steps = slices()
+    while (news := advance(grow, state, next(steps), budget)) == PAUSED:
+        yield
+    if news != FOUND:
+        return None
+    bundles = group(state.owner[image], problem.n)
+    return problem.by_agent(list(zip(state.takers.tolist(), bundles, strict=True)))

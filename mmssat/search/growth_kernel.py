@@ -32,8 +32,9 @@ class Growth(NamedTuple):
 
     clock: Array
     counters: Array
-    # The graph as in `Graph.adjacency`, and the goods of it that are searched.
+    # The neighbours of v are `heads[first[v]:last[v]]`. Only `goods` are searched.
     first: Array
+    last: Array
     heads: Array
     goods: Array
     is_complete: Array
@@ -97,7 +98,7 @@ def grow(s: Growth, until: int) -> int:
             elif worth >= s.needs[t]:
                 action, level = OPEN, level + 1
             elif head == base + 1 or not s.is_complete[0]:
-                for e in range(s.first[v], s.first[v + 1]):
+                for e in range(s.first[v], s.last[v]):
                     w = s.heads[e]
                     if owner[w] == FREE and place[w] < base:
                         queue[tail], s.former[tail], place[w] = w, place[w], tail
@@ -202,7 +203,7 @@ def _flood(s: Growth, start: int, stamp: int) -> tuple[int, int]:
         v = s.flooded[done]
         mass += s.mass[v]
         if done == 0 or not s.is_complete[0]:
-            for e in range(s.first[v], s.first[v + 1]):
+            for e in range(s.first[v], s.last[v]):
                 w = s.heads[e]
                 if s.owner[w] == FREE and s.mark[w] != stamp:
                     s.flooded[size], s.mark[w] = w, stamp
@@ -217,7 +218,7 @@ def _still_joined(s: Growth, v: int) -> bool:
     """Whether the free neighbours of the good just taken still reach each other."""
     wanted, reached = _new_stamp(s), _new_stamp(s)
     missing, size = -1, 0
-    for e in range(s.first[v], s.first[v + 1]):
+    for e in range(s.first[v], s.last[v]):
         w = s.heads[e]
         if s.owner[w] == FREE:
             s.mark[w], s.flooded[0], size = wanted, w, 1
@@ -229,7 +230,7 @@ def _still_joined(s: Growth, v: int) -> bool:
     while missing and done < size:
         u = s.flooded[done]
         done += 1
-        for e in range(s.first[u], s.first[u + 1]):
+        for e in range(s.first[u], s.last[u]):
             w = s.heads[e]
             if s.owner[w] == FREE and s.mark[w] != reached:
                 missing -= s.mark[w] == wanted
@@ -245,7 +246,7 @@ def _take_pockets(s: Growth, v: int, level: int, taken: int, base: int, head: in
     if _still_joined(s, v):
         return taken
     stamp = _new_stamp(s)
-    for e in range(s.first[v], s.first[v + 1]):
+    for e in range(s.first[v], s.last[v]):
         w = s.heads[e]
         if s.owner[w] == FREE and s.mark[w] != stamp:
             size, mass = _flood(s, w, stamp)
@@ -289,7 +290,7 @@ def _best_root(s: Growth, size: int) -> int:
         v = s.flooded[i]
         score = s.rank[v]
         if s.shyness[0]:
-            for e in range(s.first[v], s.first[v + 1]):
+            for e in range(s.first[v], s.last[v]):
                 if s.owner[s.heads[e]] == FREE:
                     score -= s.shyness[0]
         if root < 0 or score > best:

@@ -6,9 +6,10 @@ import random
 from collections.abc import Generator, Sequence
 
 from mmssat.budget import Budget
-from mmssat.kernels import integers
 from mmssat.problem import Problem
 from mmssat.search.annealing import cool, scatter
+from mmssat.search.growth import Grower
+from mmssat.search.resplitting import polish
 from mmssat.topology import Bundles, group
 
 
@@ -17,10 +18,12 @@ def candidates(
 ) -> Generator[Bundles | None, None, None]:
     """Yield allocations for ever, aiming at `needs`, which the caller may change meanwhile."""
     rng = random.Random(budget.seed * 1024 + stream)
-    weights = integers(problem.rows, 2 * max(map(sum, problem.rows)))
-    sweeps = 100
+    grower = Grower(problem)
+    sweeps, patience = 100, 20
     while True:
         owner = scatter(problem.graph, problem.n, rng)
-        yield from cool(problem, weights, needs, owner, sweeps, rng, budget)
+        yield from cool(problem, grower.weights, needs, owner, sweeps, rng, budget)
         yield group(owner, problem.n)
-        sweeps = min(sweeps * 3 // 2, 20000)
+        yield from polish(grower, needs, owner, patience, rng, budget)
+        yield group(owner, problem.n)
+        sweeps, patience = min(2 * sweeps, 2000), min(3 * patience, 600)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from mmssat.budget import Budget
 from mmssat.jobs import Job, race
@@ -22,20 +22,12 @@ def exact_job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bun
     return search.job(problem, needs, budget)
 
 
-def heuristic_job(
-    problem: Problem,
-    needs: Sequence[int],
-    budget: Budget,
-    notice: Callable[[Bundles], None] | None = None,
-) -> Job[Bundles | None]:
-    """Look for an allocation for ever, and show `notice` each near miss."""
-    for bundles in heuristics.candidates(problem, needs, budget):
-        if bundles and reached(problem, bundles, needs) >= 1:
-            return bundles
-        if bundles and notice:
-            notice(bundles)
+def heuristic_job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
+    """Look for an allocation, for ever if there is none."""
+    candidates = heuristics.candidates(problem, needs, budget)
+    while not ((bundles := next(candidates)) and reached(problem, bundles, needs) >= 1):
         yield
-    raise AssertionError("candidates never end")
+    return bundles
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
@@ -43,22 +35,25 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
     return race([exact_job(problem, needs, budget), heuristic_job(problem, needs, budget)], budget)
 
 
-def share_jobs(bounds: ShareBounds, budget: Budget) -> list[Job[None]]:
+def share_jobs(bounds: ShareBounds, budget: Budget, finders: int = 1) -> list[Job[None]]:
     """Return jobs that tighten the bounds, and end when those meet."""
-    return [_raise_lower(bounds, budget), _lower_upper(bounds, budget)]
+    finding = [_raise_lower(bounds, budget, stream) for stream in range(finders)]
+    return [_lower_upper(bounds, budget), *finding]
 
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds."""
-    race(share_jobs(bounds, budget), budget)
+    # With many goods to a bundle a proof is out of reach, and the work is to hit the upper bound.
+    roomy = bounds.graph.m > 14 * bounds.n
+    race(share_jobs(bounds, budget, max(1, min(budget.workers, 8) - 1 + roomy)), budget)
 
 
-def _raise_lower(bounds: ShareBounds, budget: Budget) -> Job[None]:
-    aim = [bounds.upper]
-    found = heuristics.candidates(Problem(bounds.graph, [bounds.row], [bounds.n]), aim, budget)
+def _raise_lower(bounds: ShareBounds, budget: Budget, stream: int) -> Job[None]:
+    problem, aim = Problem(bounds.graph, [bounds.row], [bounds.n]), [bounds.upper]
+    candidates = heuristics.candidates(problem, aim, budget, stream)
     while not bounds.closed:
         aim[0] = bounds.upper
-        if split := next(found):
+        if split := next(candidates):
             bounds.offer(split)
         if not bounds.closed:
             yield
@@ -66,17 +61,13 @@ def _raise_lower(bounds: ShareBounds, budget: Budget) -> Job[None]:
 
 def _lower_upper(bounds: ShareBounds, budget: Budget) -> Job[None]:
     """Search from the top down: the less slack a need leaves, the sooner it is decided."""
-    problem, stride = Problem(bounds.graph, [bounds.row], [bounds.n]), 1
+    problem, stride, halve = Problem(bounds.graph, [bounds.row], [bounds.n]), 1, False
     while not bounds.closed:
-        need = max(
-            bounds.upper + 1 - stride,
-            (bounds.lower + bounds.upper + 1) // 2
-            if stride > 8 * (bounds.upper - bounds.lower) > 512
-            else bounds.lower + 1,
-        )
+        floor = (bounds.lower + bounds.upper) // 2 if halve else bounds.lower
+        need = max(bounds.upper - stride, floor) + 1
         search = exact_job(problem, [need], budget)
         try:
-            while bounds.lower < need <= bounds.upper:
+            while bounds.lower < need:
                 next(search)
                 yield
         except StopIteration as end:
@@ -84,5 +75,8 @@ def _lower_upper(bounds: ShareBounds, budget: Budget) -> Job[None]:
                 bounds.offer(end.value)
             else:
                 bounds.cap(need - 1)
-            stride *= 4
-            yield
+            # Splits that improve by little are outrun by halving, every other time.
+            halve = bool(end.value) and not halve
+            stride = max(4 * stride, (bounds.upper - bounds.lower) // 256)
+            if not bounds.closed:
+                yield

@@ -1,6 +1,7 @@
 """Exact maximin share allocations of goods on a graph."""
 
 from mmssat.checking import verify
+from mmssat.encodings.export import export
 from mmssat.errors import InputError, InputWarning, Interrupted, SolverError
 from mmssat.instance import Instance
 from mmssat.solving.comparing import compare
@@ -18,6 +19,7 @@ __all__ = [
     "best_ratio",
     "compare",
     "decide",
+    "export",
     "maximin_shares",
     "methods",
     "verify",

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from mmssat.budget import Budget
 from mmssat.encodings import downhill, ownership
 from mmssat.encodings.ownership import Ownership
-from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Solution, size_obstacle, solve
+from mmssat.encodings.solver import MAX_BITS, Solution, clause_learning, size_obstacle, solve
 from mmssat.problem import Problem, ShareBounds
 from mmssat.topology import Bundles, owners
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
-
-# With this many goods to a bundle, finding a good split is harder than proving it best.
-_LARGE_BUNDLE = 8
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -30,8 +27,7 @@ def obstacle(problem: Problem) -> str | None:
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds."""
-    graph = bounds.graph
-    if graph.m >= _LARGE_BUNDLE * bounds.n and graph.kind == "general":
+    if downhill.pays(bounds.graph, bounds.n):
         downhill.improve(bounds, budget)
     if bounds.closed:
         return
@@ -42,16 +38,18 @@ def share(bounds: ShareBounds, budget: Budget) -> None:
     def offer(solution: Solution) -> None:
         bounds.offer(own.bundles(solution))
 
-    if best := solve(own.model, budget, offer, **_settings(budget)):
+    if best := solve(own.model, budget, offer, **clause_learning(own.model, budget)):
         offer(best)
     bounds.cap(bounds.lower)
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return bundles that meet the needs, or None if there are none."""
-    own = _allocation(problem, needs, budget)
-    solution = solve(own.model, budget, **_settings(budget))
-    return own.bundles(solution) if solution else None
+    if downhill.pays(problem.graph, problem.n) and (
+        bundles := downhill.satisfy(problem, needs, budget)
+    ):
+        return bundles
+    return ownership.find(_allocation(problem, needs, budget), needs, budget)
 
 
 def share_model(bounds: ShareBounds, budget: Budget) -> CpModel:
@@ -62,10 +60,6 @@ def share_model(bounds: ShareBounds, budget: Budget) -> CpModel:
 def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
     """Return one model that has a solution exactly if the needs can be met."""
     return _allocation(problem, needs, budget).model
-
-
-def _settings(budget: Budget) -> dict[str, Any]:
-    return {**CLAUSE_LEARNING}
 
 
 def _best_split(bounds: ShareBounds, lower: int, budget: Budget) -> Ownership:

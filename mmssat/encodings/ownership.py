@@ -7,8 +7,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from mmssat.budget import Budget
-from mmssat.encodings.solver import MAX_BITS, Solution, new_model
+from mmssat.budget import Budget, OutOfTime
+from mmssat.encodings.solver import (
+    CLAUSE_LEARNING,
+    MAX_BITS,
+    NO_PRESOLVE,
+    Solution,
+    clause_learning,
+    new_model,
+    solve,
+)
 from mmssat.problem import Problem, Row
 from mmssat.topology import Bundles
 
@@ -16,6 +24,7 @@ if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 DIGIT_BITS = 24
+_QUICK_CONFLICTS = 3_000
 
 
 @dataclass(frozen=True)
@@ -82,7 +91,21 @@ def meet_needs(own: Ownership, needs: Sequence[int], budget: Budget) -> None:
         if sum(row) >> MAX_BITS:
             _compare_by_digits(own.model, owned, row, needs[t], budget)
         else:
-            own.model.add(weighted(owned, row) >= needs[t])
+            # She must leave enough for the others of her type.
+            most = sum(row) - (own.problem.counts[t] - 1) * needs[t]
+            own.model.add_linear_constraint(weighted(owned, row), needs[t], max(needs[t], most))
+
+
+def find(own: Ownership, needs: Sequence[int], budget: Budget) -> Bundles | None:
+    """Solve a model of an allocation. None means that it has no solution."""
+    try:
+        quick = {"num_workers": 1, "max_number_of_conflicts": _QUICK_CONFLICTS}
+        solution = solve(own.model, budget, None, **CLAUSE_LEARNING, **quick)
+    except OutOfTime:
+        if _too_little_to_go_round(own.problem, needs, budget):
+            return None
+        solution = solve(own.model, budget, **clause_learning(own.model, budget))
+    return own.bundles(solution) if solution else None
 
 
 def raise_least(
@@ -103,6 +126,20 @@ def weighted(variables: Sequence[IntVar], weights: Row) -> LinearExpr:
     from ortools.sat.python.cp_model import LinearExpr
 
     return LinearExpr.weighted_sum(variables, weights)
+
+
+def _too_little_to_go_round(problem: Problem, needs: Sequence[int], budget: Budget) -> bool:
+    """Try to refute the needs with no regard to the graph.
+
+    The linear relaxation sees a plain shortage at once, where clauses would list every split.
+    """
+    own = assign(problem, budget)
+    meet_needs(own, needs, budget)
+    try:
+        limits = {"num_workers": 1, "max_number_of_conflicts": 100}
+        return solve(own.model, budget, None, **NO_PRESOLVE, **limits) is None
+    except OutOfTime:
+        return False
 
 
 def _compare_by_digits(

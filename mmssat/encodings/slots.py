@@ -89,11 +89,11 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
     table = arcs.jump_table(problem, needs, line, budget)
     # With several types the relaxation is needed: it refutes by counting, where clauses cannot.
     alike = len(needs) == 1
+    settings = NO_PRESOLVE | {"linearization_level": 0 if alike else 1, "num_workers": 1}
     for starts in _divided(_first_cuts(problem, table), 1 if alike else _MOST_MODELS):
-        if slots := _build(problem, table, starts, budget):
-            settings = {**NO_PRESOLVE, "linearization_level": 0 if alike else 1, "num_workers": 1}
-            if solution := solve(slots.model, budget, **settings):
-                return problem.by_agent(slots.gifts(solution, line))
+        slots = _build(problem, table, starts, budget)
+        if slots and (solution := solve(slots.model, budget, **settings)):
+            return problem.by_agent(slots.gifts(solution, line))
     return None
 
 
@@ -134,7 +134,11 @@ def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> S
     if windows is None:
         return None
     earliest, latest = windows[0][:-1], [len(starts) - 1, *windows[1][1:-1]]
-    # Loose needs leave wide windows, so only now is the size known.
+    # Each arc can end as soon as it satisfies its owner, so no cut need lie past the longest ones.
+    furthest = table.max(axis=0)
+    for k in range(1, problem.n):
+        latest[k] = min(latest[k], int(furthest[latest[k - 1]]))
+    # The windows depend on the needs, so only now is the size known.
     places = sum(latest) - sum(earliest) + problem.n
     if reason := size_obstacle(places * (len(table) + 1)):
         raise InputError(f"cpsat-cut does not apply at these thresholds: {reason}")

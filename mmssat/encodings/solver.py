@@ -23,11 +23,20 @@ MAX_CONSTRAINTS = 4_000_000
 SAFE_PARAMETERS = {"presolve_inclusion_work_limit": 0, "absolute_gap_limit": 0}
 
 # Most of our models are small or already tight, and solved sooner than they are presolved.
-NO_PRESOLVE = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
+NO_PRESOLVE: dict[str, Any] = {
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+}
 # Clause learning alone: the relaxation of a connected split is weak, and slows every step.
 # Bisecting the objective saves climbing to the optimum through dozens of solutions.
-CLAUSE_LEARNING = {**NO_PRESOLVE, "linearization_level": 0, "binary_search_num_conflicts": 200}
+CLAUSE_LEARNING: dict[str, Any] = {
+    **NO_PRESOLVE,
+    "linearization_level": 0,
+    "binary_search_num_conflicts": 200,
+}
 
+_MOST_WORKERS = 8
 _POLL_SECONDS = 0.01
 _POLLS_TO_STOP = 30
 
@@ -63,6 +72,24 @@ def size_obstacle(constraints: int) -> str | None:
     )
 
 
+def clause_learning(model: CpModel, budget: Budget) -> dict[str, Any]:
+    """Return `CLAUSE_LEARNING` for as many workers as the budget and the memory allow.
+
+    Left to itself the solver gives extra workers to searches that are slower than one alone here.
+    """
+    copies = max(1, MAX_CONSTRAINTS // (len(model.proto.constraints) + 1))
+    workers = min(budget.workers, copies, _MOST_WORKERS)
+    if workers == 1:
+        return {**CLAUSE_LEARNING, "num_workers": 1}
+    return CLAUSE_LEARNING | {
+        "num_workers": workers,
+        "num_full_subsolvers": workers,
+        "subsolvers": ["no_lp", "quick_restart_no_lp"],
+        "use_lns": False,
+        "use_feasibility_jump": False,
+    }
+
+
 def solve(
     model: CpModel,
     budget: Budget,
@@ -72,7 +99,8 @@ def solve(
     """Return a solution, optimal if there is an objective, or None as proof that there is none.
 
     `on_solution` sees each improving solution, on another thread. `parameters` are the solver's
-    own. Anything short of a proof raises `OutOfTime`, and an invalid model `InputError`.
+    own. Anything short of a proof raises `OutOfTime`, a limit among the `parameters` included.
+    An invalid model raises `InputError`.
 
     >>> model = new_model()
     >>> x = model.new_int_var(0, 2**55 + 1, "x")

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from mmssat.budget import Budget
 from mmssat.encodings import ownership
 from mmssat.encodings.ownership import Ownership
-from mmssat.encodings.solver import CLAUSE_LEARNING, solve
 from mmssat.problem import Problem
 from mmssat.topology import Bundles, Graph
 
@@ -44,6 +43,4 @@ def build(problem: Problem, needs: Sequence[int], budget: Budget) -> Ownership:
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return bundles that meet the needs, or None if there are none."""
-    own = build(problem, needs, budget)
-    solution = solve(own.model, budget, **CLAUSE_LEARNING, num_workers=1)
-    return own.bundles(solution) if solution else None
+    return ownership.find(build(problem, needs, budget), needs, budget)

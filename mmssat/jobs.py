@@ -6,10 +6,13 @@ its question. Slices are counted in steps, never in seconds, so one worker alway
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
 from mmssat.budget import Budget, OutOfTime
@@ -18,16 +21,16 @@ T = TypeVar("T")
 Job = Generator[None, None, T]
 
 # Most questions are settled in a few short slices, sooner than a thread would start.
-_SOLO_TURNS = 24
+_SOLO_SECONDS = 0.004
 # A rival, which is slow to start, joins only those that last well beyond that.
-_RIVAL_TURNS = 400
+_RIVAL_SECONDS = 0.5
 
 
-def slices(first: int = 4_000, longest: int = 1_000_000) -> Iterator[int]:
-    """Yield the lengths of a job's slices: short at first, a few milliseconds in the end."""
+def slices(first: int = 4_000, longest: int = 150_000) -> Iterator[int]:
+    """Yield the lengths of a job's slices: short at first, about a millisecond in the end."""
     while True:
         yield first
-        first = min(first * 3 // 2, longest)
+        first = min(2 * first, longest)
 
 
 def in_turn(jobs: Sequence[Job[T]]) -> Job[T]:
@@ -44,32 +47,26 @@ def in_turn(jobs: Sequence[Job[T]]) -> Job[T]:
 def race(jobs: Sequence[Job[T]], budget: Budget, rival: Callable[[Budget], T] | None = None) -> T:
     """Return the answer of the first job to have one, using the budget's workers.
 
-    `rival` is a solver that cannot be sliced. It gets the workers that the jobs can spare.
+    `rival` is a solver that cannot be sliced. If the jobs take long, it gets all workers but one.
     """
     stop = threading.Event()
     waiting = deque(jobs)
     answers: list[T] = []
 
-    def work(turns: int = -1) -> None:
-        while turns and waiting and not stop.is_set():
-            turns -= 1
+    def work(seconds: float) -> None:
+        end = time.monotonic() + seconds
+        while not stop.is_set() and time.monotonic() < end:
             budget.check()
-            try:
-                job = waiting.popleft()
-            except IndexError:  # another thread took the last one
-                return
+            job = waiting.popleft()  # each thread holds at most one, and there are enough
             try:
                 next(job)
-            except StopIteration as end:
-                answers.append(end.value)
+            except StopIteration as result:
+                answers.append(result.value)
                 stop.set()
-            waiting.append(job)
+            else:
+                waiting.append(job)
 
-    work(_SOLO_TURNS if budget.workers > 1 else -1)
-    if stop.is_set():
-        return answers[0]
-
-    def helper(task: Callable[[], None]) -> None:
+    def assist(task: Callable[[], None]) -> None:
         try:
             task()
         except OutOfTime:
@@ -83,20 +80,18 @@ def race(jobs: Sequence[Job[T]], budget: Budget, rival: Callable[[Budget], T] | 
         answers.append(rival(budget.until(stop, budget.workers - 1)))
         stop.set()
 
-    spare = min(budget.workers, len(jobs)) - 1
-    turns = _RIVAL_TURNS if rival else -1
+    work(_SOLO_SECONDS if budget.workers > 1 else math.inf)
+    if stop.is_set():
+        return answers[0]
+    together = partial(work, _RIVAL_SECONDS if rival else math.inf)
     with ThreadPoolExecutor(budget.workers) as pool:
         try:
-            threads: list[Future[None]] = [
-                pool.submit(helper, lambda: work(turns)) for _ in range(spare)
-            ]
-            work(turns)
-            if rival and not stop.is_set():
-                threads.append(pool.submit(helper, run_rival))
-            while not stop.is_set():
-                budget.check()
-                work()
-                stop.wait(0.001)
+            spare = min(budget.workers, len(jobs)) - 1
+            threads = [pool.submit(assist, together) for _ in range(spare)]
+            together()
+            if not stop.is_set():
+                threads.append(pool.submit(assist, run_rival))
+                work(math.inf)
         finally:
             stop.set()
     for thread in threads:

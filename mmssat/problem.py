@@ -38,6 +38,11 @@ class Problem:
         """
         return [t for t, count in enumerate(self.counts) for _ in range(count)]
 
+    @cached_property
+    def totals(self) -> list[int]:
+        """What all the goods are worth to each type."""
+        return [sum(row) for row in self.rows]
+
     def by_agent(self, gifts: Sequence[tuple[int, list[int]]]) -> Bundles:
         """Put one `(type, bundle)` pair for each agent in the order of `types`."""
         return [bundle for _, bundle in sorted(gifts, key=lambda gift: gift[0])]

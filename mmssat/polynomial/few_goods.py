@@ -50,7 +50,7 @@ def _pairs(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | 
     """Everyone needs two goods, so match the agents to one of the two splits into pairs."""
     if problem.graph.m < 2 * problem.n:
         return None
-    largest = max(map(sum, problem.rows))
+    largest = max(problem.totals)
     values = integers(problem.rows, largest)
     for shift in (0, 1):
         budget.check()

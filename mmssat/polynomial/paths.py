@@ -36,7 +36,7 @@ def deal(
     sums = {}
     for t in waiting:
         budget.check()
-        sums[t] = running_sums(integers(problem.rows[t], sum(problem.rows[t]))[places])
+        sums[t] = running_sums(integers(problem.rows[t], problem.totals[t])[places])
     gifts, start = [], 0
     while waiting:
         budget.check()

@@ -29,7 +29,7 @@ def prune(problem: Problem, tree: Graph, needs: Sequence[int], budget: Budget) -
     """
     goods, parents = tree.hanging
     root = parents[-1] if parents else 0
-    largest = max(map(sum, problem.rows)) + 1
+    largest = max(problem.totals) + 1
     load = integers(problem.rows, largest).T.copy()
     bar, waiting = integers(needs, largest), list(problem.counts)
     owner, takers = [-1] * tree.m, []

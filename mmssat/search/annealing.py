@@ -207,6 +207,6 @@ def cool(
         mark=zeros(m),
         moving=zeros(m),
     )
-    steps = slices(20_000)
+    steps = slices(4_000, 100_000)
     while advance(walk, state, next(steps), budget) == PAUSED:
         yield

@@ -25,7 +25,7 @@ class Grower:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         graph, m = problem.graph, problem.graph.m
-        largest = max(map(sum, problem.rows))
+        largest = max(problem.totals)
         self.weights = integers(problem.rows, largest * (_UNIT if len(problem.rows) > 1 else 1))
         if graph.is_complete:  # all goods share one list of neighbours
             first, last, heads, self.tails = zeros(m), np.full(m, m), np.arange(m), zeros(m)

@@ -10,6 +10,8 @@ from mmssat.problem import Problem, ShareBounds, reached
 from mmssat.search import growth, heuristics, slots
 from mmssat.topology import Bundles
 
+_LINES = ("path", "cycle")
+
 
 def obstacle(problem: Problem) -> str | None:
     """The method applies to everything."""
@@ -18,7 +20,7 @@ def obstacle(problem: Problem) -> str | None:
 
 def exact_job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
     """Decide whether the needs can be met, by the search that suits the graph."""
-    search = slots if problem.graph.kind in ("path", "cycle") else growth
+    search = slots if problem.graph.kind in _LINES else growth
     return search.job(problem, needs, budget)
 
 
@@ -30,9 +32,16 @@ def heuristic_job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job
     return bundles
 
 
+def jobs(problem: Problem, needs: Sequence[int], budget: Budget) -> list[Job[Bundles | None]]:
+    """Return the jobs that decide the needs. On a line of goods, local moves achieve little."""
+    if problem.graph.kind in _LINES:
+        return [exact_job(problem, needs, budget)]
+    return [exact_job(problem, needs, budget), heuristic_job(problem, needs, budget)]
+
+
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return bundles that meet the needs, or None if there are none."""
-    return race([exact_job(problem, needs, budget), heuristic_job(problem, needs, budget)], budget)
+    return race(jobs(problem, needs, budget), budget)
 
 
 def share_jobs(bounds: ShareBounds, budget: Budget, finders: int = 1) -> list[Job[None]]:
@@ -60,11 +69,17 @@ def _raise_lower(bounds: ShareBounds, budget: Budget, stream: int) -> Job[None]:
 
 
 def _lower_upper(bounds: ShareBounds, budget: Budget) -> Job[None]:
-    """Search from the top down: the less slack a need leaves, the sooner it is decided."""
-    problem, stride, halve = Problem(bounds.graph, [bounds.row], [bounds.n]), 1, False
+    """Search from the top down, since needs that leave little slack are decided soonest.
+
+    Once one is met, climb from there: that takes a single refutation, the dearest kind of answer.
+    """
+    problem, stride, climbed = Problem(bounds.graph, [bounds.row], [bounds.n]), 1, 0
     while not bounds.closed:
-        floor = (bounds.lower + bounds.upper) // 2 if halve else bounds.lower
-        need = max(bounds.upper - stride, floor) + 1
+        budget.check()
+        lower, upper = bounds.lower, bounds.upper
+        # A long climb by small steps is cut short by halving now and then.
+        halve = climbed % 6 == 5
+        need = 1 + ((lower + upper) // 2 if halve else max(lower, 0 if climbed else upper - stride))
         search = exact_job(problem, [need], budget)
         try:
             while bounds.lower < need:
@@ -75,8 +90,5 @@ def _lower_upper(bounds: ShareBounds, budget: Budget) -> Job[None]:
                 bounds.offer(end.value)
             else:
                 bounds.cap(need - 1)
-            # Splits that improve by little are outrun by halving, every other time.
-            halve = bool(end.value) and not halve
-            stride = max(4 * stride, (bounds.upper - bounds.lower) // 256)
-            if not bounds.closed:
-                yield
+            climbed += bool(end.value or climbed)
+            stride = max(4 * stride, (upper - lower) // 1024)

@@ -38,6 +38,7 @@ def polish(
     # An agent's level is her worth over her need, in steps fine enough to tell all worths apart.
     full = needs[0] if len(needs) == 1 else 4 * max(needs)
     worths = [int(weights[t, owner == agent].sum()) for agent, t in enumerate(types)]
+    grower.order_by(shuffler.permutation(m), shyness=m)
     best, idle, lengths, credit = n * full**2, 0, slices(), 0
     while idle < patience:
         levels = [worth * full // needs[t] for worth, t in zip(worths, types, strict=True)]
@@ -51,13 +52,14 @@ def polish(
         least, mean = min(levels[a] for a in party), sum(levels[a] for a in party) // len(party)
         aim = mean - (mean - least) // rng.choice((2, 8, 64))
         wanted = [max(1, -(-aim * need // full)) for need in needs]
-        grower.order_by(shuffler.permutation(m), shyness=m)
+        if rng.random() * m < 500:  # shuffling a large graph would cost more than the search
+            grower.order_by(shuffler.permutation(m), shyness=m)
         steps = rng.choice((1, 2, 6)) * max(20_000 + 40 * min(idle, 1000), 20 * m)
         credit -= _SETUP_STEPS + _resplit(grower, wanted, party, owner, steps, budget)
         for agent in party:
             worths[agent] = int(weights[types[agent], owner == agent].sum())
-        if credit <= 0:
-            credit = next(lengths)
+        while credit <= 0:
+            credit += next(lengths)
             yield
 
 

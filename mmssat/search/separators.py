@@ -55,7 +55,7 @@ def pendants(graph: Graph) -> Pendants:
 
 def _worths(problem: Problem, pieces: Pendants) -> tuple[Array, Array]:
     """Return, for each type, the worth of each good and of each piece."""
-    weights = integers(problem.rows, max(map(sum, problem.rows)))
+    weights = integers(problem.rows, max(problem.totals))
     sums = np.cumsum(weights[:, pieces.order], axis=1)
     return weights, sums[:, pieces.stop - 1] - sums[:, pieces.start - 1]
 

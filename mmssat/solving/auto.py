@@ -52,11 +52,9 @@ def answer(problem: Problem, needs: Sequence[int], budget: Budget) -> Answer:
     """Decide the needs: greedily if that works, else by a race of all that might."""
     if bundles := greedy(problem, needs, budget):
         return "greedy", bundles
-    jobs = [_named("search", search.exact_job(problem, needs, budget))]
+    jobs = [_named("search", job) for job in search.jobs(problem, needs, budget)]
     if fixed_types.obstacle(problem) is None:
         jobs.append(_named("fixed-types", fixed_types.job(problem, needs, budget)))
-    else:
-        jobs.append(_named("search", search.heuristic_job(problem, needs, budget)))
     one_cycle = problem.graph.edge_count <= problem.graph.m
     return race(jobs, budget, partial(_cpsat, problem, needs) if one_cycle else None)
 

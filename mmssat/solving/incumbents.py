@@ -16,7 +16,9 @@ from mmssat.solving.inquiry import Inquiry, needy, padded
 from mmssat.topology import Bundles
 
 _GREEDY_HALVINGS = 8
-_EXACT_SLICES = 30
+_EXACT_SLICES = 12
+# Lower bounds that the verdict does not need are not worth a result larger than this.
+_LENT_GOODS = 100_000
 
 
 def heaviest(row: Row, count: int) -> Bundles:
@@ -63,7 +65,8 @@ def _climb(inquiry: Inquiry, budget: Budget) -> Job[None]:
 
 def lend_splits(inquiry: Inquiry) -> None:
     """An allocation is a split too, and often a fair lower bound on everyone's share."""
-    if bundles := inquiry.bundles or inquiry.best:
+    bundles, problem = inquiry.bundles or inquiry.best, inquiry.problem
+    if bundles and problem.graph.m * len(problem.rows) <= _LENT_GOODS:
         for bounds in inquiry.scaled.bounds:
             inquiry.budget.check()
             if not bounds.closed:

@@ -111,6 +111,8 @@ class Inquiry:
 
 def needy(problem: Problem, needs: Sequence[int]) -> tuple[Problem, list[int]]:
     """Leave out the types that need nothing, and return what the others need."""
+    if all(needs):
+        return problem, list(needs)
     kept = [t for t, need in enumerate(needs) if need]
     rows, counts = [problem.rows[t] for t in kept], [problem.counts[t] for t in kept]
     return Problem(problem.graph, rows, counts), [needs[t] for t in kept]
@@ -129,7 +131,7 @@ def meet(
 ) -> Bundles | None:
     """Call `allocate` on what is left once the degenerate cases are out of the way."""
     part, wanted = needy(problem, needs)
-    if part.n > part.graph.m or any(map(int.__gt__, wanted, map(sum, part.rows))):
+    if part.n > part.graph.m or any(map(int.__gt__, wanted, part.totals)):
         return None
     if part.n < 2:
         return padded(problem, needs, [list(range(part.graph.m))] * part.n)

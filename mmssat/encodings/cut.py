@@ -42,7 +42,9 @@ def share(bounds: ShareBounds, budget: Budget) -> None:
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return bundles that meet the needs, or None if there are none."""
-    return (slots if _is_line(problem.graph) else tops).allocate(problem, needs, budget)
+    if _is_line(problem.graph):
+        return slots.allocate(problem, needs, budget)
+    return tops.allocate(problem, needs, budget)
 
 
 def share_model(bounds: ShareBounds, budget: Budget) -> CpModel:

@@ -1,4 +1,4 @@
-"""Small models in which the flow may only run downhill (encodings/downhill.md).
+"""Small models in which the flow may only run downhill (encodings/flow.md).
 
 Large bundles can be balanced in very many ways, and the full model is slow to find any of them.
 These models move the borders of a known split. They find bundles, and prove nothing.
@@ -92,7 +92,8 @@ def satisfy(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles |
             near.model.add(near.worth(i, row) + missing >= need)
         near.model.minimize(missing)
         near.search(splits.append, budget)
-        failures = 0 if len(splits) > 1 else failures + 1
+        # Needs that are out of reach leave room for endless small gains, which do not count.
+        failures = 0 if 32 * shortfall(splits[-1]) < 31 * short else failures + 1
     return splits[-1]
 
 

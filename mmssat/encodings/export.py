@@ -134,8 +134,7 @@ def _allocation_model(
     problem, needs = needy(scaled.problem, needs)
     if not needs:
         return new_model(), method
-    totals = map(sum, problem.rows)
-    if problem.n > problem.graph.m or any(map(operator.gt, needs, totals)):
+    if problem.n > problem.graph.m or any(map(operator.gt, needs, problem.totals)):
         return contradiction(), method
     return _MODELS[method].allocation_model(problem, needs, budget), method
 

@@ -101,7 +101,7 @@ def best_below(graph: Graph, row: Row, need: int) -> int:
     """Bound the worth of any arc that falls short of `need`."""
     values = [row[v] for v in _lined_up(graph)]
     sums = [0, *accumulate(values * 2)]
-    ends = arcs.jumps(values, need)[: graph.m].tolist()
+    ends: list[int] = arcs.jumps(values, need)[: graph.m].tolist()
     return max(sums[end - 1] - sums[start] for start, end in enumerate(ends))
 
 
@@ -161,8 +161,10 @@ def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> S
 def _turned(table: Indices, start: int) -> Indices:
     """Return the jump table with its places counted from `start`."""
     m = (table.shape[1] - 2) // 2
-    lengths = np.roll(table[:, :m] - np.arange(m), -start, axis=1)
-    return np.minimum(np.tile(lengths, 3)[:, : 2 * m + 2] + np.arange(2 * m + 2), 2 * m + 1)
+    places = np.arange(2 * m + 2)
+    before = (places + start) % m
+    turned: Indices = np.minimum(table[:, before] - before + places, 2 * m + 1)
+    return turned
 
 
 def _new_cut(model: CpModel, k: int, earliest: int, latest: int, budget: Budget) -> Cut:

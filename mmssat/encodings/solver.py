@@ -112,10 +112,16 @@ def solve(
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
-    settings = {"num_workers": budget.workers, "random_seed": budget.seed, **parameters}
+    settings: dict[str, Any] = {
+        "num_workers": budget.workers,
+        "random_seed": budget.seed,
+        **parameters,
+    }
     # The solver's own handler would swallow Ctrl-C, and leave Python's broken afterwards.
     settings |= {**SAFE_PARAMETERS, "catch_sigint_signal": False}
-    for name, setting in (settings | {"max_time_in_seconds": budget.left()}).items():
+    # Only a backstop: the solver's clock can stop it early, so `_watch` keeps the time.
+    settings["max_time_in_seconds"] = budget.left() + 1
+    for name, setting in settings.items():
         if isinstance(setting, list):
             getattr(solver.parameters, name).extend(setting)
         else:

@@ -3,6 +3,7 @@
 from mmssat.checking import verify
 from mmssat.encodings.export import export
 from mmssat.errors import InputError, InputWarning, Interrupted, SolverError
+from mmssat.hunting.task import hunt
 from mmssat.instance import Instance
 from mmssat.solving.comparing import compare
 from mmssat.solving.ratio import best_ratio
@@ -20,6 +21,7 @@ __all__ = [
     "compare",
     "decide",
     "export",
+    "hunt",
     "maximin_shares",
     "methods",
     "verify",

@@ -10,7 +10,8 @@ from __future__ import annotations
 import inspect
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -63,10 +64,8 @@ def advance(kernel: Kernel, state: Any, steps: int, budget: Budget) -> int:
     narrow = not any(array.dtype.hasobject for array in state)
     while True:
         budget.check()
-        if narrow and kernel in _compiled:
+        if narrow and _interpreted_seconds >= PATIENCE and _is_ready(kernel, state, budget):
             return _compiled[kernel](state, until)
-        if narrow and _interpreted_seconds >= PATIENCE and _wait_for(kernel, state, budget):
-            continue
         started = time.perf_counter()
         # A memoryview yields plain ints, which are several times faster than numpy's.
         view = state._make(a if a.dtype.hasobject else memoryview(a) for a in state)
@@ -76,8 +75,20 @@ def advance(kernel: Kernel, state: Any, steps: int, budget: Budget) -> int:
             return news
 
 
-def _wait_for(kernel: Kernel, state: Any, budget: Budget) -> bool:
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Run kernels compiled from now on. Those used in the block are loaded by its end."""
+    global _interpreted_seconds
+    _interpreted_seconds += PATIENCE
+    yield
+    for loader in list(_loaders.values()):
+        loader.join()
+
+
+def _is_ready(kernel: Kernel, state: Any, budget: Budget) -> bool:
     """Give the compiler a moment. It has a thread of its own so that time limits still hold."""
+    if kernel in _compiled:
+        return True
     with _starting:
         if kernel not in _loaders:
             _loaders[kernel] = threading.Thread(target=_load, args=(kernel, state), daemon=False)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mmssat.budget import Budget
 from mmssat.jobs import Job, race
 from mmssat.problem import Problem, ShareBounds, reached
 from mmssat.search import growth, heuristics, slots
 from mmssat.topology import Bundles
+
+Notice = Callable[[Bundles], None]
 
 _LINES = ("path", "cycle")
 
@@ -24,19 +26,25 @@ def exact_job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bun
     return search.job(problem, needs, budget)
 
 
-def heuristic_job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
-    """Look for an allocation, for ever if there is none."""
+def heuristic_job(
+    problem: Problem, needs: Sequence[int], budget: Budget, notice: Notice | None
+) -> Job[Bundles | None]:
+    """Look for an allocation, for ever if there is none. `notice` is shown the near misses."""
     candidates = heuristics.candidates(problem, needs, budget)
     while not ((bundles := next(candidates)) and reached(problem, bundles, needs) >= 1):
+        if bundles and notice:
+            notice(bundles)
         yield
     return bundles
 
 
-def jobs(problem: Problem, needs: Sequence[int], budget: Budget) -> list[Job[Bundles | None]]:
+def jobs(
+    problem: Problem, needs: Sequence[int], budget: Budget, notice: Notice | None = None
+) -> list[Job[Bundles | None]]:
     """Return the jobs that decide the needs. On a line of goods, local moves achieve little."""
     if problem.graph.kind in _LINES:
         return [exact_job(problem, needs, budget)]
-    return [exact_job(problem, needs, budget), heuristic_job(problem, needs, budget)]
+    return [exact_job(problem, needs, budget), heuristic_job(problem, needs, budget, notice)]
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 # The method that answered, and its answer.
 Answer = tuple[str, Bundles | None]
 
+_SLOW_TO_ANNEAL = 1000
+
 
 def obstacle(problem: Problem) -> str | None:
     """The method applies to everything."""
@@ -36,7 +38,20 @@ def share_route(graph: Graph) -> str:
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds."""
-    (shares.share if shares.applies(bounds.graph) else search.share)(bounds, budget)
+    if shares.applies(bounds.graph):
+        shares.share(bounds, budget)
+        return
+    if bounds.graph.m > _SLOW_TO_ANNEAL:
+        split_a_tree(bounds, budget)
+    search.share(bounds, budget)
+
+
+def split_a_tree(bounds: ShareBounds, budget: Budget) -> None:
+    """Raise the lower bound to the share on a spanning tree, which is quick and often close."""
+    on_tree = ShareBounds(bounds.graph.thin_tree, bounds.row, bounds.n)
+    shares.share(on_tree, budget)
+    if on_tree.split:
+        bounds.offer(on_tree.split)
 
 
 def greedy(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
@@ -48,11 +63,13 @@ def greedy(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | 
     return problem.by_agent(gifts) if len(gifts) == problem.n else None
 
 
-def answer(problem: Problem, needs: Sequence[int], budget: Budget) -> Answer:
+def answer(
+    problem: Problem, needs: Sequence[int], budget: Budget, notice: search.Notice | None = None
+) -> Answer:
     """Decide the needs: greedily if that works, else by a race of all that might."""
     if bundles := greedy(problem, needs, budget):
         return "greedy", bundles
-    jobs = [_named("search", job) for job in search.jobs(problem, needs, budget)]
+    jobs = [_named("search", job) for job in search.jobs(problem, needs, budget, notice)]
     if fixed_types.obstacle(problem) is None:
         jobs.append(_named("fixed-types", fixed_types.job(problem, needs, budget)))
     one_cycle = problem.graph.edge_count <= problem.graph.m
@@ -64,12 +81,12 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
     return answer(problem, needs, budget)[1]
 
 
-def meet(inquiry: Inquiry, needs: Sequence[int]) -> Answer:
+def meet(inquiry: Inquiry, needs: Sequence[int], notice: search.Notice | None = None) -> Answer:
     """Meet the needs by the inquiry's method, and name the method that really answered."""
     names = [inquiry.method.name if inquiry.method.name != "auto" else "counting"]
 
     def noting(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
-        names[0], bundles = answer(problem, needs, budget)
+        names[0], bundles = answer(problem, needs, budget, notice)
         return bundles
 
     bundles = inquiry.meet(needs, noting if inquiry.method.name == "auto" else None)

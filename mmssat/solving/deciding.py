@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import cycle, islice
 
 from mmssat.jobs import Job, in_turn, race
@@ -15,9 +15,9 @@ from mmssat.solving.inquiry import Inquiry, needy, padded
 from mmssat.solving.table import summary
 from mmssat.topology import Bundles
 
-# Up to this many goods the exact shares cost next to nothing, and people like to see them.
-SMALL = 20
-_COURTESY_SLICES = 40
+# Shares that the verdict does not need are closed on small graphs if a few slices can do it. On
+# others they get a cheap lower bound, unless the splits would list too many goods in all.
+_SMALL, _CLOSING_SLICES, _SHOWN_GOODS = 30, 60, 100_000
 
 _EXISTS = "Every agent gets a connected bundle worth at least her maximin share."
 
@@ -103,11 +103,19 @@ def _bounds_first(inquiry: Inquiry) -> None:
         tighteners = [_tighten(bounds, inquiry) for bounds in every]
         proofs = in_turn([_tighten_in_the_way(inquiry, tighteners), _refute(inquiry)])
         _conclude(inquiry, *race([_aim_at_uppers(inquiry), proofs], budget))
+    _narrow_for_show(inquiry)
+
+
+def _narrow_for_show(inquiry: Inquiry) -> None:
+    """The verdict needs no more, but people like to see their share: spend a little on it."""
+    m, every = inquiry.problem.graph.m, inquiry.scaled.bounds
+    if m * len(every) > _SHOWN_GOODS:
+        return
     for bounds in every:
-        if problem.graph.m <= SMALL:
-            for _ in islice(_tighten(bounds, inquiry), _COURTESY_SLICES):
-                budget.check()
-    incumbents.lend_splits(inquiry)
+        for _ in islice(_tighten(bounds, inquiry), _CLOSING_SLICES if m <= _SMALL else 0):
+            inquiry.budget.check()
+        if not bounds.closed:
+            auto.split_a_tree(bounds, inquiry.budget)
 
 
 def _tighten(bounds: ShareBounds, inquiry: Inquiry) -> Job[None]:
@@ -146,33 +154,33 @@ def _aim_at_uppers(inquiry: Inquiry) -> Job[auto.Answer]:
 
 
 def _refute(inquiry: Inquiry) -> Job[auto.Answer]:
-    """Search exactly at the upper bounds and, if they cannot be met, at the lower bounds."""
+    """Search exactly at the upper bounds and, while they cannot be met, at the lower bounds."""
     while True:
-        needs = inquiry.uppers
-        bundles = yield from _search_while(inquiry, needs, "uppers")
-        if bundles:
+        uppers = inquiry.uppers
+        if bundles := (yield from _search_at(inquiry, lambda: inquiry.uppers)):
             return "search", bundles
-        while inquiry.uppers == needs:
+        while inquiry.uppers == uppers:
             lowers = inquiry.lowers
-            if lowers == needs:
+            if lowers == uppers:
                 return "search", None
-            if all(map(bool.__eq__, map(bool, lowers), map(bool, needs))):
-                bundles = yield from _search_while(inquiry, lowers, "lowers")
+            if lowers.count(0) == uppers.count(0):
+                bundles = yield from _search_at(inquiry, lambda: inquiry.lowers)
                 if bundles is None:
                     return "search", None
                 if bundles:
                     inquiry.notice(bundles)
-            while (inquiry.lowers, inquiry.uppers) == (lowers, needs):
+            while (inquiry.lowers, inquiry.uppers) == (lowers, uppers):
                 yield
 
 
-def _search_while(inquiry: Inquiry, needs: list[int], side: str) -> Job[Bundles | None]:
-    """Decide the needs; but give up, with no bundles at all, once that side's bounds move."""
+def _search_at(inquiry: Inquiry, current: Callable[[], list[int]]) -> Job[Bundles | None]:
+    """Decide the current needs. Once those move, give up and return an empty list."""
+    needs = current()
     job = search.exact_job(*needy(inquiry.problem, needs), inquiry.budget)
-    while getattr(inquiry, side) == needs:
+    while current() == needs:
         try:
             next(job)
         except StopIteration as end:
-            return end.value and padded(inquiry.problem, needs, end.value)  # type: ignore[no-any-return]
+            return None if end.value is None else padded(inquiry.problem, needs, end.value)
         yield
     return []

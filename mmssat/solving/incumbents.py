@@ -17,8 +17,6 @@ from mmssat.topology import Bundles
 
 _GREEDY_HALVINGS = 8
 _EXACT_SLICES = 12
-# Lower bounds that the verdict does not need are not worth a result larger than this.
-_LENT_GOODS = 100_000
 
 
 def heaviest(row: Row, count: int) -> Bundles:
@@ -61,13 +59,3 @@ def _climb(inquiry: Inquiry, budget: Budget) -> Job[None]:
             return
         inquiry.notice(padded(inquiry.problem, needs, bundles))
         yield
-
-
-def lend_splits(inquiry: Inquiry) -> None:
-    """An allocation is a split too, and often a fair lower bound on everyone's share."""
-    bundles, problem = inquiry.bundles or inquiry.best, inquiry.problem
-    if bundles and problem.graph.m * len(problem.rows) <= _LENT_GOODS:
-        for bounds in inquiry.scaled.bounds:
-            inquiry.budget.check()
-            if not bounds.closed:
-                bounds.offer(bundles)

@@ -5,15 +5,23 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from fractions import Fraction
+from itertools import count
+
+import numpy as np
 
 from mmssat.budget import Budget, OutOfTime, Progress
 from mmssat.errors import InputError
 from mmssat.exact import simplest
 from mmssat.instance import Instance
+from mmssat.kernels import integers
+from mmssat.problem import Problem
 from mmssat.results import Ratio, RatioResult
 from mmssat.solving import auto, incumbents
-from mmssat.solving.inquiry import Inquiry, padded
+from mmssat.solving.inquiry import Inquiry, needy, padded
 from mmssat.solving.scaled import Scaled
+
+# The bound of `_efficiency` is rounded up to multiples of one over this.
+_GRAIN = 10**6
 
 
 def best_ratio(
@@ -57,27 +65,38 @@ def _work(inquiry: Inquiry, refuted: list[list[int]]) -> None:
     _bisect(inquiry, refuted)
 
 
-def _ceiling(inquiry: Inquiry, refuted: list[list[int]], shares: list[int]) -> Fraction:
+def _efficiency(problem: Problem, shares: list[int]) -> Fraction:
+    """Bound the ratio by the mean that it would have if each good went to whoever gains most."""
+    part, shares = needy(problem, shares)
+    weights = integers(part.rows, max(part.totals) * _GRAIN * part.graph.m)
+    gains = -(-weights * _GRAIN // np.array(shares, dtype=weights.dtype)[:, None])
+    return Fraction(int(gains.max(axis=0).sum()), _GRAIN * part.n)
+
+
+def _ceiling(problem: Problem, refuted: list[list[int]], shares: list[int]) -> Fraction:
     """Bound the ratio against given shares: of each refuted set of needs, someone misses hers."""
     counted = [t for t, share in enumerate(shares) if share]
-    rows, counts = inquiry.problem.rows, inquiry.problem.counts
-    everything = [Fraction(sum(rows[t]) // counts[t], shares[t]) for t in counted]
+    everything = [Fraction(problem.totals[t] // problem.counts[t], shares[t]) for t in counted]
     missed = [max(Fraction(needs[t] - 1, shares[t]) for t in counted) for needs in refuted]
     return min(everything + missed)
 
 
 def _bisect(inquiry: Inquiry, refuted: list[list[int]]) -> None:
     """Narrow the ratio against the upper bounds, until the best allocation is proven best."""
-    shares, step = inquiry.uppers, 0
-    assert inquiry.best is not None
-    while (low := inquiry.reach(inquiry.best)) < (high := _ceiling(inquiry, refuted, shares)):
+    problem, shares = inquiry.problem, inquiry.uppers
+    efficient = _efficiency(problem, shares)
+    for step in count(1):
+        assert inquiry.best is not None
+        low, high = inquiry.reach(inquiry.best), min(efficient, _ceiling(problem, refuted, shares))
+        if low >= high:
+            return
         inquiry.budget.report(f"the best ratio is between {_shown(low)} and {_shown(high)}")
-        # Asking for the least improvement now and then spares the last halvings. Far above the
-        # best allocation a proof is rarely needed, so the steps up are short.
-        step += 1
-        aim = low if step % 3 == 0 else low + min((high - low) / 2, max(low, Fraction(1)) / 4)
+        # Asking for the least improvement now and then spares the last halvings.
+        aim = low if step % 3 == 0 else (low + high) / 2
         needs = [math.floor(aim * share) + 1 if share else 0 for share in shares]
-        inquiry.settled_by, bundles = auto.meet(inquiry, needs)
+        inquiry.settled_by, bundles = auto.meet(
+            inquiry, needs, lambda near_miss: inquiry.notice(padded(problem, shares, near_miss))
+        )
         if bundles is None:
             refuted.append(needs)
         else:
@@ -90,6 +109,7 @@ def _shown(ratio: Fraction) -> str:
 
 def _report(inquiry: Inquiry, refuted: list[list[int]]) -> RatioResult:
     scaled, ratio = inquiry.scaled, None
+    # Where no question had to be asked, the bounds met by arithmetic alone.
     name = "counting" if inquiry.settled_by == "auto" else inquiry.settled_by
     if not any(inquiry.uppers):
         inquiry.settle("optimal", name, "Every share is 0, so there is no ratio to speak of.")
@@ -102,13 +122,16 @@ def _report(inquiry: Inquiry, refuted: list[list[int]]) -> RatioResult:
                 bounds.offer(incumbents.heaviest(bounds.row, bounds.n))
         assert inquiry.best is not None
         bundles = inquiry.best
-        low, high = inquiry.reach(bundles), _ceiling(inquiry, refuted, inquiry.lowers)
+        problem, lowers = inquiry.problem, inquiry.lowers
+        low = inquiry.reach(bundles)
+        high = min(_efficiency(problem, lowers), _ceiling(problem, refuted, lowers))
         ratio = Ratio(simplest(low), simplest(high))
         needs = [math.ceil(low * share) for share in inquiry.uppers]
         if low == high:
             inquiry.settle("optimal", name, "The allocation attains it, and none does better.")
         else:
-            inquiry.settle("unknown", name, f"{inquiry.cause} before the ratio's bounds met.")
+            reason = f"{inquiry.cause} before the ratio's bounds met."
+            inquiry.settle("unknown", inquiry.method.name, reason)
     return RatioResult(
         shares=scaled.shares(),
         ratio=ratio,

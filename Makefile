@@ -1,0 +1,41 @@
+# Each target sets up the virtual environment that it needs. Only Python 3.11+ is assumed.
+PYTHON ?= python3
+DEMO := .venv-demo
+DEV := .venv
+PRTPY := .venv-prtpy
+
+.PHONY: demo test lint bench clean
+
+demo: $(DEMO)/installed
+	$(DEMO)/bin/mmssat decide example:figure-2
+	$(DEMO)/bin/mmssat decide example:building
+
+test: $(DEV)/installed
+	$(DEV)/bin/pytest -q -n 2 --dist loadfile --doctest-modules mmssat tests
+
+lint: $(DEV)/installed
+	$(DEV)/bin/ruff check .
+	$(DEV)/bin/ruff format --check .
+	$(DEV)/bin/mypy
+
+bench: $(DEV)/installed $(PRTPY)/installed
+	$(DEV)/bin/python -m benchmarks --prtpy-python $(PRTPY)/bin/python $(ARGS)
+
+clean:
+	rm -rf $(DEMO) $(DEV) $(PRTPY) benchmarks/out
+
+$(DEMO)/installed: pyproject.toml
+	$(PYTHON) -m venv $(DEMO)
+	$(DEMO)/bin/pip install --quiet --editable .
+	touch $@
+
+$(DEV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(DEV)
+	$(DEV)/bin/pip install --quiet --editable ".[dev]"
+	touch $@
+
+# prtpy's own solver libraries stay apart from OR-Tools'.
+$(PRTPY)/installed:
+	$(PYTHON) -m venv $(PRTPY)
+	$(PRTPY)/bin/pip install --quiet prtpy
+	touch $@

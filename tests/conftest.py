@@ -1,0 +1,16 @@
+import math
+
+import pytest
+
+from mmssat import kernels
+from mmssat.solving.warming import warm_up
+
+
+@pytest.fixture(params=["interpreted", "compiled"])
+def mode(request, monkeypatch):
+    """Run a test with every kernel interpreted, and again with every kernel compiled."""
+    if request.param == "compiled":
+        warm_up()
+    else:
+        monkeypatch.setattr(kernels, "PATIENCE", math.inf)
+    return request.param

@@ -1,0 +1,161 @@
+"""Each pruning rule against brute force, on needs that can just be met and just not."""
+
+import random
+from collections import Counter
+from functools import cache
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import mmssat
+from mmssat import kernels
+from mmssat.budget import Budget
+from mmssat.jobs import race
+from mmssat.matching import match
+from mmssat.problem import Problem, reached
+from mmssat.search import brute, growth, growth_kernel, heuristics, separators, slots
+from mmssat.solving.warming import warm_up
+from mmssat.topology import Graph, extend
+from tests.support import SHAPES, as_instance, edge_of_feasibility, random_problem
+
+# For each rule, instances on which it does much of the work.
+FAMILIES = {
+    "overshoot": {"shape": "dense", "types": 1, "top": 1000},
+    "room": {"shape": "complete", "types": 2, "most_goods": 7},
+    "pockets": {"shape": "sparse", "types": 2, "top": 9, "most_goods": 11},
+    "capacity": {"shape": "cactus", "types": 2},
+    "memory": {"shape": "sparse", "types": 5, "top": 9},
+    "mass of several types": {"shape": "dense", "types": 3, "most_goods": 8},
+    "wide integers": {"shape": "sparse", "top": 10**20, "most_goods": 7},
+}
+
+
+@cache
+def questions(count=40, **family):
+    rng, found = random.Random(str(family)), []
+    while len(found) < count:
+        problem = random_problem(rng, **family)
+        met, missed = edge_of_feasibility(rng, problem)
+        if all(met):
+            found += [(problem, met, True), (problem, missed, False)]
+    return found
+
+
+def check(job, problem, needs, feasible):
+    bundles = race([job(problem, needs, Budget())], Budget())
+    assert (bundles is not None) == feasible
+    if feasible:
+        assert reached(problem, bundles, needs) >= 1
+        assert_connected(problem, bundles)
+
+
+def assert_connected(problem, bundles):
+    graph = nx.Graph(problem.graph.edges)
+    assert sum(map(len, bundles)) == len(set().union(*bundles))
+    assert all(nx.is_connected(graph.subgraph(bundle)) for bundle in bundles if bundle)
+
+
+@pytest.mark.parametrize("rule", FAMILIES)
+def test_growth_rule_keeps_every_solution(rule, mode, monkeypatch):
+    # Without the rules of `separators`, everything is left to the kernel.
+    monkeypatch.setattr(separators, "blocked", lambda *_: False)
+    monkeypatch.setattr(separators, "contract", lambda p, _: (p, np.arange(p.graph.m)))
+    for question in questions(**FAMILIES[rule]):
+        check(growth.job, *question)
+
+
+def test_the_families_reach_the_rules(monkeypatch):
+    warm_up()  # so that the spies are never compiled in
+    monkeypatch.setattr(kernels, "PATIENCE", float("inf"))
+    seen = Counter()
+
+    def spy(name, fired):
+        rule = getattr(growth_kernel, name)
+
+        def watched(*arguments):
+            answer = rule(*arguments)
+            seen[name] += fired(arguments, answer)
+            return answer
+
+        monkeypatch.setattr(growth_kernel, name, watched)
+
+    spy("_recall", lambda arguments, answer: answer and not arguments[1])
+    spy("_take_pockets", lambda _, answer: answer < 0)
+    spy("_survey", lambda arguments, answer: answer[2] > arguments[1])
+    for rule in ("pockets", "capacity", "memory"):
+        for question in questions(**FAMILIES[rule]):
+            check(growth.job, *question)
+    assert min(seen[name] for name in ("_recall", "_take_pockets", "_survey")) >= 5
+
+
+@pytest.mark.parametrize("shape", ["tree", "unicyclic", "cactus"])
+def test_cut_vertex_rules_keep_every_solution(shape, mode):
+    blocked = contracted = 0
+    for problem, needs, feasible in questions(shape=shape):
+        check(growth.job, problem, needs, feasible)
+        blocked += separators.blocked(problem, needs)
+        smaller, _ = separators.contract(problem, needs)
+        contracted += smaller.graph.m < problem.graph.m
+        assert bool(brute.allocate(smaller, needs, Budget())) == feasible
+    assert blocked and contracted
+
+
+@pytest.mark.parametrize("shape", ["path", "cycle"])
+def test_windows_and_matching_keep_every_solution(shape):
+    for question in questions(160, shape=shape):
+        check(slots.job, *question)
+
+
+def test_slots_agree_with_growth_on_many_distinct_agents():
+    rng, verdicts = random.Random(0), Counter()
+    for _ in range(60):
+        rows = [[rng.randrange(10) for _ in range(24)] for _ in range(8)]
+        problem = Problem(Graph.named("cycle", 24), rows, [1] * 8)
+        needs = [sum(row) * rng.randint(125, 165) // 800 for row in rows]
+        feasible = race([growth.job(problem, needs, Budget())], Budget()) is not None
+        check(slots.job, problem, needs, feasible)
+        verdicts[feasible] += 1
+    assert min(verdicts[True], verdicts[False]) >= 15
+
+
+def test_matching_agrees_with_networkx():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        counts = rng.integers(0, 3, 6).tolist()
+        fits = rng.random((6, sum(counts))) < 0.45
+        agents = [(t, k) for t, count in enumerate(counts) for k in range(count)]
+        graph = nx.Graph((a, slot) for a in agents for slot in np.flatnonzero(fits[a[0]]).tolist())
+        takers = match(fits, counts)
+        assert (takers is not None) == (len(nx.max_weight_matching(graph)) == len(agents))
+        if takers:
+            assert all(fits[t, slot] for slot, t in enumerate(takers))
+            assert Counter(takers) == Counter(t for t, _ in agents)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_heuristics_keep_bundles_connected(shape):
+    rng = random.Random(shape)
+    for _ in range(4):
+        problem = random_problem(rng, shape, most_goods=40)
+        needs = [total // problem.n + 1 for total in problem.totals]
+        found = filter(None, heuristics.candidates(problem, needs, Budget()))
+        for bundles in (next(found) for _ in range(3)):
+            assert extend(problem.graph, bundles) == bundles
+            assert_connected(problem, bundles)
+
+
+def test_one_worker_repeats_itself_whether_compiled_or_not(monkeypatch):
+    rng = random.Random(0)
+    instances = [as_instance(random_problem(rng, "dense", 2, 1000, 20)) for _ in range(4)]
+
+    def answers():
+        tasks = (mmssat.decide, mmssat.maximin_shares, mmssat.best_ratio)
+        results = [task(i, workers=1, seed=7).to_dict() for i in instances for task in tasks]
+        return [result | {"seconds": 0} for result in results]
+
+    warm_up()
+    compiled = answers()
+    assert answers() == compiled
+    monkeypatch.setattr(kernels, "PATIENCE", float("inf"))
+    assert answers() == compiled

@@ -1,0 +1,74 @@
+"""Time limits, interrupts, refusals and disagreements."""
+
+import pytest
+
+import mmssat
+from mmssat.search import brute
+from tests.support import CASES, hard_instance
+
+FIGURE_2 = mmssat.Instance.from_dict(CASES[0]["instance"])
+
+
+@pytest.mark.parametrize("task", [mmssat.decide, mmssat.maximin_shares, mmssat.best_ratio])
+@pytest.mark.parametrize("method", ["auto", "search", "cpsat-flow"])
+@pytest.mark.parametrize("time_limit", [0, 0.2])
+def test_a_time_out_is_unknown_and_its_bounds_hold(task, method, time_limit):
+    instance = hard_instance(types=3)
+    result = task(instance, method=method, time_limit=time_limit)
+    assert result.status == "unknown"
+    assert mmssat.verify(instance, result).faults == ()
+
+
+def test_allocate_is_unknown_without_time():
+    at_least = dict.fromkeys(FIGURE_2.valuations, 5)
+    assert mmssat.allocate(FIGURE_2, at_least, time_limit=0).status == "unknown"
+
+
+def test_a_theorem_proves_existence_even_when_time_runs_out():
+    instance = hard_instance()
+    result = mmssat.decide(instance, time_limit=0.1)
+    assert (result.status, result.allocation) == ("exists", None)
+    assert "Proposition 2.1" in result.reason
+    assert result.best_found.ratio < 1
+    assert mmssat.verify(instance, result)
+
+
+@pytest.mark.parametrize("task", [mmssat.decide, mmssat.maximin_shares, mmssat.best_ratio])
+def test_an_interrupt_carries_what_is_proven(task):
+    def interrupt_at_the_second_share(text):
+        if text.startswith("share 2"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(mmssat.Interrupted) as interrupt:
+        task(FIGURE_2, progress=interrupt_at_the_second_share)
+    result = interrupt.value.result
+    assert (result.status, result.shares["a1"].lower) == ("unknown", 5)
+    assert mmssat.verify(FIGURE_2, result)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"method": "tree"}, "has a cycle"),
+        ({"method": "few-goods"}, "9 goods for 3 agents"),
+        ({"share_method": "serch"}, "did you mean 'search'"),
+        ({"time_limit": float("nan")}, "time limit"),
+        ({"workers": 0}, "workers"),
+    ],
+)
+def test_refusals_say_why(keywords, message):
+    with pytest.raises(mmssat.InputError, match=message):
+        mmssat.decide(FIGURE_2, **keywords)
+
+
+def test_compare_catches_a_wrong_share(monkeypatch):
+    monkeypatch.setattr(brute, "share", lambda bounds, _: bounds.cap(bounds.lower))
+    comparison = mmssat.compare(FIGURE_2, methods=["search", "brute"])
+    assert comparison.status == "disagree"
+    assert any("at least 5" in sentence for sentence in comparison.disagreements)
+
+
+def test_a_wrong_allocation_is_never_returned(monkeypatch):
+    monkeypatch.setattr(brute, "allocate", lambda *_: [[0, 1, 2], [3, 4, 5], [6, 7, 8]])
+    with pytest.raises(mmssat.SolverError, match="failed its check"):
+        mmssat.decide(FIGURE_2, method="brute")

@@ -1,0 +1,115 @@
+"""Seeded instances for the property tests."""
+
+import json
+import random
+from pathlib import Path
+
+import networkx as nx
+
+import mmssat
+from mmssat.budget import Budget
+from mmssat.problem import Problem, ShareBounds
+from mmssat.search import brute
+from mmssat.topology import Graph
+
+DATA = Path(__file__).parent / "data"
+CASES = [json.loads(line) for line in (DATA / "small.jsonl").read_text().splitlines()]
+SHAPES = ("path", "cycle", "tree", "unicyclic", "cactus", "sparse", "dense", "complete")
+
+
+def random_graph(rng, shape, m):
+    """A connected graph of the given shape, with its goods numbered at random."""
+    edges = [(v, rng.randrange(v)) for v in range(1, m)]
+    if shape in ("path", "cycle", "complete"):
+        edges = Graph.named(shape, m).edges
+    elif shape == "cactus":
+        edges, size = [], 1
+        while size < m:
+            ring = [rng.randrange(size), *range(size, min(m, size + rng.randint(1, 4)))]
+            edges += zip(ring, ring[1:] + ring[:1], strict=True)
+            size += len(ring) - 1
+    else:
+        absent = sorted(set(Graph(m).edges) - set(Graph(m, edges).edges))
+        extra = {"tree": 0, "unicyclic": 1, "sparse": 3, "dense": m}[shape]
+        edges += rng.sample(absent, min(extra, len(absent)))
+    name = rng.sample(range(m), m)
+    return Graph(m, [(name[a], name[b]) for a, b in edges])
+
+
+def random_problem(rng, shape, types=None, top=None, most_goods=9):
+    m = rng.randint(5, most_goods)
+    top = top or rng.choice((2, 9, 1000))
+    counts = [1] * (types or rng.randint(1, 3))
+    while sum(counts) < 2 or (sum(counts) < min(m, 5) and rng.random() < 0.5):
+        counts[rng.randrange(len(counts))] += 1
+    rows = [[rng.randint(v == 0, top) for v in range(m)] for _ in counts]
+    return Problem(random_graph(rng, shape, m), rows, counts)
+
+
+def true_share(graph, row, n):
+    bounds = ShareBounds(graph, row, n)
+    brute.share(bounds, Budget())
+    return bounds.lower
+
+
+def edge_of_feasibility(rng, problem):
+    """Return needs that can just be met, and the same with one raised so that they cannot."""
+    met, step = [0] * len(problem.rows), max(problem.totals)
+    while True:
+        needs = list(met)
+        t = rng.randrange(len(needs))
+        needs[t] += rng.randint(1, step)
+        if brute.allocate(problem, needs, Budget()):
+            met = needs
+        elif step > 1:
+            step = (step + 1) // 2
+        else:
+            return met, needs
+
+
+def as_instance(problem):
+    names = [f"a{t + 1}" for t in range(len(problem.rows))]
+    return mmssat.Instance(
+        problem.graph,
+        dict(zip(names, problem.rows, strict=True)),
+        dict(zip(names, problem.counts, strict=True)),
+    )
+
+
+def disguised(rng, instance):
+    """The same instance with goods renamed and shuffled, and each valuation rescaled."""
+    order = rng.sample(range(instance.m), instance.m)
+    name = {instance.goods[v]: ("room", rng.randrange(1000), v) for v in order}
+    graph = nx.Graph()
+    graph.add_nodes_from(name.values())
+    graph.add_edges_from((name[a], name[b]) for a, b in instance.graph.edges)
+    factors = {agent: rng.choice((1, 7, 10**25)) for agent in instance.valuations}
+    rows = {
+        agent: [row[v] * factors[agent] for v in order]
+        for agent, row in instance.valuations.items()
+    }
+    return mmssat.Instance(graph, rows, instance.counts), factors
+
+
+def tight_instance(rng):
+    """A case that has no allocation, with noise too small to give it one; or else with more."""
+    case = rng.choice([c for c in CASES if c["status"] == "none" and _goods(c) <= 10])
+    instance = mmssat.Instance.from_dict(case["instance"])
+    factor = rng.choice((1, 3, 200, 200, 200))
+    rows = {
+        name: [value * factor + rng.randint(0, 2) for value in row]
+        for name, row in instance.valuations.items()
+    }
+    return mmssat.Instance(instance.graph, rows, instance.counts)
+
+
+def hard_instance(types=1):
+    """A grid whose share no method closes in any time that a test would wait."""
+    rng = random.Random(0)
+    rows = [[rng.randrange(10**11, 10**12) for _ in range(144)]]
+    rows += [[value + rng.randrange(3) for value in rows[0]] for _ in range(types - 1)]
+    return mmssat.Instance(nx.grid_2d_graph(12, 12), rows, {"a1": 10 - types})
+
+
+def _goods(case):
+    return len(next(iter(case["instance"]["valuations"].values())))

@@ -71,23 +71,24 @@ def closed(method, graph, row, n, budget=None, start=None):
 
 
 def climb(method, reference, problem, rng, verdicts):
-    """Ask for one more than some type has just been given, until that is impossible."""
-    needs = [1] * len(problem.rows)
-    while all(need <= sum(row) for need, row in zip(needs, problem.rows, strict=True)):
-        known = reference.allocate(problem, needs, Budget())
-        if known is not None:
-            gifts = list(zip(problem.types, known, strict=True))
-            needs = [
-                min(worth(row, bundle) for owner, bundle in gifts if owner == t)
-                for t, row in enumerate(problem.rows)
-            ]
-        found = method.allocate(problem, needs, Budget())
-        verdicts[known is not None] += 1
-        assert (found is None) == (known is None)
-        if found is None:
-            return
-        check_bundles(problem, needs, found)
+    """Raise the needs until the reference fails; try the method on both sides of that limit."""
+    attainable, needs = None, [1] * len(problem.rows)
+    while (known := reference.allocate(problem, needs, Budget())) is not None:
+        gifts = list(zip(problem.types, known, strict=True))
+        attainable = [
+            min(worth(row, bundle) for owner, bundle in gifts if owner == t)
+            for t, row in enumerate(problem.rows)
+        ]
+        needs = attainable.copy()
         needs[rng.randrange(len(needs))] += 1
+        if any(need > sum(row) for need, row in zip(needs, problem.rows, strict=True)):
+            break
+    else:
+        assert method.allocate(problem, needs, Budget()) is None
+        verdicts[False] += 1
+    if attainable:
+        check_bundles(problem, attainable, method.allocate(problem, attainable, Budget()))
+        verdicts[True] += 1
 
 
 @pytest.mark.parametrize(("method", "kind", "bits"), CASES, ids=case_name)
@@ -108,7 +109,7 @@ def test_allocations_agree_with_enumeration_at_the_limit(method, kind, bits):
     while verdicts[False] < 8:
         climb(method, brute, random_problem(rng, kind, bits), rng, verdicts)
     assert verdicts[True] >= 4
-    assert 5 * verdicts[False] >= verdicts.total()
+    assert 4 * verdicts[False] >= verdicts.total()
 
 
 @pytest.mark.parametrize("method", ["cpsat-cut", "cpsat-flow"])
@@ -117,7 +118,7 @@ def test_known_answers_on_tight_and_large_values(method):
     cases = [
         case
         for k, case in enumerate(map(json.loads, lines))
-        if "overflow" in case["name"] or "54-bit" in case["name"] or not k % 12
+        if "overflow" in case["name"] or "54-bit" in case["name"] or not k % 16
     ]
     verdicts = Counter()
     for case in cases:

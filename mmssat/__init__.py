@@ -3,6 +3,7 @@
 from mmssat.checking import verify
 from mmssat.encodings.export import export
 from mmssat.errors import InputError, InputWarning, Interrupted, SolverError
+from mmssat.formats import load, save
 from mmssat.hunting.task import hunt
 from mmssat.instance import Instance
 from mmssat.solving.comparing import compare
@@ -22,7 +23,9 @@ __all__ = [
     "decide",
     "export",
     "hunt",
+    "load",
     "maximin_shares",
     "methods",
+    "save",
     "verify",
 ]

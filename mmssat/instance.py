@@ -55,6 +55,10 @@ class Instance:
         nodes = _nodes_of(graph)
         if goods is not None:
             goods = _as_list(goods, "goods")
+        if hasattr(valuations, "iloc") and hasattr(valuations, "columns"):
+            from mmssat.formats.frames import frame_valuations
+
+            valuations = frame_valuations(valuations, goods or nodes)
         rows = _named_rows(valuations)
         if goods is None:
             goods = nodes if nodes is not None else _implied_goods(rows)

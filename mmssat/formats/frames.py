@@ -1,0 +1,53 @@
+"""pandas DataFrames, read through their own methods so that pandas is never imported here."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mmssat.errors import InputError
+from mmssat.formats.cells import is_number
+from mmssat.formats.drafts import Network
+from mmssat.formats.joining import match
+from mmssat.formats.layout import Table
+from mmssat.formats.maps import column_values
+from mmssat.formats.options import Options
+from mmssat.formats.tables import read_table
+
+
+def table_of(frame: Any) -> Table:
+    """Lay a DataFrame out as a sheet. Its index is the column -1, unless it only counts rows."""
+    height, width = frame.shape
+    if not height or not width:
+        raise InputError(f"there are no {'goods' if height else 'agents'} in the table")
+    cells = np.empty((height + 1, width + 1), dtype=object)
+    index = frame.index
+    cells[0, 0] = "" if index.name is None else index.name
+    cells[0, 1:] = np.fromiter(frame.columns.tolist(), dtype=object)
+    cells[1:, 0] = np.fromiter(index.tolist(), dtype=object)
+    if all(kind == np.int64 for kind in set(frame.dtypes)):
+        cells[1:, 1:] = frame.to_numpy()
+    else:
+        for k in range(width):
+            cells[1:, k + 1] = np.fromiter(column_values(frame.iloc[:, k]), dtype=object)
+    names_first = isinstance(cells[1, 1], str) and not is_number(cells[1, 1])
+    counting = index.name is None and index.dtype.kind in "iu"
+    skip = int(counting and (names_first or index.tolist() == list(range(height))))
+    return Table(cells[:, skip:], range(height + 1), range(skip - 1, width), framed=True)
+
+
+def frame_valuations(frame: Any, goods: Sequence[Hashable] | None) -> dict[str, Any]:
+    """Return a DataFrame's valuations as `Instance` takes them, over `goods` if they are known."""
+    network = Network(goods, None) if goods else None
+    draft = read_table(table_of(frame), Options(), network)
+    if network is not None:
+        if not draft.named and len(draft.goods) == len(network.nodes):
+            return draft.valuations  # as a 2-D array
+        draft.goods = [network.nodes[v] for v in match(draft, network, network.nodes)]
+    elif not draft.named:
+        return draft.valuations
+    return {
+        name: dict(zip(draft.goods, row, strict=True)) for name, row in draft.valuations.items()
+    }

@@ -1,0 +1,182 @@
+"""`load`: from any readable file, table or map to an instance."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from mmssat.checking.verifying import MAX_RESULT_DIGITS
+from mmssat.errors import InputError, quote
+from mmssat.files import PathLike
+from mmssat.formats import documents, jsontext
+from mmssat.formats.attributes import own_label, read_attributes
+from mmssat.formats.benchmarks import read_spliddit
+from mmssat.formats.delimited import split_rows
+from mmssat.formats.drafts import Draft, LoadedInstance, Network, from_networkx
+from mmssat.formats.frames import table_of
+from mmssat.formats.graphs import is_grid, json_network, keyword_of, read_graph, read_network
+from mmssat.formats.joining import connected, on_network
+from mmssat.formats.kinds import open_file, shapefile_parts
+from mmssat.formats.layout import find_table
+from mmssat.formats.maps import read_frame
+from mmssat.formats.messages import reading
+from mmssat.formats.options import Agents, Options
+from mmssat.formats.tables import read_table
+from mmssat.formats.text import decode, read_bytes
+from mmssat.formats.workbooks import read_sheet
+from mmssat.instance import Instance
+from mmssat.topology import Graph
+
+_EXAMPLE = "example:"
+
+
+def load(
+    path: Any,
+    graph: Any = None,
+    agents: Agents | None = None,
+    *,
+    label: str | None = None,
+    goods_in: str | None = None,
+    adjacency: str = "rook",
+    connect: Iterable[Any] = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    layer: str | None = None,
+) -> Instance:
+    """Read an instance from a file, `-`, `example:NAME`, a (Geo)DataFrame or a networkx graph.
+
+    `graph` is a keyword, `grid:RxC`, a graph file or a networkx graph. `agents` picks and counts
+    the valuations: `"A,B:2"`, `["A", "B:2"]` or `{"A": 1, "B": 2}`. The keywords are the command
+    line's options (docs/inputs.md). Every assumption is reported as an `InputWarning`.
+
+    >>> load("example:figure-2")
+    <Instance: 3 agents, 9 goods, cycle>
+    """
+    if agents is not None and not isinstance(agents, str | Mapping):
+        if not isinstance(agents, Iterable):
+            raise InputError(f"--agents: expected names, as NAME or NAME:k, not {quote(agents)}")
+        agents = list(agents)
+    pairs = [connect] if isinstance(connect, str) else list(connect or ())
+    options = Options(agents, label, goods_in, adjacency, pairs, decimal, encoding, sheet, layer)
+    if all(isinstance(source, str) and source == "-" for source in (path, graph)):
+        raise InputError("standard input can hold the valuations or the graph, but not both")
+    keyword = keyword_of(graph)
+    network = None if graph is None or keyword else read_graph(graph, options)
+    with reading(_name_of(path)):
+        read = _read(path, options, network, own_graph=graph is None)
+        instance = _finish(read, keyword, network, options) if isinstance(read, Draft) else read
+    if isinstance(instance, LoadedInstance):
+        instance.sources = [file.absolute() for file in input_files(path, graph)]
+    return instance
+
+
+def load_result(path: PathLike) -> dict[str, Any]:
+    """Read a saved result, from a file or `-`, as `to_dict()` gave it."""
+    with reading(_name_of(path)):
+        result = jsontext.parse(decode(read_bytes(path)), MAX_RESULT_DIGITS)
+        if not isinstance(result, dict):
+            raise InputError(f"a result is a JSON object, not {quote(result)}")
+    _restore_seconds(result)
+    return result
+
+
+def input_files(path: Any, graph: Any = None) -> list[Path]:
+    """Return every file that `load(path, graph)` reads."""
+    files = []
+    if _is_file(path) and not _is_example(path):
+        files.append(Path(path))
+    if _is_file(graph) and not keyword_of(graph) and not is_grid(graph):
+        files.append(Path(graph))
+    shapefiles = [file for file in files if file.suffix.lower() == ".shp"]
+    return files + [part for file in shapefiles for part in shapefile_parts(file).values()]
+
+
+def _is_file(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike) and source != "-"
+
+
+def _is_example(source: Any) -> bool:
+    return isinstance(source, str) and source.startswith(_EXAMPLE)
+
+
+def _name_of(source: Any) -> str:
+    if _is_file(source):
+        return os.fspath(source) or "''"
+    return "standard input" if isinstance(source, str) else type(source).__name__
+
+
+def _read(
+    source: Any, options: Options, network: Network | None, own_graph: bool
+) -> Draft | Instance:
+    """Read the valuations, with their graph if they have one and it is wanted."""
+    as_it_is = own_graph and options.agents is None and not options.connect
+    if _is_example(source):
+        from mmssat.examples import example
+
+        instance = example(source.removeprefix(_EXAMPLE))
+        own_label([], options, network, "column")
+        return instance if as_it_is else _chosen(documents.draft_of(instance), options, network)
+    if hasattr(source, "total_bounds"):
+        return read_attributes(read_frame(source, options, own_graph), options, network)
+    if hasattr(source, "iloc") and hasattr(source, "columns"):
+        return read_table(table_of(source), options, network)
+    if hasattr(source, "is_directed"):
+        return read_attributes(from_networkx(source), options, network)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("expected a path, a DataFrame or a networkx graph")
+    file = open_file(source, options.encoding)
+    if file.kind == "table":
+        return read_table(find_table(*split_rows(file.text)), options, network)
+    if file.kind == "workbook":
+        return read_table(find_table(read_sheet(file.data, options.sheet)), options, network)
+    if file.kind == "spliddit":
+        return _chosen(read_spliddit(file.text, options), options, network)
+    if file.kind != "json":
+        return read_attributes(read_network(file, options, own_graph), options, network)
+    document = jsontext.parse(file.text)
+    if own := json_network(document, options, own_graph):
+        return read_attributes(own, options, network)
+    if not isinstance(document, dict):
+        raise InputError(f"an instance is a JSON object, not {quote(document)}")
+    if "task" in document and "status" in document:
+        raise InputError("it is a result, not an instance")
+    draft = documents.read_valuations(documents.without_constraints(document), own_graph)
+    return _chosen(draft, options, network)
+
+
+def _chosen(draft: Draft, options: Options, network: Network | None) -> Draft:
+    own_label([], options, network, "column")  # there are none, so the label must be the graph's
+    return documents.with_agents(draft, options.agents)
+
+
+def _finish(
+    draft: Draft, keyword: str | None, network: Network | None, options: Options
+) -> Instance:
+    if keyword:
+        draft = replace(draft, graph=Graph.named(keyword, len(draft.goods)))
+    elif network:
+        draft = on_network(draft, network, options.label)
+    elif draft.graph is None:
+        raise InputError(
+            f"it has {len(draft.valuations)} valuations of {len(draft.goods)} goods, but no "
+            "'graph'. Give --graph path, cycle, complete, grid:RxC or a graph file"
+        )
+    graph = connected(draft, options.connect)
+    return LoadedInstance(
+        graph, draft.valuations, draft.counts, goods=draft.goods, geometry=draft.geometry
+    )
+
+
+def _restore_seconds(result: dict[str, Any]) -> None:
+    """Turn times back into floats: they are the only inexact numbers of a result."""
+    if isinstance(result.get("seconds"), Decimal):
+        result["seconds"] = float(result["seconds"])
+    compared = result.get("results")
+    for inner in compared.values() if isinstance(compared, dict) else ():
+        if isinstance(inner, dict):
+            _restore_seconds(inner)

@@ -1,0 +1,48 @@
+"""Putting the name of the file in front of each error and warning about it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from mmssat.errors import InputError, InputWarning
+
+_prefix = ContextVar("prefix", default="")
+
+
+@contextmanager
+def reading(name: object) -> Iterator[None]:
+    """Name a file in the errors and warnings of a block."""
+    prefix = f"{_printable(str(name))}: "
+    token = _prefix.set(prefix)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None
+    finally:
+        _prefix.reset(token)
+
+
+def warn(message: str) -> None:
+    """Tell the user of an assumption."""
+    warnings.warn(_prefix.get() + message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Run another library's parser, which may raise anything on a damaged file."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = _printable(str(error)[:200]) or type(error).__name__
+        raise InputError(f"it is not valid {kind}: {cause}") from None
+
+
+def _printable(text: str) -> str:
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -1,0 +1,59 @@
+"""Rows and columns of totals, which are neither agents nor goods."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from mmssat.errors import quote
+from mmssat.exact import Number
+from mmssat.formats.headings import mentions_total, says_total
+from mmssat.formats.messages import warn
+
+
+def suspects(names: Sequence[Any]) -> list[int]:
+    """Return the places of the names that have a word for a total in them, or are missing."""
+    return [k for k, name in enumerate(names) if name == "" or mentions_total(name) or name == "∑"]
+
+
+def named_totals(names: Sequence[Any], line: str, protected: Callable[[Any], bool]) -> set[int]:
+    """Return the places of the rows or columns (`line`) that are called totals, and say so."""
+    found = {k for k in suspects(names) if says_total(names[k]) and not protected(names[k])}
+    for k in sorted(found):
+        warn(f"the {line} {quote(names[k])} is left out, as a {line} of totals")
+    return found
+
+
+def summed_totals(
+    names: Sequence[Any], across: Sequence[Sequence[Number]], line: str, one_too_many: bool = False
+) -> set[int]:
+    """Return the place of a row or column that is the sum of the others, if it is surely a total.
+
+    Each of `across` has a value per name. A sum under an ordinary name may be chance, so it is
+    kept with a warning, unless the graph has room for all but one (`one_too_many`).
+    """
+    doubtful = suspects(names)
+    for k in dict.fromkeys([*doubtful[-20:], len(names) - 1, 0]):
+        sums = len(names) > 1 and any(values[k] for values in across)
+        sums = sums and all(_adds_up(values, k) for values in across)
+        title = f"the {line} {quote(names[k])}" if names[k] != "" else f"the unnamed {line}"
+        if sums and (k in doubtful or one_too_many):
+            warn(f"{title} is left out: it holds the totals of the other {line}s")
+            return {k}
+        if sums and len(names) > 2:
+            warn(
+                f"{title} is the sum of the other {line}s, but is read like them. "
+                "If it holds totals, call it 'Total' or remove it"
+            )
+        elif k in doubtful and names[k] != "":
+            warn(f"{title} is not the sum of the other {line}s, so it is read like them")
+    return set()
+
+
+def _adds_up(values: Sequence[Number], k: int) -> bool:
+    if values[k] < max(values[:50]):
+        return False
+    total = sum(values)
+    gap = abs(total - 2 * values[k])
+    # Decimals are often rounded for display, and then miss their total by a little.
+    return gap == 0 or (200 * gap <= values[k] and any(v.denominator > 1 for v in values))

@@ -1,0 +1,98 @@
+"""Excel workbooks, through openpyxl."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import zipfile
+from contextlib import closing
+from typing import Any
+
+from mmssat.errors import InputError, listing, quote
+from mmssat.extras import require
+from mmssat.formats.delimited import Rows
+from mmssat.formats.layout import cell_name
+from mmssat.formats.limits import MAX_CELLS, MAX_UNPACKED_BYTES, check_limit
+from mmssat.formats.messages import parsing, warn
+from mmssat.formats.options import Lookup
+
+_KIND = "as an .xlsx workbook"
+_LAST_ROW = 2**20  # Excel's own
+
+
+def read_sheet(data: bytes, sheet: str | int | None) -> Rows:
+    """Return the rows of the sheet with some name or number, or of the first that is filled."""
+    with parsing(_KIND), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile never unpacks more than the size that a member declares.
+        unpacked = sum(member.file_size for member in archive.infolist())
+    check_limit(unpacked, MAX_UNPACKED_BYTES, "bytes when unpacked")
+    require("defusedxml", "xlsx", "reading a workbook")  # with it, openpyxl refuses XML entities
+    openpyxl = require("openpyxl", "xlsx", "reading a workbook")
+
+    def book(values: bool) -> Any:
+        file = io.BytesIO(data)
+        return openpyxl.load_workbook(file, read_only=True, data_only=values, keep_links=False)
+
+    with parsing(_KIND), closing(book(values=False)) as formulas:
+        titles = [page.title for page in formulas.worksheets]
+        visible = [page.title for page in formulas.worksheets if page.sheet_state == "visible"]
+        for title in visible if sheet is None else [_title(titles, sheet)]:
+            if rows := _rows(formulas[title]):
+                break
+        else:
+            raise InputError("it is empty" if sheet is None else f"sheet {quote(sheet)} is empty")
+        if any(_is_formula(cell) for _, cells in rows for cell in cells):
+            with closing(book(values=True)) as computed:
+                rows = _computed(rows, dict(_rows(computed[title])))
+    if sheet is None and len(visible) > 1:
+        warn(f"of the sheets {listing(visible)}, {quote(title)} is read; --sheet picks another")
+    width = max(len(cells) for _, cells in rows)
+    check_limit(width * len(rows), MAX_CELLS, "cells")
+    return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+
+
+def _title(titles: list[str], sheet: str | int) -> str:
+    lookup = Lookup(titles)
+    numbers = [str(k) for k in range(1, len(titles) + 1)]
+    if lookup.find(sheet) is None and str(sheet) in numbers:
+        return titles[int(sheet) - 1]
+    return titles[lookup.require(sheet, "--sheet", "sheet")]
+
+
+def _rows(page: Any) -> Rows:
+    page.reset_dimensions()  # some writers record a wrong size, which would cut the table short
+    rows, seen = [], 0
+    for number, row in enumerate(page.iter_rows(values_only=True), 1):
+        seen += len(row)
+        check_limit(seen, MAX_CELLS, "cells")
+        check_limit(number, _LAST_ROW, "rows")
+        cells = list(map(_cell, row))
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            rows.append((number, cells))
+    return rows
+
+
+def _cell(value: Any) -> Any:
+    if value is None or isinstance(value, str):
+        return (value or "").strip()
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return str(value).removesuffix(" 00:00:00")
+    return value
+
+
+def _is_formula(cell: Any) -> bool:
+    return cell.startswith("=") if isinstance(cell, str) else not isinstance(cell, int | float)
+
+
+def _computed(rows: Rows, values: dict[int, list[Any]]) -> Rows:
+    """Put in each formula's saved value. One without it stays as text, and so is never a 0."""
+    for number, cells in rows:
+        saved = values.get(number, [])
+        for k, cell in enumerate(cells):
+            if k < len(saved) and saved[k] != "":
+                cells[k] = saved[k]
+            elif not isinstance(cell, str):
+                raise InputError(f"{cell_name(number, k)}: the formula has no saved value")
+    return rows

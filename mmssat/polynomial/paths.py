@@ -16,7 +16,7 @@ from mmssat.problem import Problem
 def running_sums(values: Array) -> Any:
     """Return 0 and the running sums of the values, as a sequence of plain ints."""
     sums = np.concatenate([[0], np.cumsum(values)])
-    return sums.tolist() if sums.dtype.hasobject else memoryview(sums)
+    return sums.tolist() if sums.dtype.hasobject else sums.data
 
 
 def deal(

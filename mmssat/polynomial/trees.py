@@ -32,7 +32,8 @@ def prune(problem: Problem, tree: Graph, needs: Sequence[int], budget: Budget) -
     largest = max(problem.totals) + 1
     load = integers(problem.rows, largest).T.copy()
     bar, waiting = integers(needs, largest), list(problem.counts)
-    owner, takers = [-1] * tree.m, []
+    owner = [-1] * tree.m
+    takers: list[int] = []
     for step, (v, parent) in enumerate(zip([*goods, root], [*parents, -1], strict=True)):
         if step % 1024 == 0:
             budget.check()

@@ -125,7 +125,7 @@ def grow(s: Growth, until: int) -> int:
             if agents == 0:
                 news = FOUND
                 break
-            capacity, total, taken = _survey(s, taken)
+            capacity, total = _survey(s)
             if capacity < agents or (agents > 2 and _recall(s, False)):
                 action = BACK
             else:
@@ -261,26 +261,17 @@ def _take_pockets(s: Growth, v: int, level: int, taken: int, base: int, head: in
 
 
 @subroutine
-def _survey(s: Growth, taken: int) -> tuple[int, int, int]:
-    """Set light components aside, and pick a root in the smallest of the others.
-
-    Return how many units those hold, their mass, and the new length of the trail.
-    """
+def _survey(s: Growth) -> tuple[int, int]:
+    """Pick a root in the smallest free component. Return all components' units, and their mass."""
     stamp, unit = _new_stamp(s), s.unit[0]
     capacity, total, smallest = 0, 0, len(s.owner) + 1
     for start in s.goods:
-        if s.owner[start] != FREE or s.mark[start] == stamp:
-            continue
-        size, mass = _flood(s, start, stamp)
-        if mass < unit:
-            for i in range(size):
-                s.owner[s.flooded[i]], s.trail[taken] = UNUSED, s.flooded[i]
-                taken += 1
-            continue
-        capacity, total = capacity + mass // unit, total + mass
-        if size < smallest:
-            smallest, s.counters[ROOT] = size, _best_root(s, size)
-    return capacity, total, taken
+        if s.owner[start] == FREE and s.mark[start] != stamp:
+            size, mass = _flood(s, start, stamp)
+            capacity, total = capacity + mass // unit, total + mass
+            if size < smallest:
+                smallest, s.counters[ROOT] = size, _best_root(s, size)
+    return capacity, total
 
 
 @subroutine

@@ -22,8 +22,8 @@ def obstacle(problem: Problem) -> str | None:
 
 def exact_job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
     """Decide whether the needs can be met, by the search that suits the graph."""
-    search = slots if problem.graph.kind in _LINES else growth
-    return search.job(problem, needs, budget)
+    job = slots.job if problem.graph.kind in _LINES else growth.job
+    return job(problem, needs, budget)
 
 
 def heuristic_job(

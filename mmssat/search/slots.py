@@ -47,7 +47,7 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
 
 def _matching(table: Indices, counts: Sequence[int], start: int, stop: int) -> list[int] | None:
     """Return a type for each slot between two places, or None if the agents do not fit."""
-    waiting = np.flatnonzero(counts)
+    waiting = [t for t, count in enumerate(counts) if count]
     ends = table[waiting, start : stop + 1] - start
     nearest = np.append(np.minimum(ends.min(axis=0), stop - start + 1), stop - start + 1)
     cuts = arcs.windows(nearest, 0, stop - start, sum(counts))
@@ -55,14 +55,15 @@ def _matching(table: Indices, counts: Sequence[int], start: int, stop: int) -> l
         return None
     earliest, latest = cuts
     takers = match(ends[:, earliest[:-1]] <= latest[1:], [counts[t] for t in waiting])
-    return None if takers is None else waiting[takers].tolist()
+    return None if takers is None else [waiting[taker] for taker in takers]
 
 
 def _order(table: Indices, counts: list[int], start: int, stop: int) -> Job[list[int] | None]:
     """Search for an order of the agents in which their shortest arcs fit between two places."""
     failed: dict[tuple[int, ...], int] = {}  # the earliest place where these agents did not fit
     order: list[int] = []
-    places, options = [start], []
+    places = [start]
+    options: list[list[int]] = []
     while True:
         place, key = places[-1], tuple(counts)
         slots = None

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
 from mmssat.budget import Budget, OutOfTime
+from mmssat.errors import InputError
 from mmssat.jobs import Job, race
 from mmssat.polynomial import fixed_types, shares, trees
 from mmssat.polynomial.paths import deal
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 Answer = tuple[str, Bundles | None]
 
 _SLOW_TO_ANNEAL = 1000
+# Goods times agents, beyond which building a model is not worth its time and memory.
+_CPSAT_SIZE = 200_000
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -72,8 +76,9 @@ def answer(
     jobs = [_named("search", job) for job in search.jobs(problem, needs, budget, notice)]
     if fixed_types.obstacle(problem) is None:
         jobs.append(_named("fixed-types", fixed_types.job(problem, needs, budget)))
-    one_cycle = problem.graph.edge_count <= problem.graph.m
-    return race(jobs, budget, partial(_cpsat, problem, needs) if one_cycle else None)
+    graph = problem.graph
+    suits_cpsat = graph.edge_count <= graph.m and graph.m * problem.n <= _CPSAT_SIZE
+    return race(jobs, budget, partial(_cpsat, problem, needs) if suits_cpsat else None)
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
@@ -99,6 +104,7 @@ def _named(name: str, job: Job[Bundles | None]) -> Job[Answer]:
 
 def _cpsat(problem: Problem, needs: Sequence[int], budget: Budget) -> Answer:
     method = METHODS["cpsat-cut"]
-    if method.obstacle(problem):
-        raise OutOfTime  # it withdraws from the race
-    return method.name, method.allocate(problem, needs, budget)
+    with suppress(InputError):  # the model turned out too large
+        if method.obstacle(problem) is None:
+            return method.name, method.allocate(problem, needs, budget)
+    raise OutOfTime  # it withdraws from the race

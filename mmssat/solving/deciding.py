@@ -95,7 +95,7 @@ def _cut_and_choose(inquiry: Inquiry) -> Bundles | None:
 
 def _bounds_first(inquiry: Inquiry) -> None:
     """Meeting the upper bounds proves `exists`, and failing the lower bounds proves `none`."""
-    problem, budget, every = inquiry.problem, inquiry.budget, inquiry.scaled.bounds
+    budget, every = inquiry.budget, inquiry.scaled.bounds
     budget.report("looking for an allocation that meets the upper bounds on the shares")
     if bundles := inquiry.meet(inquiry.uppers, auto.greedy):
         _conclude(inquiry, "greedy", bundles)

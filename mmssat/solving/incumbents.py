@@ -7,7 +7,6 @@ import math
 from fractions import Fraction
 from itertools import islice
 
-from mmssat.budget import Budget
 from mmssat.jobs import Job
 from mmssat.problem import Row
 from mmssat.search import method as search
@@ -43,18 +42,20 @@ def improve(inquiry: Inquiry) -> None:
         low, high = (middle, high) if bundles else (low, middle)
     if inquiry.best is None:
         fallback(inquiry)
-    for _ in islice(_climb(inquiry, inquiry.budget), _EXACT_SLICES):
-        inquiry.budget.check()
+    # A named method's time should be its own, so it gets only the greedy part.
+    if inquiry.method.name == "auto":
+        for _ in islice(_climb(inquiry), _EXACT_SLICES):
+            inquiry.budget.check()
 
 
-def _climb(inquiry: Inquiry, budget: Budget) -> Job[None]:
+def _climb(inquiry: Inquiry) -> Job[None]:
     while inquiry.best:
         ratio = inquiry.reach(inquiry.best)
         needs = [math.floor(ratio * q) + 1 if q else 0 for q in inquiry.uppers]
         part, wanted = needy(inquiry.problem, needs)
         if any(need > sum(row) for need, row in zip(wanted, part.rows, strict=True)):
             return
-        bundles = yield from search.exact_job(part, wanted, budget)
+        bundles = yield from search.exact_job(part, wanted, inquiry.budget)
         if bundles is None:
             return
         inquiry.notice(padded(inquiry.problem, needs, bundles))

@@ -23,7 +23,7 @@ from tests.support import SHAPES, as_instance, edge_of_feasibility, random_probl
 FAMILIES = {
     "overshoot": {"shape": "dense", "types": 1, "top": 1000},
     "room": {"shape": "complete", "types": 2, "most_goods": 7},
-    "pockets": {"shape": "sparse", "types": 2, "top": 9, "most_goods": 11},
+    "pockets": {"count": 100, "shape": "dense", "types": 2, "top": 9},
     "capacity": {"shape": "cactus", "types": 2},
     "memory": {"shape": "sparse", "types": 5, "top": 9},
     "mass of several types": {"shape": "dense", "types": 3, "most_goods": 8},
@@ -82,7 +82,7 @@ def test_the_families_reach_the_rules(monkeypatch):
 
     spy("_recall", lambda arguments, answer: answer and not arguments[1])
     spy("_take_pockets", lambda _, answer: answer < 0)
-    spy("_survey", lambda arguments, answer: answer[2] > arguments[1])
+    spy("_survey", lambda arguments, answer: answer[0] < sum(arguments[0].waiting))
     for rule in ("pockets", "capacity", "memory"):
         for question in questions(**FAMILIES[rule]):
             check(growth.job, *question)
@@ -112,7 +112,7 @@ def test_slots_agree_with_growth_on_many_distinct_agents():
     for _ in range(60):
         rows = [[rng.randrange(10) for _ in range(24)] for _ in range(8)]
         problem = Problem(Graph.named("cycle", 24), rows, [1] * 8)
-        needs = [sum(row) * rng.randint(125, 165) // 800 for row in rows]
+        needs = [sum(row) * rng.randint(120, 155) // 800 for row in rows]
         feasible = race([growth.job(problem, needs, Budget())], Budget()) is not None
         check(slots.job, problem, needs, feasible)
         verdicts[feasible] += 1

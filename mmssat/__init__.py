@@ -1,5 +1,7 @@
 """Exact maximin share allocations of goods on a graph."""
 
+from mmssat.approximation.regular import regularize
+from mmssat.approximation.task import approximate
 from mmssat.checking import verify
 from mmssat.encodings.export import export
 from mmssat.errors import InputError, InputWarning, Interrupted, SolverError
@@ -18,6 +20,7 @@ __all__ = [
     "Interrupted",
     "SolverError",
     "allocate",
+    "approximate",
     "best_ratio",
     "compare",
     "decide",
@@ -26,6 +29,7 @@ __all__ = [
     "load",
     "maximin_shares",
     "methods",
+    "regularize",
     "save",
     "verify",
 ]

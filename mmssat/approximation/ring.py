@@ -1,0 +1,156 @@
+"""A cycle whose shares are known, and the steps that the constructions on it have in common.
+
+Place p is the gap before the p-th good round the cycle. Places run on past m, lap after lap, so an
+arc is always `(start, stop)` with start ≤ stop.
+
+The paper makes agents regular first. Its proofs need no more than that each bundle of an agent's
+own split is worth at least her share, so the utilities stay as they are here.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mmssat.budget import Budget
+from mmssat.kernels import integers
+from mmssat.polynomial.paths import running_sums
+from mmssat.problem import Problem, ShareBounds
+from mmssat.topology import Bundles, owners
+
+Arc = tuple[int, int]
+
+
+class Gift(NamedTuple):
+    """An arc for one agent of type `taker`."""
+
+    taker: int
+    start: int
+    stop: int
+
+
+class Ring:
+    """What arcs are worth to each type, in O(1), and how far she must go for a need."""
+
+    def __init__(self, problem: Problem, bounds: Sequence[ShareBounds], budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
+        self.m, self.n, self.counts = problem.graph.m, problem.n, problem.counts
+        self.shares = [share.upper for share in bounds]
+        # Types from the most numerous down, as the paper numbers them.
+        self.ranked = sorted(range(len(bounds)), key=lambda t: -self.counts[t])
+        self._bounds = bounds
+        self._order = np.array(problem.graph.ring, dtype=np.int64)
+        self._cuts: dict[int, list[int]] = {}
+        self._sums = []
+        self._heaviest = []
+        for row, total in zip(problem.rows, problem.totals, strict=True):
+            budget.check()
+            values = integers(row, total)[self._order]
+            self._sums.append(running_sums(values))
+            self._heaviest.append(int(values.argmax()))
+
+    def needs(self, ratio: Fraction) -> list[int]:
+        """Return the least whole worth that is `ratio` times each type's share."""
+        return [math.ceil(ratio * share) for share in self.shares]
+
+    def worth(self, t: int, start: int, stop: int) -> int:
+        """Return what an arc is worth to a type."""
+        return self._up_to(t, stop) - self._up_to(t, start)
+
+    def reach(self, t: int, start: int, need: int) -> int:
+        """Return where the shortest arc from `start` that is worth `need` stops."""
+        if not need:
+            return start
+        sums = self._sums[t]
+        laps, rest = divmod(self._up_to(t, start) + need - 1, sums[-1])
+        return int(laps * self.m + bisect_left(sums, rest + 1))
+
+    def holds(self, t: int, start: int, stop: int, need: int, count: int) -> bool:
+        """Whether an arc splits into `count` bundles that are each worth `need` to a type."""
+        self.budget.check()
+        for _ in range(count):
+            start = self.reach(t, start, need)
+        return start <= stop
+
+    def cuts(self, t: int) -> list[int]:
+        """Return the n places, ascending, of a type's own split. Her share must be positive."""
+        if t not in self._cuts:
+            self.budget.check()
+            owner = owners(self.m, self._bounds[t].split or [])[self._order]
+            self._cuts[t] = np.flatnonzero(owner != np.roll(owner, 1)).tolist()
+        return self._cuts[t]
+
+    def between(self, cuts: Iterable[int]) -> list[Arc]:
+        """Return the arcs into which some places of the first lap cut the cycle."""
+        places = sorted(set(cuts))
+        return list(pairwise([*places, places[0] + self.m]))
+
+    def single_good(self, needs: Sequence[int]) -> Gift | None:
+        """Find a good that alone meets someone's need."""
+        goods = (Gift(t, place, place + 1) for t, place in enumerate(self._heaviest))
+        return next((gift for gift in goods if self.worth(*gift) >= needs[gift.taker]), None)
+
+    def intersection(self, needs: Sequence[int]) -> Gift | None:
+        """Find an arc inside a bundle of each of the two commonest types that meets some need."""
+        arcs = self.between(cut for t in self.ranked[:2] for cut in self.cuts(t))
+        for t in self.ranked:
+            self.budget.check()
+            for arc in arcs:
+                if self.worth(t, *arc) >= needs[t]:
+                    return Gift(t, *arc)
+        return None
+
+    def deal(
+        self,
+        needs: Sequence[int],
+        start: int = 0,
+        *,
+        after: Gift | None = None,
+        patient: Collection[int] = (),
+    ) -> list[Gift]:
+        """Go once round from `start`, giving the shortest arc that satisfies someone to her.
+
+        `after` is an arc given beforehand; dealing starts at its end. The `patient` types lose
+        ties. Fewer than n gifts come back if the goods run out.
+        """
+        gifts, end = [], start + self.m
+        waiting = dict(enumerate(self.counts))
+        if after:
+            gifts, start, end = [after], after.stop, after.start + self.m
+            waiting[after.taker] -= 1
+        while waiting := {t: count for t, count in waiting.items() if count}:
+            self.budget.check()
+            stop, _, t = min((self.reach(t, start, needs[t]), t in patient, t) for t in waiting)
+            if stop > end:
+                break
+            gifts.append(Gift(t, start, stop))
+            waiting[t] -= 1
+            start = stop
+        return gifts
+
+    def give_first(self, gift: Gift) -> list[Gift]:
+        """Give away an arc that lies inside a bundle of everyone's own split.
+
+        All the others keep n - 1 bundles, so they get their whole shares (Proposition 3.8).
+        """
+        return self.deal(self.shares, after=gift)
+
+    def bundles(self, gifts: Sequence[Gift]) -> Bundles:
+        """Stretch n gifts, in order round the cycle, over the gaps, and list them by agent."""
+        starts = [gift.start for gift in gifts]
+        goods = np.roll(self._order, -starts[0])
+        parts = np.split(goods, [start - starts[0] for start in starts[1:]])
+        return self.problem.by_agent(
+            [(gift.taker, part.tolist()) for gift, part in zip(gifts, parts, strict=True)]
+        )
+
+    def _up_to(self, t: int, place: int) -> int:
+        laps, rest = divmod(place, self.m)
+        total: int = laps * self._sums[t][-1] + self._sums[t][rest]
+        return total

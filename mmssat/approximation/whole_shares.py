@@ -1,0 +1,50 @@
+"""Constructions that give every agent her whole share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mmssat.approximation.ring import Gift, Ring
+from mmssat.budget import Budget
+from mmssat.polynomial import alike
+from mmssat.polynomial.paths import deal
+from mmssat.problem import Problem, ShareBounds, reached
+from mmssat.topology import Bundles
+
+
+def few_goods(ring: Ring) -> list[Gift]:
+    """Theorem 3.9: with m < 2n some bundle of any split is a single good."""
+    single = ring.single_good(ring.shares)
+    return ring.give_first(single) if single else []
+
+
+def cut_and_choose(problem: Problem, bounds: Sequence[ShareBounds]) -> Bundles | None:
+    """Proposition 2.1, with the best split known: whole shares, once the cutter's is exact.
+
+    Of two agents either may cut. None means that no split is known yet.
+    """
+    if (roles := alike.roles(problem)) is None:
+        return None
+    choices = [roles, (1, 0)] if list(problem.counts) == [1, 1] else [roles]
+    allocations = []
+    for cutter, chooser in choices:
+        # Where her share is 0 any split attains it.
+        whole: Bundles = [list(range(problem.graph.m)), *([] for _ in range(problem.n - 1))]
+        if split := bounds[cutter].split if bounds[cutter].upper else whole:
+            allocations.append(alike.allocate(problem, split, chooser))
+    uppers = [share.upper for share in bounds]
+    return max(allocations, key=lambda bundles: reached(problem, bundles, uppers), default=None)
+
+
+def binary(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles:
+    """Utilities of 0 and 1: a path through all the goods has the shares of the whole graph."""
+    graph = problem.graph
+    order = graph.ring if graph.kind == "cycle" else range(graph.m)
+    return problem.by_agent(deal(problem, needs, order, problem.counts, budget))
+
+
+def binary_share(bounds: ShareBounds, budget: Budget) -> None:
+    """Close the share of such an agent, which is her total over n, rounded down."""
+    if not bounds.closed:
+        alone = Problem(bounds.graph, [bounds.row], [bounds.n])
+        bounds.offer(binary(alone, [bounds.upper], budget))

@@ -5,6 +5,7 @@ from mmssat.approximation.task import approximate
 from mmssat.checking import verify
 from mmssat.encodings.export import export
 from mmssat.errors import InputError, InputWarning, Interrupted, SolverError
+from mmssat.experiments.generating import blur, generate
 from mmssat.formats import load, save
 from mmssat.hunting.task import hunt
 from mmssat.instance import Instance
@@ -22,9 +23,11 @@ __all__ = [
     "allocate",
     "approximate",
     "best_ratio",
+    "blur",
     "compare",
     "decide",
     "export",
+    "generate",
     "hunt",
     "load",
     "maximin_shares",

@@ -1,0 +1,1 @@
+"""Seeded instances, and sweeps that time the methods on them (docs/experiments.md)."""

@@ -1,0 +1,194 @@
+"""The public generators `generate` and `blur`."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import islice
+from numbers import Integral
+
+from mmssat.errors import InputError, quote, suggestion
+from mmssat.experiments import graphs, tight
+from mmssat.experiments import valuations as values
+from mmssat.experiments.chance import Chance
+from mmssat.instance import Geometry, Instance
+from mmssat.topology import Graph
+
+VALUATIONS = (
+    *("uniform", "correlated", "012", "regular"),
+    *tight.FIGURES,
+    *(f"blurred-{name}" for name in tight.FIGURES),
+)
+MAX_GOODS, MAX_VALUES, MAX_LARGEST = 10**7, 10**8, 10**100
+_DUST = 2
+
+
+def generate(
+    graph: str,
+    valuations: str = "uniform",
+    *,
+    goods: int | None = None,
+    agents: int,
+    types: int | None = None,
+    seed: int = 0,
+    edges: int | None = None,
+    largest: int | None = None,
+    noise: int | None = None,
+) -> Instance:
+    """Make an instance of a family (docs/experiments.md). The same arguments give the same one.
+
+    `graph` is `path`, `cycle`, `tree`, `unicyclic`, `cactus`, `grid`, `grid:RxC`, `planar`,
+    `random` or `complete`; `edges` applies to `planar` and `random`.
+    `valuations` is `uniform`, `correlated` (agents differ by up to `noise`), `012` or `regular`,
+    with values up to `largest` (1000). On a cycle it may also be `figure-2`, `-3`, `-5` or `-6`,
+    which have no MMS allocation, or one of those after `blurred-`.
+    With `types`, the agents share that many different valuations.
+
+    >>> generate("grid", "correlated", goods=30, agents=4, seed=1)
+    <Instance: 4 agents, 30 goods, general>
+    >>> generate("cycle", "blurred-figure-3", agents=5)
+    <Instance: 5 agents, 30 goods, cycle>
+    """
+    name, goods, width = _graph_name(graph, _optional(goods, "goods", 1, MAX_GOODS))
+    if valuations not in VALUATIONS:
+        raise InputError(
+            f"there are no valuations {quote(valuations)}{suggestion(valuations, VALUATIONS)}"
+        )
+    agents, seed = _whole(agents, "agents", 1, 10**18), _seed(seed)
+    types = _optional(types, "types", 1, agents)
+    edges = _optional(edges, "edges", 0, MAX_VALUES)
+    largest = _optional(largest, "largest", 1, MAX_LARGEST)
+    noise = _optional(noise, "noise", 0, MAX_LARGEST)
+    for option, value, family, families in (
+        ("edges", edges, name, ("planar", "random")),
+        ("largest", largest, valuations, ("uniform", "correlated", "regular")),
+        ("noise", noise, valuations, ("correlated",)),
+    ):
+        if value is not None and family not in families:
+            raise InputError(f"{option}: it applies to {', '.join(families)}, not to {family}")
+    if "figure" in valuations:
+        return _tight(name, valuations, goods, agents, types, seed)
+    if goods is None:
+        raise InputError("goods: say how many there are")
+    _check_size(goods, types or agents)
+    width = width or graphs.square_width(goods)
+    topology = graphs.build(name, goods, edges, width, Chance(seed, "graph"))
+    drawn = _rows(valuations, topology, agents, largest or 1000, noise, Chance(seed, "values"))
+    rows = _different(drawn, types) if types else list(islice(drawn, agents))
+    geometry = None
+    if name in ("grid", "planar"):
+        geometry = Geometry(points=[(v % width, -(v // width)) for v in range(goods)])
+    return _instance(topology, rows, tight.even_parts(agents, len(rows)), geometry)
+
+
+def blur(
+    instance: Instance, *, goods: int | None = None, types: int | None = None, seed: int = 0
+) -> Instance:
+    """Make a larger instance that has no MMS allocation if this one has none.
+
+    Nearly worthless goods go on the edges until there are `goods` (by default two on each edge),
+    and noise makes `types` different valuations (by default one for each agent).
+    Goods and agents are named afresh.
+
+    >>> blur(generate("cycle", "figure-2", agents=3), goods=100)
+    <Instance: 3 agents, 100 goods, cycle>
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not {quote(instance)}")
+    graph = instance.topology
+    goods = _optional(goods, "goods", 1, MAX_GOODS) or graph.m + _DUST * graph.edge_count
+    types = _optional(types, "types", 1, instance.n) or instance.n
+    _check_size(goods, types)
+    rows = []
+    for row in instance.valuations.values():
+        scale = math.lcm(*(value.denominator for value in row))
+        rows.append([int(value * scale) for value in row])
+    counts, chance = list(instance.counts.values()), Chance(_seed(seed), "blur")
+    return _instance(*tight.blurred(graph, rows, counts, goods, types, chance))
+
+
+def _tight(
+    graph: str, valuations: str, goods: int | None, agents: int, types: int | None, seed: int
+) -> Instance:
+    if graph != "cycle":
+        raise InputError(f"graph: {valuations} is on a cycle, not on {quote(graph)}")
+    name = valuations.removeprefix("blurred-")
+    m = tight.figure_goods(name, agents)
+    _check_size(m, 3)
+    rows, counts = tight.figure(name, agents)
+    instance = _instance(Graph.named("cycle", m), rows, counts)
+    if name != valuations:
+        return blur(instance, goods=goods, types=types, seed=seed)
+    for option, given, fixed in (("goods", goods, m), ("types", types, len(rows))):
+        if given not in (None, fixed):
+            raise InputError(
+                f"{option}: {name} for {agents} agents has {fixed}, not {given}; "
+                f"blurred-{name} may have more"
+            )
+    return instance
+
+
+def _rows(
+    name: str, graph: Graph, n: int, largest: int, noise: int | None, chance: Chance
+) -> Iterator[list[int]]:
+    if name == "regular":
+        return values.regular(graph, n, largest, chance)
+    if name == "correlated":
+        usual = min(max(1, largest // 20), largest - 1)
+        return values.correlated(graph.m, largest, usual if noise is None else noise, chance)
+    low, high = (0, 2) if name == "012" else (1, largest)
+    return values.uniform(graph.m, low, high, chance)
+
+
+def _different(drawn: Iterator[list[int]], types: int) -> list[list[int]]:
+    rows: dict[tuple[int, ...], list[int]] = {}
+    for row in islice(drawn, 20 * types + 100):
+        rows.setdefault(tight.direction(row), row)
+        if len(rows) == types:
+            return list(rows.values())
+    raise InputError(f"types: this family gave only {len(rows)} different valuations, not {types}")
+
+
+def _instance(
+    graph: Graph, rows: tight.Rows, counts: list[int], geometry: Geometry | None = None
+) -> Instance:
+    names = [f"a{k + 1}" for k in range(len(rows))]
+    return Instance(graph, rows, dict(zip(names, counts, strict=True)), geometry=geometry)
+
+
+def _graph_name(graph: str, goods: int | None) -> tuple[str, int | None, int | None]:
+    """Return the class of graphs, the number of goods and, for `grid:RxC`, the length of a row."""
+    if graph in graphs.GRAPHS:
+        return graph, goods, None
+    shape = re.fullmatch(r"grid:([1-9][0-9]{0,8})x([1-9][0-9]{0,8})", str(graph))
+    if not shape:
+        known = (*graphs.GRAPHS, "grid:RxC")
+        raise InputError(f"there is no graph {quote(graph)}{suggestion(graph, known)}")
+    m = int(shape[1]) * int(shape[2])
+    if goods not in (None, m):
+        raise InputError(f"goods: {graph} has {m}, not {goods}")
+    return "grid", m, int(shape[2])
+
+
+def _check_size(m: int, types: int) -> None:
+    if m > MAX_GOODS or m * types > MAX_VALUES:
+        raise InputError(
+            f"{types:,} valuations of {m:,} goods are too many: "
+            f"the limits are {MAX_GOODS:,} goods and {MAX_VALUES:,} values"
+        )
+
+
+def _whole(value: object, name: str, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        most = f"{high:,}" if high < 10**10 else f"{high:.0e}"
+        raise InputError(f"{name}: expected a whole number, {low} to {most}, not {quote(value)}")
+    return int(value)
+
+
+def _optional(value: object, name: str, low: int, high: int) -> int | None:
+    return None if value is None else _whole(value, name, low, high)
+
+
+def _seed(seed: object) -> int:
+    return _whole(seed, "seed", 0, 10**20)

@@ -1,0 +1,245 @@
+"""What all commands share: options, exit statuses, errors, progress and safe printing.
+
+The group runs every command inside `reporting_errors`, so a command just raises `InputError`.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import shutil
+import sys
+import time
+import warnings
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import click
+
+from mmssat.budget import Progress
+from mmssat.errors import InputError, InputWarning, SolverError
+from mmssat.report.wording import plain
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+ANSWERED, FAILED, BAD_INPUT, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
+_EXIT_STATUSES = {"failed": FAILED, "disagree": FAILED, "unknown": UNKNOWN}
+_ASCII = str.maketrans({"…": "...", "≥": ">=", "≤": "<=", "−": "-", "×": "x", "±": "+-"})
+
+
+def options(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    """Join options into one decorator, keeping their order in the help."""
+
+    def decorate(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _seconds(ctx: click.Context, option: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not value >= 0:
+        raise click.BadParameter(f"expected 0 or more seconds, not {value}")
+    return None if value == math.inf else value
+
+
+time_limit_option = click.option(
+    "--time-limit",
+    type=float,
+    callback=_seconds,
+    metavar="SECONDS",
+    help="Stop after this long, reading included, and report what is proven.",
+)
+workers_option = click.option(
+    "--workers", type=click.IntRange(1, 1024), metavar="N", help="Threads. [default: every core]"
+)
+seed_option = click.option(
+    "--seed", type=int, default=0, metavar="N", help="Seed of every random choice. [default: 0]"
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+budget_options = options(time_limit_option, workers_option, seed_option)
+
+
+class Clock:
+    """A command's time limit, running from the moment that this is made."""
+
+    def __init__(self, limit: float | None) -> None:
+        self.limit, self.started = limit, time.monotonic()
+
+    def elapsed(self) -> float:
+        """Return the seconds used."""
+        return time.monotonic() - self.started
+
+    def left(self) -> float | None:
+        """Return the seconds that remain, or None without a limit."""
+        return None if self.limit is None else max(0.0, self.limit - self.elapsed())
+
+
+def exit_status(status: str, interrupted: bool = False) -> int:
+    """Return the exit status for a result's status."""
+    return INTERRUPTED if interrupted else _EXIT_STATUSES.get(status, ANSWERED)
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    """Turn warnings into plain lines, and failures into a line and an exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: warn(str(message))
+        try:
+            yield
+        except InputError as error:
+            complain(str(error))
+            sys.exit(BAD_INPUT)
+        except SolverError as error:
+            complain(f"{error}. This is a bug in mmssat; another --method may avoid it")
+            sys.exit(FAILED)
+        except TimeoutError as error:
+            complain(str(error))
+            sys.exit(UNKNOWN)
+        except MemoryError:
+            complain("memory ran out, and nothing is proven")
+            sys.exit(UNKNOWN)
+        except KeyboardInterrupt:
+            say("Interrupted.", err=True)
+            sys.exit(INTERRUPTED)
+
+
+def safe(text: str, err: bool = False) -> str:
+    """Return text as one line that the stream can encode and that cannot steer a terminal."""
+    text = plain(text)
+    encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
+    try:
+        text.encode(encoding)
+    except UnicodeError:
+        return text.translate(_ASCII).encode(encoding, "backslashreplace").decode(encoding)
+    return text
+
+
+def write(text: str, err: bool = False) -> None:
+    """Print text as it is. If the reader has left, the command goes on and saves its files."""
+    stream = sys.stderr if err else sys.stdout
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        # The interpreter would otherwise fail on the same text again as it exits.
+        with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+        if not err and not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output: cannot write it: {error.strerror}") from None
+
+
+def say(text: str = "", err: bool = False, bold: bool = False) -> None:
+    """Print one line safely. On a terminal it wraps between words."""
+    line, stream = safe(text, err), sys.stderr if err else sys.stdout
+    if stream and stream.isatty():
+        indent = line[: len(line) - len(line.lstrip())]
+        line = click.wrap_text(line.lstrip(), max(_width(), 20), indent, indent * 2)
+        if bold and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb":
+            line = click.style(line, bold=True)
+    write(line + "\n", err)
+
+
+def warn(text: str) -> None:
+    """Print a warning on standard error."""
+    say(f"Warning: {text}", err=True)
+
+
+def complain(text: str) -> None:
+    """Print an error on standard error."""
+    say(f"Error: {text}", err=True)
+
+
+def print_json(document: Any) -> None:
+    """Print JSON on one line, in ASCII, with integers of any length."""
+    from mmssat.formats.jsontext import dumps
+
+    write(dumps(document) + "\n")
+
+
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[str] = ()
+) -> None:
+    """Print a table, with the columns named in `right` aligned right. No cell is ever cut off."""
+    from rich.cells import cell_len
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    lines = [[safe(cell) for cell in row] for row in (header, *rows)]
+    # A column may be as narrow as its longest word, so that no number is split in two.
+    least = [
+        min(24, max(cell_len(word) for cell in column for word in cell.split(" ")))
+        for column in zip(*lines, strict=True)
+    ]
+    room = _width() - 2 * (len(header) - 1) - sum(least)
+    if room < 0:
+        _print_records(header, rows)
+        return
+    most = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    columns = [
+        Column(Text(title), justify="right" if title in right else "left", overflow="fold", width=w)
+        for title, w in zip(lines[0], _widths(least, most, room), strict=True)
+    ]
+    table = Table(*columns, box=None, pad_edge=False, padding=(0, 2, 0, 0))
+    for line in lines[1:]:
+        table.add_row(*map(Text, line))
+    console = Console(width=_width())
+    for place, segments in enumerate(console.render_lines(table, pad=False)):
+        text = "".join(segment.text for segment in segments).rstrip()
+        say(text, bold=True) if place == 0 else write(text + "\n")
+
+
+def _widths(least: list[int], most: list[int], room: int) -> list[int]:
+    """Share out the spare room, first to the columns that need little."""
+    widths = list(least)
+    for done, k in enumerate(sorted(range(len(least)), key=lambda k: most[k] - least[k])):
+        extra = min(most[k] - least[k], room // (len(least) - done))
+        widths[k] += extra
+        room -= extra
+    return widths
+
+
+def _print_records(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    for first, *others in rows:
+        if first:
+            say(first, bold=True)
+        for title, cell in zip(header[1:], others, strict=True):
+            if cell:
+                say(f"  {title}: {cell}")
+
+
+def _width() -> int:
+    return shutil.get_terminal_size((100, 24)).columns
+
+
+@contextmanager
+def progress(text: str = "working") -> Iterator[Progress]:
+    """Yield a function that shows a line of progress, if standard error is a terminal."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda _: None
+        return
+    from rich import progress as display
+    from rich.console import Console
+    from rich.table import Column
+
+    console = Console(file=sys.stderr)
+    with display.Progress(
+        display.SpinnerColumn("line"),
+        display.TimeElapsedColumn(),
+        display.TextColumn(
+            "{task.description}", markup=False, table_column=Column(no_wrap=True, overflow="crop")
+        ),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=5,
+        disable=not console.is_interactive,
+    ) as shown:
+        task = shown.add_task(safe(text, err=True))
+        yield lambda line: shown.update(task, description=safe(line, err=True))

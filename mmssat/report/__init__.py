@@ -1,0 +1,1 @@
+"""Results for people: in sentences, in tables and in pictures."""

@@ -20,7 +20,7 @@ def without_constraints(document: dict[str, Any]) -> dict[str, Any]:
     for field in _FAIRPYX_CONSTRAINTS:
         value = document.get(field)
         values = list(value.values()) if isinstance(value, dict) else value
-        neutral = 1 if field == "item_capacities" else []
+        neutral: Any = 1 if field == "item_capacities" else []
         if value and any(v != neutral for v in (values if isinstance(values, list) else [values])):
             raise InputError(
                 f"{field}: capacities and conflicts are not part of this problem. "

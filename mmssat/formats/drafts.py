@@ -40,6 +40,7 @@ class Network:
 
     `named` is false where the nodes have no ids of their own. `key` is the column that the file
     says its ids come from. `graph` is None for a map whose borders were not asked for.
+    `callers` says that the nodes are the caller's own objects, which bundles must then hold.
     """
 
     nodes: Sequence[Hashable]
@@ -48,6 +49,7 @@ class Network:
     geometry: Geometry | None = None
     named: bool = True
     key: str | None = None
+    callers: bool = False
 
     def __post_init__(self) -> None:
         self.geometry = self.geometry or coordinates(self.columns)

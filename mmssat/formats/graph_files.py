@@ -99,7 +99,7 @@ def read_graphml(text: str) -> Network:
     declared: set[str] = set()
 
     class Reader(GraphMLReader):
-        def add_node(self, graph: Any, element: Any, *more: Any) -> None:  # type: ignore[override]
+        def add_node(self, graph: Any, element: Any, *more: Any) -> None:
             if (node := element.get("id")) in declared:
                 raise InputError(f"the node id {quote(node)} is used twice")
             declared.add(node)
@@ -132,7 +132,7 @@ def read_gml(text: str) -> Network:
     real = r'"[^"]*"|#.*|(?<=\s)([-+]?(?:\d+\.\d*|\.\d+|\d+(?=[eE]))(?:[eE][-+]?\d+)?)(?![\w.])'
     text = re.sub(real, lambda token: f'"{token[1]}"' if token[1] else token[0], text)
     with parsing("GML"):
-        graph = nx.parse_gml(text, label=None)
+        graph = nx.parse_gml(text, label="id")
     for _, attributes in graph.nodes(data=True):
         if isinstance(drawn := attributes.get("graphics"), dict):
             attributes.setdefault("pos", (drawn.get("x"), drawn.get("y")))
@@ -159,8 +159,8 @@ def read_graph6(text: str) -> Network:
     with parsing("graph6"):
         size = [byte - 63 for byte in code.lstrip(":")[:8].encode()]
         check_limit(nx.readwrite.graph6.data_to_n(size)[0], MAX_GOODS, "nodes")
-        graph = (nx.from_sparse6_bytes if code[0] == ":" else nx.from_graph6_bytes)(code.encode())
-    return from_networkx(graph)
+        decoder: Any = nx.from_sparse6_bytes if code[0] == ":" else nx.from_graph6_bytes
+        return from_networkx(decoder(code.encode()))
 
 
 def read_dimacs(text: str) -> Network:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -81,8 +82,8 @@ def read_graph(spec: Any, options: Options) -> Network:
             if hasattr(spec, "total_bounds"):
                 return read_frame(spec, options, borders=True)
             if isinstance(spec, list | tuple):
-                return read_edge_rows(list(enumerate(spec, 1)), "edge")
-            return from_networkx(spec)
+                return replace(read_edge_rows(list(enumerate(spec, 1)), "edge"), callers=True)
+            return replace(from_networkx(spec), callers=True)
     with reading(spec):
         if is_grid(spec):
             return _grid(str(spec))

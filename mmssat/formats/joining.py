@@ -32,8 +32,14 @@ def on_network(draft: Draft, network: Network, label: str | None) -> Draft:
     complete = network.graph.is_complete
     graph = network.graph if complete else Graph(len(nodes), good_of[network.graph.ends])
     goods = draft.goods
-    if not draft.named and (network.named or label) and _by_position(nodes) is None:
+    if draft.named:
+        renamed = network.callers and _key(goods[0]) == _key(nodes[node_of[0]])
+    else:
+        renamed = network.callers or ((network.named or bool(label)) and not _by_position(nodes))
+    if renamed:
         goods = [nodes[v] for v in node_of]
+    if draft.geometry and draft.geometry.shapes and not complete:
+        _check_against_map(graph, draft.geometry.shapes)
     geometry = draft.geometry
     if network.geometry and (not geometry or (network.geometry.shapes and not geometry.shapes)):
         points, shapes = (
@@ -42,6 +48,17 @@ def on_network(draft: Draft, network: Network, label: str | None) -> Draft:
         )
         geometry = Geometry(points, shapes, network.geometry.crs)
     return replace(draft, goods=goods, graph=graph, geometry=geometry)
+
+
+def _check_against_map(graph: Graph, shapes: Sequence[Any]) -> None:
+    """Notice a neighbours file that was made for the same features in another order."""
+    boxes = np.array([shape.bounds for shape in shapes])[graph.ends]
+    apart = (boxes[:, :, :2].max(axis=1) > boxes[:, :, 2:].min(axis=1)).any(axis=1)
+    if 2 * apart.sum() > len(apart):
+        warn(
+            f"{apart.sum()} of the graph's {len(apart)} edges join shapes that lie apart, so it "
+            "may number the features differently. Without --graph, the map's own borders are used"
+        )
 
 
 def node_names(network: Network, label: str | None) -> Sequence[Any]:
@@ -90,7 +107,7 @@ def _key(name: Any) -> str:
 def _by_name(goods: Sequence[Any], nodes: Sequence[Any]) -> list[int] | None:
     if _key(goods[0]) != _key(nodes[0]) and _key(goods[0]) not in map(_key, nodes):
         return None
-    for spelling in (quote if isinstance(goods[0], int) else str, _key):
+    for spelling in (str, _key):
         places = {name: v for v, name in enumerate(map(spelling, nodes))}
         found = [places.get(name, -1) for name in map(spelling, goods)]
         if -1 not in found and len(set(found)) == len(nodes):

@@ -121,10 +121,17 @@ def _without_titles(rows: Rows) -> Rows:
     return rows[start:]
 
 
+def _could_be_note(cells: list[Any], first_values: list[Any]) -> bool:
+    short = _filled(cells) == 1 or (
+        len(cells) < len(first_values) and not any(map(is_number, cells))
+    )
+    return short and _filled(first_values) > 1
+
+
 def _without_notes(rows: Rows) -> Rows:
     """Drop lone cells under the table that stand apart or read as notes, not as names."""
     end = len(rows)
-    while end > 2 and _filled(rows[end - 1][1]) == 1 and _filled(rows[1][1]) > 1:
+    while end > 2 and _could_be_note(rows[end - 1][1], rows[1][1]):
         end -= 1
     for k in range(end, len(rows)):
         number, cells = rows[k]

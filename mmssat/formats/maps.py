@@ -139,7 +139,7 @@ def _network(
     blank = ~np.isfinite(shapely.bounds(array)).all(axis=1)
     if blank.any():
         if borders:
-            lacking = listing([nodes[v] for v in np.flatnonzero(blank)])
+            lacking = listing([nodes[v] for v in np.flatnonzero(blank).tolist()])
             raise InputError(f"these features have no shape, and so no neighbours: {lacking}")
         return Network(nodes, None, columns, named=named)
     with parsing("as a map"):

@@ -21,6 +21,11 @@ def reading(name: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{prefix}{error}") from None
+    except ValueError as error:
+        # Values never go through str(), but names do, wherever they are compared or shown.
+        if "integer string conversion" not in str(error):
+            raise
+        raise InputError(f"{prefix}a name is a number with too many digits") from None
     finally:
         _prefix.reset(token)
 

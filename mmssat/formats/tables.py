@@ -115,9 +115,12 @@ def _axes(table: Table, options: Options, network: Network | None) -> tuple[_Axi
     left = int(_has_name_column(table, top, options, network))
     if not table.framed and not top:
         warn(f"row {table.rows[0]} holds numbers, so it is read as values and not as a header")
-    elif not table.framed and not left and options.agents is None and options.label is None:
-        corner = quote(table.cells[0, 0])
-        warn(f"the column {corner} holds numbers, so it is read as values and not as names")
+    elif not (table.framed or left or options.agents or options.label) and width > 1:
+        corner = table.cells[0, 0]
+        if not headings.is_geometry(corner) and not (
+            network and folded(corner) in network.folded_names
+        ):
+            warn(f"the column {quote(corner)} holds numbers, so it is read as values, not as names")
     header = _names(table, table.cells[0, left:])
     counted = table.framed and header == list(range(len(header)))  # pandas's default
     return (
@@ -264,7 +267,7 @@ def _values(table: Table, agents: _Axis, goods: _Axis, options: Options) -> list
         return read_values(lines.tolist(), place, options.decimal, table.delimiter)
     except InputError as error:
         hint = ""
-        if "good '='" not in str(error) and ": '=" in str(error):
+        if "): '=" in str(error):
             hint = ". A formula needs a saved value: open the file in a spreadsheet and save it"
         elif options.agents is None and any(not any(map(is_number, line)) for line in lines):
             hint = f". If not every {agents.line} is a valuation, pick those with --agents"

@@ -54,6 +54,6 @@ def _adds_up(values: Sequence[Number], k: int) -> bool:
     if values[k] < max(values[:50]):
         return False
     total = sum(values)
-    gap = abs(total - 2 * values[k])
+    gap = max(total - 2 * values[k], 2 * values[k] - total)
     # Decimals are often rounded for display, and then miss their total by a little.
     return gap == 0 or (200 * gap <= values[k] and any(v.denominator > 1 for v in values))

@@ -1,0 +1,150 @@
+import json
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+
+from mmssat import InputError
+from mmssat.formats import load_graph
+
+TABLE = "agent,hall,lab,loft,shop\nAnn,1,2,3,4"
+STAR = nx.Graph([("shop", "lab"), ("lab", "hall"), ("loft", "lab")])
+GRAPHML = "\n".join(nx.generate_graphml(STAR))
+GML = "\n".join(nx.generate_gml(STAR))
+
+NAMED = {
+    "plain.edges": "# doors\nshop lab\nlab hall\n\nloft lab\nlab shop\nlab lab\n",
+    "networkx.txt": "shop lab {'a': 1, 'b': 2}\nlab hall {}\nloft lab {}\n",
+    "headed.csv": "Source;Target;kind\nSHOP;Lab;door\nLab;hall;arch\nloft;Lab;door\n",
+    "pandas.csv": ",source,target\n0,shop,lab\n1,lab,hall\n2,loft,lab\n",
+    "g.GraphML": GRAPHML,
+    "utf16.graphml": GRAPHML.encode("utf-16"),
+    "graphml.xml": GRAPHML,
+    "g.gml": GML,
+    "repeated.gml": GML[:-1] + "edge [ source 1 target 0 ] ]",
+    "g.gal": "4\nshop 1\nlab\nlab 3\nshop hall loft\nhall 1\nlab\nloft 1\nlab\n",
+    "g.json": json.dumps(nx.adjacency_data(STAR)),
+    "pairs.json": json.dumps(list(STAR.edges)),
+}
+NUMBERED = {
+    "from0.edges": "3 1\n1 0\n2 1\n",
+    "from1.csv": "one,other\n4,2\n2,1\n3,2\n",
+    "weighted.edges": "3 1 0.5\n1 0 2\n2 1 1\n",
+    "g.g6": b">>graph6<<Ci\n",
+    "g.s6": nx.to_sparse6_bytes(nx.Graph({0: [1], 1: [2, 3], 2: [], 3: []})),
+    "g.col": "c a star\np edge 4 3\ne 1 2\ne 2 3\ne 4 2\n",
+    "dimacs.txt": "p edge 4 6\ne 1 2\ne 2 3\ne 4 2\n",
+    "g.gal": "0 4 rooms ID\n4 1\n2\n2 3\n1 3 4\n1 1\n2\n3 1\n2\n",
+}
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_nodes_are_matched_by_name(name, load, write):
+    instance = load(write("v.csv", TABLE), write(name, NAMED[name]))
+    assert nx.utils.edges_equal(instance.graph.edges, STAR.edges)
+    assert (instance.valuations, load.said) == ({"Ann": (1, 2, 3, 4)}, "")
+
+
+@pytest.mark.parametrize("name", NUMBERED)
+def test_positions_are_matched_by_order_and_say_so(name, load, write):
+    instance = load(write("v.csv", TABLE), write(name, NUMBERED[name]))
+    assert nx.utils.edges_equal(instance.graph.edges, STAR.edges)
+    assert "by order" in load.said
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "part"),
+    [
+        ("typo.edges", "shop lab\nlab hal\nloft lab", "'hall' (did you mean 'hal'?)"),
+        ("few.edges", "0 1\n1 2", "4 goods, and the graph has 3 nodes"),
+        ("apart.edges", "shop lab\nhall loft", "2 pieces"),
+        ("lists.edges", "lab shop hall loft", "line 1"),
+        ("lone.edges", "lab shop\nhall", "line 2"),
+        ("g.graphml", GRAPHML.replace('"undirected"', '"directed"'), "directed"),
+        ("g.graphml", GRAPHML.replace('id="hall"', 'id="lab"'), "'lab' is used twice"),
+        ("g.graphml", GRAPHML.replace('target="hall"', 'target="hal"'), "not declared: 'hal'"),
+        ("g.graphml", '<!DOCTYPE g [<!ENTITY e SYSTEM "v.csv">]>' + GRAPHML, "entities"),
+        ("g.graphml", GRAPHML[:-20], "not valid GraphML"),
+        ("g.gml", GML.replace("graph [", "graph [ directed 1"), "directed"),
+        ("g.gml", "graph [" + " a [" * 5000, "levels"),
+        ("g.g6", "Ci\nCi\n", "one graph"),
+        ("g.s6", ":~~~~~~~~", "limit"),
+        ("g.col", "p edge 4 3\ne 1 2\ne 2 3\n", "promises 3 edges"),
+        ("g.col", "p edge 4 1\ne 0 1\n", "line 2"),
+        ("g.col", "p sp 4 1\na 1 2 5\n", "directed"),
+        ("g.col", "p edge 999999999999 0\n", "limit"),
+        ("g.gal", "2\n0 1\n1\n1 0\n\n", "directed"),
+        ("g.gal", "2\n0 2\n1\n1 1\n0\n", "line 3"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_bad_graphs(name, content, part, refusal, write):
+    assert part in refusal(write("v.csv", TABLE), write(name, content))
+
+
+def test_a_column_of_ids_beats_the_order(load, write):
+    table = write("v.csv", "room,rank,CODE,Ann\nlab,1,02,5\nhall,2,01,6\nloft,3,03,7\n")
+    gal = "0 3 rooms CODE\n1 1\n2\n2 2\n1 3\n3 1\n2\n"
+    instance = load(table, write("g.gal", gal), "Ann")
+    assert (instance.graph.degree["lab"], load.said) == (2, "")
+    edges = write("g.edges", "1 2\n2 3")
+    assert load(table, edges, "Ann", label="code").graph.degree["02"] == 2
+    assert load(table, edges, "Ann").graph.degree["hall"] == 2
+    assert "--label" in load.said
+
+
+def test_goods_with_numbers_of_their_own_are_not_matched_by_order(refusal, write):
+    edges = write("g.edges", "0 1\n1 2")
+    assert "does not fit" in refusal(write("v.csv", "agent,3,1,2\nAnn,5,6,7"), edges)
+    assert "does not fit" in refusal(write("v.csv", "agent,0,2,7\nAnn,5,6,7"), edges)
+
+
+def test_a_label_of_the_graph_names_its_nodes(load, write):
+    graph = nx.convert_node_labels_to_integers(STAR, label_attribute="room")
+    path = write("g.graphml", "\n".join(nx.generate_graphml(graph)))
+    for label in ("ROOM", None):
+        assert load(write("v.csv", TABLE), path, label=label).graph.degree["lab"] == 3
+        assert ("attribute 'room'" in load.said) == (label is None)
+
+
+def test_goods_are_the_callers_own_nodes(load, write):
+    assert load(write("v.csv", "agent,2,0,1\nAnn,5,6,7"), nx.path_graph(3)).goods == (2, 0, 1)
+    assert load(write("v.csv", "5,6"), nx.grid_2d_graph(1, 2)).goods == ((0, 0), (0, 1))
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gml"])
+def test_valuations_in_a_graph_file_are_exact(suffix, load, write):
+    graph = nx.path_graph("ab")
+    for x, node in enumerate(graph):
+        graph.nodes[node].update(rent=0.25, x=float(x), y=2.0)
+    content = "\n".join(getattr(nx, f"generate_{suffix}")(graph))
+    instance = load(write(f"g.{suffix}", content.replace("0.25", "0.25" + "0" * 20 + "1")))
+    assert instance.worth("rent", "a") == Fraction(1, 4) + Fraction(1, 10**23)
+    assert instance.geometry.points == [(0, 2), (1, 2)]
+
+
+def test_a_grid_is_filled_row_by_row(load, write):
+    instance = load(write("v.csv", "agent,a,b,c,d,e,f\nAnn,1,1,1,1,1,1"), "grid:2x3")
+    assert (set(instance.graph["b"]), instance.geometry.points[3]) == (set("ace"), (0, -1))
+
+
+def test_load_graph(write):
+    assert nx.is_isomorphic(load_graph("grid:3x4"), nx.grid_2d_graph(3, 4))
+    assert nx.is_isomorphic(load_graph("Complete", 4), nx.complete_graph(4))
+    assert nx.utils.edges_equal(load_graph(write("g.gml", GML)).edges, STAR.edges)
+
+
+@pytest.mark.parametrize(
+    ("spec", "m", "part"),
+    [
+        ("cycle", None, "number of goods"),
+        ("cylce", 4, "did you mean 'cycle'"),
+        ("grid:2x2", 5, "not 5"),
+        ("grid:0x2", None, "such as"),
+        ("grid:99999x99999", None, "limit"),
+        ("complete", 10**6, "limit"),
+    ],
+)
+def test_bad_specs(spec, m, part):
+    with pytest.raises(InputError, match=part):
+        load_graph(spec, m)

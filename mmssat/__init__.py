@@ -9,6 +9,7 @@ from mmssat.experiments.generating import blur, generate
 from mmssat.formats import load, save
 from mmssat.hunting.task import hunt
 from mmssat.instance import Instance
+from mmssat.report.plotting import plot
 from mmssat.solving.comparing import compare
 from mmssat.solving.ratio import best_ratio
 from mmssat.solving.table import methods
@@ -32,6 +33,7 @@ __all__ = [
     "load",
     "maximin_shares",
     "methods",
+    "plot",
     "regularize",
     "save",
     "verify",

@@ -219,9 +219,9 @@ def _width() -> int:
 
 
 @contextmanager
-def progress(text: str = "working") -> Iterator[Progress]:
+def progress(text: str = "working", wanted: bool = True) -> Iterator[Progress]:
     """Yield a function that shows a line of progress, if standard error is a terminal."""
-    if not (sys.stderr and sys.stderr.isatty()):
+    if not (wanted and sys.stderr and sys.stderr.isatty()):
         yield lambda _: None
         return
     from rich import progress as display

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from numbers import Integral
+from typing import NamedTuple
 
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.experiments import graphs, tight
@@ -21,6 +22,7 @@ VALUATIONS = (
     *(f"blurred-{name}" for name in tight.FIGURES),
 )
 MAX_GOODS, MAX_VALUES, MAX_LARGEST = 10**7, 10**8, 10**100
+MAX_SEED = 10**20
 _DUST = 2
 
 
@@ -50,13 +52,34 @@ def generate(
     >>> generate("cycle", "blurred-figure-3", agents=5)
     <Instance: 5 agents, 30 goods, cycle>
     """
+    return recipe(graph, valuations, goods, agents, types, edges, largest, noise).make(_seed(seed))
+
+
+class Recipe(NamedTuple):
+    """Checked arguments: how many values they ask for, and how to make an instance from a seed."""
+
+    size: int
+    make: Callable[[int], Instance]
+
+
+def recipe(
+    graph: str,
+    valuations: str,
+    goods: int | None = None,
+    agents: int | None = None,
+    types: int | None = None,
+    edges: int | None = None,
+    largest: int | None = None,
+    noise: int | None = None,
+) -> Recipe:
+    """Check `generate`'s arguments as far as that takes no work."""
     name, goods, width = _graph_name(graph, _optional(goods, "goods", 1, MAX_GOODS))
     if valuations not in VALUATIONS:
         raise InputError(
             f"there are no valuations {quote(valuations)}{suggestion(valuations, VALUATIONS)}"
         )
-    agents, seed = _whole(agents, "agents", 1, 10**18), _seed(seed)
-    types = _optional(types, "types", 1, agents)
+    n = whole(agents, "agents", 1, 10**18)
+    types = _optional(types, "types", 1, n)
     edges = _optional(edges, "edges", 0, MAX_VALUES)
     largest = _optional(largest, "largest", 1, MAX_LARGEST)
     noise = _optional(noise, "noise", 0, MAX_LARGEST)
@@ -68,18 +91,21 @@ def generate(
         if value is not None and family not in families:
             raise InputError(f"{option}: it applies to {', '.join(families)}, not to {family}")
     if "figure" in valuations:
-        return _tight(name, valuations, goods, agents, types, seed)
+        return _tight(name, valuations, goods, n, types)
     if goods is None:
         raise InputError("goods: say how many there are")
-    _check_size(goods, types or agents)
-    width = width or graphs.square_width(goods)
-    topology = graphs.build(name, goods, edges, width, Chance(seed, "graph"))
-    drawn = _rows(valuations, topology, agents, largest or 1000, noise, Chance(seed, "values"))
-    rows = _different(drawn, types) if types else list(islice(drawn, agents))
-    geometry = None
-    if name in ("grid", "planar"):
-        geometry = Geometry(points=[(v % width, -(v // width)) for v in range(goods)])
-    return _instance(topology, rows, tight.even_parts(agents, len(rows)), geometry)
+    m, across = goods, width or graphs.square_width(goods)
+
+    def make(seed: int) -> Instance:
+        topology = graphs.build(name, m, edges, across, Chance(seed, "graph"))
+        drawn = _rows(valuations, topology, n, largest or 1000, noise, Chance(seed, "values"))
+        rows = _different(drawn, types) if types else list(islice(drawn, n))
+        geometry = None
+        if name in ("grid", "planar"):
+            geometry = Geometry(points=[(v % across, -(v // across)) for v in range(m)])
+        return _instance(topology, rows, tight.even_parts(n, len(rows)), geometry)
+
+    return Recipe(_size(m, types or n) + (edges or 0), make)
 
 
 def blur(
@@ -99,7 +125,7 @@ def blur(
     graph = instance.topology
     goods = _optional(goods, "goods", 1, MAX_GOODS) or graph.m + _DUST * graph.edge_count
     types = _optional(types, "types", 1, instance.n) or instance.n
-    _check_size(goods, types)
+    _size(goods, types)
     rows = []
     for row in instance.valuations.values():
         scale = math.lcm(*(value.denominator for value in row))
@@ -108,25 +134,25 @@ def blur(
     return _instance(*tight.blurred(graph, rows, counts, goods, types, chance))
 
 
-def _tight(
-    graph: str, valuations: str, goods: int | None, agents: int, types: int | None, seed: int
-) -> Instance:
+def _tight(graph: str, valuations: str, goods: int | None, n: int, types: int | None) -> Recipe:
     if graph != "cycle":
         raise InputError(f"graph: {valuations} is on a cycle, not on {quote(graph)}")
     name = valuations.removeprefix("blurred-")
-    m = tight.figure_goods(name, agents)
-    _check_size(m, 3)
-    rows, counts = tight.figure(name, agents)
-    instance = _instance(Graph.named("cycle", m), rows, counts)
+    m, kinds = tight.figure_size(name, n)
+
+    def make(seed: int) -> Instance:
+        plain = _instance(Graph.named("cycle", m), *tight.figure(name, n))
+        return plain if name == valuations else blur(plain, goods=goods, types=types, seed=seed)
+
     if name != valuations:
-        return blur(instance, goods=goods, types=types, seed=seed)
-    for option, given, fixed in (("goods", goods, m), ("types", types, len(rows))):
+        return Recipe(_size(max(m, goods or m + _DUST * m), types or n), make)
+    for option, given, fixed in (("goods", goods, m), ("types", types, kinds)):
         if given not in (None, fixed):
             raise InputError(
-                f"{option}: {name} for {agents} agents has {fixed}, not {given}; "
+                f"{option}: {name} for {n} agents has {fixed}, not {given}; "
                 f"blurred-{name} may have more"
             )
-    return instance
+    return Recipe(_size(m, kinds), make)
 
 
 def _rows(
@@ -171,15 +197,17 @@ def _graph_name(graph: str, goods: int | None) -> tuple[str, int | None, int | N
     return "grid", m, int(shape[2])
 
 
-def _check_size(m: int, types: int) -> None:
+def _size(m: int, types: int) -> int:
     if m > MAX_GOODS or m * types > MAX_VALUES:
         raise InputError(
             f"{types:,} valuations of {m:,} goods are too many: "
             f"the limits are {MAX_GOODS:,} goods and {MAX_VALUES:,} values"
         )
+    return m * types
 
 
-def _whole(value: object, name: str, low: int, high: int) -> int:
+def whole(value: object, name: str, low: int, high: int) -> int:
+    """Check that an argument is a whole number within its range."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         most = f"{high:,}" if high < 10**10 else f"{high:.0e}"
         raise InputError(f"{name}: expected a whole number, {low} to {most}, not {quote(value)}")
@@ -187,8 +215,8 @@ def _whole(value: object, name: str, low: int, high: int) -> int:
 
 
 def _optional(value: object, name: str, low: int, high: int) -> int | None:
-    return None if value is None else _whole(value, name, low, high)
+    return None if value is None else whole(value, name, low, high)
 
 
 def _seed(seed: object) -> int:
-    return _whole(seed, "seed", 0, 10**20)
+    return whole(seed, "seed", 0, MAX_SEED)

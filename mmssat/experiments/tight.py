@@ -30,22 +30,22 @@ def even_parts(total: int, parts: int) -> list[int]:
     return [total // parts + (k < total % parts) for k in range(parts)]
 
 
-def figure_goods(name: str, n: int) -> int:
-    """Return the length of a figure's cycle for n agents, or say why it is not tight for n."""
+def figure_size(name: str, n: int) -> tuple[int, int]:
+    """Return a figure's goods and types for n agents, or say why it is not tight for n."""
     if name == "figure-3":
         if n < 4:
             raise InputError(f"agents: figure-3 is tight for 4 or more, not {n}")
-        return 2 * n
+        return 2 * n, 2
     periods, step, fewest = _PERIODS[name]
     if n < fewest or n % step:
         sizes = ", ".join(str(fewest + k * step) for k in range(3))
         raise InputError(f"agents: {name} is tight for {sizes} and so on, not {n}")
-    return len(periods[0]) * n // step
+    return len(periods[0]) * n // step, len(periods)
 
 
 def figure(name: str, n: int) -> tuple[Rows, list[int]]:
     """Return each type's values round the cycle, and its number of agents."""
-    m = figure_goods(name, n)
+    m, _ = figure_size(name, n)
     if name == "figure-3":
         row = [value for k in range(n) for value in (n - k, k + 1)]
         return [row, row[-1:] + row[:-1]], [n - 2, 2]

@@ -1,0 +1,140 @@
+"""The commands `generate` and `experiment`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mmssat.cli import common
+from mmssat.errors import InputError
+from mmssat.experiments import generating
+from mmssat.experiments.graphs import GRAPHS
+from mmssat.files import write_atomically
+
+
+def _number(name: str, metavar: str, text: str, **settings: Any) -> Callable[[Any], Any]:
+    return click.option(name, type=int, metavar=metavar, help=text, **settings)
+
+
+@click.command()
+@click.option(
+    "--graph", default="cycle", metavar="G", help=f"{', '.join(GRAPHS)}, grid:RxC. [default: cycle]"
+)
+@click.option(
+    "--valuations",
+    default="uniform",
+    metavar="V",
+    help=f"{', '.join(generating.VALUATIONS)}. [default: uniform]",
+)
+@_number("--goods", "M", "Goods. The figures and grid:RxC imply their number.")
+@_number("--agents", "N", "Agents.", required=True)
+@_number("--types", "T", "Different valuations. [default: one for each agent]")
+@_number("--edges", "E", "Edges of a random or planar graph.")
+@_number("--largest", "U", "The largest value, or a regular agent's share. [default: 1000]")
+@_number("--noise", "D", "How far correlated values differ. [default: U/20]")
+@common.seed_option
+@click.option("-o", "--output", metavar="FILE.json", help="Save it here instead of printing it.")
+def generate(graph: str, valuations: str, output: str | None, **arguments: Any) -> None:
+    """Make a seeded instance of a family.
+
+    \b
+      mmssat generate --graph grid:6x6 --valuations correlated --agents 4 -o grid.json
+      mmssat generate --valuations blurred-figure-3 --agents 30 | mmssat decide -
+    """
+    from mmssat.formats.jsontext import dumps
+
+    if output not in (None, "-") and Path(str(output)).suffix.lower() != ".json":
+        raise InputError(f"{output}: an instance is saved as JSON, so the name must end in .json")
+    text = dumps(generating.generate(graph, valuations, **arguments).to_dict()) + "\n"
+    if output is None or output == "-":
+        common.write(text)
+    else:
+        write_atomically(output, text)
+
+
+@click.command()
+@click.argument("plan_file", metavar="PLAN.toml", type=click.Path(path_type=Path, readable=False))
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, file_okay=False),
+    metavar="FOLDER",
+    help="Where the log and the report go. [default: PLAN-results]",
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(1),
+    metavar="N",
+    help="At most this many local runs at once. [default: as the cores allow]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@click.option("--report-only", is_flag=True, help="Report the runs logged so far; start none.")
+def experiment(
+    plan_file: Path, output: Path | None, jobs: int | None, scheduler: str | None, report_only: bool
+) -> None:
+    """Time methods over families, sizes and seeds.
+
+    Each run is logged as it ends, and the same command resumes a sweep that was cut short.
+    The report is a CSV, a summary and plots. Exit status 1 means that methods disagree.
+
+    \b
+      mmssat experiment plans/few-goods.toml
+    """
+    from mmssat.experiments import sweeping
+    from mmssat.experiments.plans import read_plan
+    from mmssat.experiments.tables import tables
+
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler: the address is empty")
+    if jobs and scheduler:
+        raise InputError("--jobs is for local runs; on a cluster, set dask worker's --nthreads")
+    plan = read_plan(plan_file)
+    folder = output or Path(f"{plan_file.stem}-results")
+    if report_only:
+        found = sweeping.report(plan, folder)
+    else:
+        try:
+            with _progress_bar(len(plan.runs)) as show:
+                found = sweeping.sweep(plan, folder, jobs=jobs, scheduler=scheduler, progress=show)
+        except KeyboardInterrupt:
+            common.say("Interrupted. Finished runs are logged; the same command resumes.", err=True)
+            sys.exit(common.INTERRUPTED)
+
+    common.say(f"{plan.title}: {len(found.results.records)} of {len(plan.runs)} runs", bold=True)
+    for table in tables(found.results):
+        common.say()
+        common.say(table.title, bold=True)
+        common.print_table(table.header, table.rows, right=table.header[1:])
+    common.say()
+    common.say(f"The report is {folder / 'summary.md'}, with runs.csv and the log beside it.")
+    for path, sentences in found.disagreements.items():
+        common.complain(f"methods disagree on {path}: {sentences[0]}")
+    if found.disagreements:
+        sys.exit(common.FAILED)
+
+
+@contextmanager
+def _progress_bar(total: int) -> Iterator[Callable[[int], None]]:
+    """Yield a function that shows how many runs are done, if standard error is a terminal."""
+    from rich import progress as display
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    with display.Progress(
+        display.BarColumn(),
+        display.MofNCompleteColumn(),
+        display.TextColumn("runs"),
+        display.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=2,
+        disable=not console.is_interactive,
+    ) as bar:
+        task = bar.add_task("runs", total=total)
+        yield lambda done: bar.update(task, completed=done)

@@ -23,11 +23,9 @@ def cut_and_choose(problem: Problem, bounds: Sequence[ShareBounds]) -> Bundles |
 
     Of two agents either may cut. None means that no split is known yet.
     """
-    if (roles := alike.roles(problem)) is None:
-        return None
-    choices = [roles, (1, 0)] if list(problem.counts) == [1, 1] else [roles]
+    roles = [(0, 1), (1, 0)] if list(problem.counts) == [1, 1] else [alike.roles(problem)]
     allocations = []
-    for cutter, chooser in choices:
+    for cutter, chooser in filter(None, roles):
         # Where her share is 0 any split attains it.
         whole: Bundles = [list(range(problem.graph.m)), *([] for _ in range(problem.n - 1))]
         if split := bounds[cutter].split if bounds[cutter].upper else whole:

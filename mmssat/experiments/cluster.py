@@ -31,7 +31,10 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Finished:
     with client:
         if not client.nthreads():
             warnings.warn(f"{where} has no workers; waiting for one", InputWarning, stacklevel=2)
-        futures = client.map(_measure, [run.parameters() for run in runs], pure=False)
+        futures = [
+            client.submit(_measure, run.parameters(), pure=False, priority=-place)
+            for place, run in enumerate(runs)
+        ]
         waiting = {future.key: run for future, run in zip(futures, runs, strict=True)}
         try:
             for future in distributed.as_completed(futures, loop=client.loop):

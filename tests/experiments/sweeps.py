@@ -1,0 +1,75 @@
+"""What the tests of sweeps share."""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+from click.testing import CliRunner
+
+from mmssat.cli import main
+
+HERE = Path(__file__).parent
+QUICK = """
+[[family]]
+graph = "cycle"
+valuations = "figure-3"
+agents = [4, 5]
+methods = ["few-goods", "cpsat-cut"]
+"""
+# Number partitioning with 30-digit values: it takes all the time that it is given.
+ENDLESS = """
+[[family]]
+graph = "complete"
+goods = 90
+agents = 7
+largest = 1_000_000_000_000_000_000_000_000_000_000
+task = "shares"
+methods = "search"
+time_limit = {seconds}
+"""
+
+
+def command(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+@contextmanager
+def python(*arguments, **options):
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], **options)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.communicate()
+
+
+def until(condition):
+    deadline = time.monotonic() + 240
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
+def lines(log):
+    return list(map(json.loads, log.read_bytes().split(b"\n")[:-1])) if log.exists() else []
+
+
+def children(process):
+    return psutil.Process(process.pid).children(recursive=True)
+
+
+def ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def await_work(process):
+    """Return once a worker process has been computing for a moment."""
+    before = process.cpu_times().user
+    until(lambda: process.cpu_times().user > before + 0.05)

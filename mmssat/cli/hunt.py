@@ -1,0 +1,96 @@
+"""The command `hunt`."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from mmssat.cli import common
+from mmssat.errors import Interrupted
+from mmssat.exact import as_text
+from mmssat.hunting import task
+from mmssat.hunting.result import HuntResult
+
+
+@click.command()
+@click.option(
+    "--graph", required=True, metavar="G", help="path, cycle, complete, grid:RxC or a graph file."
+)
+@click.option("--goods", type=int, metavar="M", help="Goods. A grid or a file says this itself.")
+@click.option("--agents", type=int, required=True, metavar="N", help="Agents.")
+@click.option("--types", type=int, metavar="T", help="At most this many types. [default: N]")
+@click.option(
+    "--scale",
+    type=int,
+    required=True,
+    metavar="D",
+    help="What each bundle of an agent's own split is worth.",
+)
+@common.budget_options
+@common.json_option
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE.json",
+    help="Save each improvement here as an instance, unless the file holds one as low.",
+)
+def hunt(
+    graph: str,
+    goods: int | None,
+    agents: int,
+    types: int | None,
+    scale: int,
+    time_limit: float | None,
+    workers: int | None,
+    seed: int,
+    as_json: bool,
+    output: str | None,
+) -> None:
+    """Search for the utilities whose best ratio is lowest.
+
+    The status `optimal` holds for the given scale D only: another scale may go lower.
+
+    \b
+    mmssat hunt --graph cycle --goods 9 --agents 3 --scale 12 --output find.json
+    mmssat ratio find.json
+    """
+    interrupted = False
+    try:
+        with common.progress("hunting") as progress:
+            result = task.hunt(
+                graph,
+                goods,
+                agents,
+                types=types,
+                scale=scale,
+                output=output,
+                time_limit=time_limit,
+                workers=workers,
+                seed=seed,
+                progress=progress,
+            )
+    except Interrupted as interruption:
+        result, interrupted = interruption.result, True
+    if as_json:
+        common.print_json(result.to_dict())
+    else:
+        _show(result)
+    if output is not None and result.instance is None:
+        common.say(f"There is no find, so nothing was written to {output}.", err=True)
+    sys.exit(common.exit_status(result.status, interrupted))
+
+
+def _show(result: HuntResult) -> None:
+    common.say(f"{result.status}: {result.reason}", bold=True)
+    if (instance := result.instance) is None:
+        return
+    header = [
+        name if count == 1 else f"{name} (×{count})" for name, count in instance.counts.items()
+    ]
+    rows = [
+        [str(good), *map(as_text, values)]
+        for good, *values in zip(instance.goods, *instance.valuations.values(), strict=True)
+    ]
+    common.say()
+    common.print_table(["good", *header], rows, right=header)

@@ -1,0 +1,1 @@
+"""The search for utilities whose best ratio is lowest on a given graph (docs/hunt.md)."""

@@ -1,0 +1,24 @@
+"""What a hunt returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mmssat.exact import Number
+from mmssat.instance import Instance
+from mmssat.results import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class HuntResult(Result):
+    """From `hunt`: `optimal`, which holds for the given scale only, or `unknown`.
+
+    `ratio` is the best ratio of `instance`. Both are None where nothing below 1 was found.
+    """
+
+    task = "hunt"
+    parameters: Mapping[str, Any]
+    ratio: Number | None
+    instance: Instance | None

@@ -38,6 +38,11 @@ class Problem:
         """
         return [t for t, count in enumerate(self.counts) for _ in range(count)]
 
+    @property
+    def size(self) -> int:
+        """The number of utilities."""
+        return self.graph.m * len(self.rows)
+
     @cached_property
     def totals(self) -> list[int]:
         """What all the goods are worth to each type."""

@@ -69,6 +69,7 @@ def _unicyclic_probe(bounds: ShareBounds, budget: Budget) -> Probe:
     """Fold the hanging trees into the cycle, then cut arcs. A tree's root is a cycle of one."""
     graph, n, total = bounds.graph, bounds.n, sum(bounds.row)
     order, parent = graph.rooted
+    budget.check()
     hung = len(parent)
     weights = integers(bounds.row, total)[order]
     bare_sums = None if hung else running_sums(weights)

@@ -107,7 +107,9 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
     if not problem.graph.is_complete:
         if separators.blocked(problem, needs):
             return None
+        budget.check()
         problem, image = separators.contract(problem, needs)
+    budget.check()
     grower, m = Grower(problem), problem.graph.m
     # Roots in corners keep what is left compact, so that failures recur and are recalled. Heavy
     # goods go first because they leave the fewest ways to complete a bundle.

@@ -21,6 +21,7 @@ def candidates(
     grower = Grower(problem)
     sweeps, patience = 100, 20
     while True:
+        budget.check()
         owner = scatter(problem.graph, problem.n, rng)
         yield from cool(problem, grower.weights, needs, owner, sweeps, rng, budget)
         yield group(owner, problem.n)

@@ -73,6 +73,7 @@ def answer(
     """Decide the needs: greedily if that works, else by a race of all that might."""
     if bundles := greedy(problem, needs, budget):
         return "greedy", bundles
+    budget.check()
     jobs = [_named("search", job) for job in search.jobs(problem, needs, budget, notice)]
     if fixed_types.obstacle(problem) is None:
         jobs.append(_named("fixed-types", fixed_types.job(problem, needs, budget)))

@@ -109,7 +109,7 @@ def _bounds_first(inquiry: Inquiry) -> None:
 def _narrow_for_show(inquiry: Inquiry) -> None:
     """The verdict needs no more, but people like to see their share: spend a little on it."""
     m, every = inquiry.problem.graph.m, inquiry.scaled.bounds
-    if m * len(every) > _SHOWN_GOODS:
+    if inquiry.problem.size > _SHOWN_GOODS:
         return
     for bounds in every:
         for _ in islice(_tighten(bounds, inquiry), _CLOSING_SLICES if m <= _SMALL else 0):

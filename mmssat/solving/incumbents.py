@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 from fractions import Fraction
 from itertools import islice
 
 from mmssat.jobs import Job
-from mmssat.problem import Row
 from mmssat.search import method as search
 from mmssat.solving import auto
 from mmssat.solving.inquiry import Inquiry, needy, padded
-from mmssat.topology import Bundles
 
 _GREEDY_HALVINGS = 8
 _EXACT_SLICES = 12
 
 
-def heaviest(row: Row, count: int) -> Bundles:
-    """Return the most valuable goods, each as a bundle."""
-    return [[v] for v in heapq.nlargest(count, range(len(row)), key=row.__getitem__)]
-
-
 def fallback(inquiry: Inquiry) -> None:
-    """Notice some allocation at once: everyone gets the best good that is left."""
-    problem, taken, bundles = inquiry.problem, set[int](), []
-    for row, count in zip(problem.rows, problem.counts, strict=True):
-        bundles += [b for b in heaviest(row, len(taken) + count) if b[0] not in taken][:count]
-        taken.update(bundle[0] for bundle in bundles[-count:])
-    inquiry.notice(bundles)
+    """Notice some allocation at once: each agent starts from her best good among every n-th."""
+    problem = inquiry.problem
+    goods = range(problem.graph.m)
+    inquiry.notice(
+        [
+            [max(goods[agent :: problem.n], key=problem.rows[t].__getitem__)]
+            for agent, t in enumerate(problem.types)
+        ]
+    )
 
 
 def improve(inquiry: Inquiry) -> None:

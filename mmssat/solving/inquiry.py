@@ -18,6 +18,9 @@ from mmssat.topology import Bundles, extend
 R = TypeVar("R", bound=Result)
 Allocator = Callable[[Problem, Sequence[int], Budget], Bundles | None]
 
+# What verifying and naming one good of one split takes. The work stops that much early.
+_REPORT_SECONDS = 4e-7
+
 
 class Inquiry:
     """Findings are recorded here as they come, so that a time-out or Ctrl-C loses none."""
@@ -25,7 +28,9 @@ class Inquiry:
     def __init__(
         self, scaled: Scaled, method: str, share_method: str | None, budget: Budget
     ) -> None:
-        self.scaled, self.problem, self.budget = scaled, scaled.problem, budget
+        self.scaled, self.problem = scaled, scaled.problem
+        reserve = _REPORT_SECONDS * (self.problem.size + self.problem.graph.m)
+        self.budget = budget.within(max(budget.left() - reserve, budget.left() / 2))
         self.method = choose(method, self.problem)
         self.share_method = choose(share_method, self.problem) if share_method else self.method
         self.status = "unknown"

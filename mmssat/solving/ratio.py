@@ -22,6 +22,7 @@ from mmssat.solving.scaled import Scaled
 
 # The bound of `_efficiency` is rounded up to multiples of one over this.
 _GRAIN = 10**6
+_QUICK_SIZE = 10**6
 
 
 def best_ratio(
@@ -57,6 +58,7 @@ def _work(inquiry: Inquiry, refuted: list[list[int]]) -> None:
     with suppress(OutOfTime):
         inquiry.close_shares(budget.within(budget.left() / 2))
     incumbents.fallback(inquiry)
+    budget.check()
     if inquiry.method.name == "auto":
         incumbents.improve(inquiry)
     if inquiry.lowers != inquiry.uppers:
@@ -107,6 +109,16 @@ def _shown(ratio: Fraction) -> str:
     return f"{float(ratio):.4f}" if ratio < 10**9 else "a large number"
 
 
+def _upper_bound(inquiry: Inquiry, refuted: list[list[int]]) -> Fraction:
+    """Bound the true ratio. A share with a positive counting bound is at least 1."""
+    problem, pairs = inquiry.problem, zip(inquiry.lowers, inquiry.uppers, strict=True)
+    shares = [max(lower, min(upper, 1)) for lower, upper in pairs]
+    ceiling = _ceiling(problem, refuted, shares)
+    if shares != inquiry.uppers and problem.size > _QUICK_SIZE:
+        return ceiling  # time is up
+    return min(ceiling, _efficiency(problem, shares))
+
+
 def _report(inquiry: Inquiry, refuted: list[list[int]]) -> RatioResult:
     scaled, ratio = inquiry.scaled, None
     # Where no question had to be asked, the bounds met by arithmetic alone.
@@ -117,14 +129,9 @@ def _report(inquiry: Inquiry, refuted: list[list[int]]) -> RatioResult:
     else:
         if inquiry.best is None:
             incumbents.fallback(inquiry)
-        for bounds in scaled.bounds:
-            if bounds.upper and not bounds.lower:
-                bounds.offer(incumbents.heaviest(bounds.row, bounds.n))
         assert inquiry.best is not None
         bundles = inquiry.best
-        problem, lowers = inquiry.problem, inquiry.lowers
-        low = inquiry.reach(bundles)
-        high = min(_efficiency(problem, lowers), _ceiling(problem, refuted, lowers))
+        low, high = inquiry.reach(bundles), _upper_bound(inquiry, refuted)
         ratio = Ratio(simplest(low), simplest(high))
         needs = [math.ceil(low * share) for share in inquiry.uppers]
         if low == high:

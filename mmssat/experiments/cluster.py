@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from mmssat.budget import cores
@@ -28,7 +29,7 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Finished:
         client = distributed.Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"{where}: cannot connect: {error}") from None
-    with client:
+    with _quiet(), client:
         if not client.nthreads():
             warnings.warn(f"{where} has no workers; waiting for one", InputWarning, stacklevel=2)
         futures = [
@@ -54,6 +55,20 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Finished:
                 with suppress(OSError):
                     client.cancel(futures)
                     client.run(_rest, on_error="ignore")
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs a traceback for each lost connection, which the sweep reports in a sentence."""
+    loggers = map(logging.getLogger, ("distributed", "distributed.client"))
+    levels = {logger: logger.level for logger in loggers}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _lost(run: Run, error: Any) -> Record:

@@ -6,7 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -57,7 +57,7 @@ def appending(path: Path) -> Iterator[tuple[dict[Run, Record], Callable[[Run, Re
     with _writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("ab+")
-    with file:
+    try:
         _lock(file, path)
         with _writing(path):
             file.seek(0)
@@ -75,6 +75,9 @@ def appending(path: Path) -> Iterator[tuple[dict[Run, Record], Callable[[Run, Re
             records[run] = line
 
         yield records, append
+    finally:
+        with suppress(OSError):  # it retries a write that has failed and been reported
+            file.close()
 
 
 @contextmanager

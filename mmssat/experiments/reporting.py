@@ -58,7 +58,7 @@ def _conditions(results: Results) -> str:
         return " or ".join(f"{v:g}" for v in sorted({getattr(r, key) for r in results.plan.runs}))
 
     places = {
-        "{processor}, {cores} cores, {system}; ".format_map(line["machine"])
+        "{processor}, {system}, cores: {cores}; ".format_map(line["machine"])
         + ", ".join(f"{name} {version}" for name, version in line["versions"].items())
         for line in results.records.values()
         if line["machine"].keys() >= {"processor", "cores", "system"}

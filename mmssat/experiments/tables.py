@@ -136,13 +136,21 @@ def _outcome_table(results: Results) -> Table:
 
 def _time_table(results: Results) -> Table:
     methods, rows = list(results.by_method), []
+    race = len(methods) > 1 and len({run.task for run in results.records}) == 1
     for case, group in results.by_case.items():
         row = [case_name(case), *(_time_cell(group.get(method, [])) for method in methods)]
+        if race:
+            row.append(_fastest(group))
         if results.verdicts:
             row.append(_verdict_cell(results.verdicts.get(case, Counter())))
         rows.append(row)
-    last = ["no allocation"] if results.verdicts else []
+    last = ["fastest"] * race + ["no allocation"] * bool(results.verdicts)
     return Table("Median time", ["case", *methods, *last], rows)
+
+
+def _fastest(group: Mapping[str, Sequence[Record]]) -> str:
+    medians = [(median_time(lines), method) for method, lines in group.items()]
+    return min((pair for pair in medians if pair[0] is not None), default=(0, ""))[1]
 
 
 def _time_cell(lines: Sequence[Record]) -> str:

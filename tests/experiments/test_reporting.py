@@ -37,8 +37,8 @@ def no_plots(monkeypatch):
 def test_a_log_of_format_1_makes_a_whole_report(tmp_path):
     assert report(tmp_path, changed("cpsat-cut", [5], **LATE)).exit_code == 0
     summary = (tmp_path / "summary.md").read_text()
-    assert "| cycle, figure-3, n=4 | 2.72 ms | 57.2 ms | not applicable | 1/1 |" in summary
-    assert "| cycle, figure-3, n=5 | 12.8 ms | time-out 1/1 | not applicable | 1/1 |" in summary
+    assert "n=4 | 2.72 ms | 57.2 ms | not applicable | few-goods | 1/1 |" in summary
+    assert "n=5 | 12.8 ms | time-out 1/1 | not applicable | few-goods | 1/1 |" in summary
     for name in ("time-goods", "time-agents", "settled", "existence"):
         assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         assert f"({name}.png)" in summary

@@ -52,7 +52,7 @@ def _delimiter(text: str) -> str:
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
         # A delimiter that only trails the rows, or pads them, cuts nothing apart.
         cuts = any(sum(map(bool, cells)) > 1 for _, cells in _rows(sample, delimiter, strict=False))
-        padding = delimiter == "\t" and re.search(r"[,;]\t|\t[,;]", sample)
+        padding = delimiter == "\t" and not re.search(r"[^,;\s] *\t+ *[^,;\s]", sample)
         return max(widths.values(), default=0) if cuts and not padding else 0
 
     scores = {delimiter: agreeing(delimiter) for delimiter in present}

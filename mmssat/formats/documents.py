@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from mmssat.errors import InputError, quote
+from mmssat.exact import Number, simplest
 from mmssat.formats.drafts import DIRECTED, Draft, Network, columns_of, edge_graph
 from mmssat.formats.options import Agents, choose_agents
 from mmssat.instance import Instance
@@ -35,14 +39,29 @@ def read_valuations(document: dict[str, Any], with_graph: bool) -> Draft:
     edges = graph["edges"] if isinstance(graph, dict) and set(graph) == {"edges"} else graph
     pairs = isinstance(edges, list) and all(type(e) is list and len(e) == 2 for e in edges)
     own = graph is not None and not pairs
-    instance = Instance.from_dict(document if own else {**document, "graph": "complete"})
+    ready = _decimal_rows(document.get("valuations"))
+    shell = dict(document) if own else {**document, "graph": "complete"}
+    if ready:
+        shell["valuations"] = document["valuations"] | {k: [0] * len(ready[k]) for k in ready}
+    instance = Instance.from_dict(shell)
     rows = document["valuations"]
     mappings = all(isinstance(r, dict) for r in (rows.values() if isinstance(rows, dict) else rows))
     listed = document.get("goods") is not None
     draft = replace(draft_of(instance), named=listed or mappings, open=mappings and not listed)
+    draft.valuations.update(ready)
     if not own:
         draft.graph = edge_graph(instance.names, edges or []) if pairs else None
     return draft
+
+
+def _decimal_rows(valuations: Any) -> dict[str, list[Number]]:
+    """Convert the lists of valid decimals in bulk, several times faster than `Instance` would."""
+    rows = {}
+    for name, row in valuations.items() if isinstance(valuations, dict) else ():
+        if isinstance(row, list) and set(map(type, row)) - {int} == {Decimal} and min(row) >= 0:
+            number = cache(lambda value: simplest(Fraction(value)))
+            rows[name] = list(map(number, row))
+    return rows
 
 
 def draft_of(instance: Instance) -> Draft:

@@ -33,6 +33,14 @@ class LoadedInstance(Instance):
 
     sources: Sequence[Path] = ()
 
+    @classmethod
+    def from_draft(cls, draft: Draft, graph: Graph) -> LoadedInstance:
+        """Make the instance. A draft's values are exact already, and are not read a second time."""
+        blank = dict.fromkeys(draft.valuations, (0,) * len(draft.goods))
+        instance = cls(graph, blank, draft.counts, goods=draft.goods, geometry=draft.geometry)
+        instance.valuations = {name: tuple(row) for name, row in draft.valuations.items()}
+        return instance
+
 
 @dataclass
 class Network:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import shlex
+import unicodedata
 from collections.abc import Callable
-from itertools import chain
+from itertools import chain, combinations
 from typing import Any
 
 from mmssat.errors import InputError, listing, quote
@@ -33,14 +34,15 @@ _EDGE_HEADER = re.compile(
 def read_edges(text: str) -> Network:
     """Read an edge a line, with its ends apart by spaces or by a delimiter."""
     # Comments go, and so do the attribute dicts that networkx writes.
-    text = re.sub(r"(?m)^[ \t]*[#%].*|[ \t]#[ \t].*|[ \t]\{.*\}[ \t]*$", "", text)
-    if re.search(r"[,;|\t]", text):
+    if any(mark in text for mark in "#%{"):
+        text = re.sub(r"(?m)^[ \t]*[#%].*|[ \t]#[ \t].*|[ \t]\{.*\}[ \t]*$", "", text)
+    if any(delimiter in text for delimiter in ",;|\t"):
         return read_edge_rows(split_rows(text)[0], "line")
     rows = numbered_words(text)
     if '"' in text:
         with parsing("as an edge list"):
             rows = [(k, shlex.split(line)) for k, line in enumerate(text.split("\n"), 1)]
-    return read_edge_rows([(number, words) for number, words in rows if words], "line")
+    return read_edge_rows([row for row in rows if row[1]], "line")
 
 
 def read_edge_rows(rows: Rows, unit: str) -> Network:
@@ -69,14 +71,10 @@ def _edge_columns(rows: Rows, unit: str) -> Rows:
         rows = rows[1:]
     if not rows:
         return rows
-    first = list(map(folded, rows[0][1]))
-    # pandas writes its index first, under an empty name.
-    left = int(first[0] == "" and len(first) > 2)
-    numbers = len(rows) > 1 and all(is_number(c) for _, r in rows[1:50] for c in r[left : left + 2])
-    headed = bool(_EDGE_HEADER.fullmatch(" ".join(first[left : left + 2])))
-    if headed or (numbers and not any(map(is_number, first))):
+    ends = _headed_ends(rows)
+    if ends:
         rows = rows[1:]
-    elif extras := [(number, cells) for number, cells in rows if any(c != "" for c in cells[2:])]:
+    elif extras := [row for row in rows if len(row[1]) > 2 and any(c != "" for c in row[1][2:])]:
         for number, cells in rows:
             if len(cells) < 3 or not is_number(cells[2]) or any(c != "" for c in cells[3:]):
                 number, cells = (number, cells) if len(cells) > 2 else extras[0]
@@ -87,7 +85,29 @@ def _edge_columns(rows: Rows, unit: str) -> Rows:
         warn("the third column is read as edge weights, which play no part")
     if unit == "row":  # a workbook's cells may be numbers
         rows = [(k, [str(as_name(c)) if c != "" else c for c in cells]) for k, cells in rows]
-    return [(number, cells[left : left + 2]) for number, cells in rows]
+    a, b = ends or (0, 1)
+    return [
+        (k, [cells[a], cells[b]]) if len(cells) > max(b, 2) else (k, cells) for k, cells in rows
+    ]
+
+
+def _headed_ends(rows: Rows) -> tuple[int, int] | None:
+    """Return the columns of the two ends if the first row is a header, and else None."""
+    header, first = rows[0][1], list(map(folded, rows[0][1][:20]))
+    pairs = [
+        (a, b)
+        for a, b in combinations(range(len(first)), 2)
+        if any(_EDGE_HEADER.fullmatch(f"{first[i]} {first[j]}") for i, j in [(a, b), (b, a)])
+    ]
+    if not pairs and len(rows) > 1 and not any(map(is_number, first)):
+        left = int(first[0] == "")  # pandas writes its index first, under an empty name
+        if all(is_number(cell) for _, cells in rows[1:50] for cell in cells[left : left + 2]):
+            pairs = [(left, left + 1)] if len(first) > left + 1 else []
+    if not pairs:
+        return None
+    # Goods may really be called `start` and `end`, and then have other edges too.
+    words = {header[k] for k in pairs[0]}
+    return pairs[0] if all(words.isdisjoint(cells) for _, cells in rows[1:]) else None
 
 
 def read_graphml(text: str) -> Network:
@@ -203,7 +223,7 @@ def read_dimacs(text: str) -> Network:
 
 def read_gal(text: str) -> Network:
     """Read PySAL's GAL: a header, then for each node `ID COUNT` and a line of its neighbours."""
-    (top, header), *rest = numbered_words(text)
+    (top, header), *rest = numbered_words(unicodedata.normalize("NFC", text))
     m = whole(header[0] if len(header) == 1 else header[1], top)
     lines, ids, lists = iter(rest), [], []
     for line, words in lines:

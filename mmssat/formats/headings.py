@@ -17,13 +17,14 @@ _AGENTS = (
     "respondent student tenant owner user who family families party parties"
 )
 _NEUTRAL = "name names id index label key no no. nr nr. number code #"
-_TOTAL = (
-    r"(?:grand |sub-? ?)?totals?|sums?|totale|totaal|totalt|totaux|summe|gesamt|gesamtsumme"
-    r"|insgesamt|somme|somma|suma|soma|summa|razem|celkem|итого|всего|сумма|合计|总计|合計|σ|∑"
-    r"|average|avg|mean"
+_TOTALS = (
+    "total totals subtotal sum sums totale totaal totalt totaux summe gesamt gesamtsumme insgesamt "
+    "somme somma suma soma summa razem celkem итого всего сумма 合计 总计 合計 σ ∑ average avg mean"
 )
+TOTAL_WORDS = [*_TOTALS.split(), "all", "overall"]
+_TOTAL = "(?:grand |sub-? ?)?(?:" + "|".join(_TOTALS.split()) + ")"
 _TOTAL_ALONE = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\))?")
-_TOTAL_WITHIN = re.compile(rf"(?<![^\W_])(?:{_TOTAL}|all|overall)(?![^\W_])", re.IGNORECASE)
+_TOTAL_WITHIN = re.compile(rf"(?<![^\W_])(?:{'|'.join(TOTAL_WORDS)})(?![^\W_])", re.IGNORECASE)
 _REMARKS = re.compile(r"(notes?|comments?|remarks?|descriptions?)", re.IGNORECASE)
 _GEOMETRY = re.compile(r"wkt|geometry|geom|the_geom", re.IGNORECASE)
 

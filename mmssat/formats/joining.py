@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shlex
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,7 +19,7 @@ from mmssat.formats.options import Lookup, folded
 from mmssat.instance import Geometry
 from mmssat.topology import Graph, pieces
 
-ID_COLUMN = re.compile(r"(?:.*[_ ]|geo|poly|object|node|f)?(?:id|fips|fipsno)\d*|node", re.I)
+ID_COLUMN = re.compile(r"(?:.*[_ ]|poly|object|node|f)?(?:id|fips|fipsno)|geoid\d*|node", re.I)
 
 
 def on_network(draft: Draft, network: Network, label: str | None) -> Draft:
@@ -179,6 +180,10 @@ def _mismatch(draft: Draft, nodes: Sequence[Any], named: bool) -> InputError:
             faults.append(f"Goods without a node: {listing(lost, 5)}{hint}")
         if spare:
             faults.append(f"Nodes without a good: {listing(spare, 5)}")
+        if len(node_keys) < len(nodes):
+            twice = Counter(map(_key, nodes)).most_common(1)[0][0]
+            spellings = [node for node in nodes if _key(node) == twice]
+            faults.append(f"One node is spelled in several ways: {listing(spellings)}")
         if len(lost) == len(draft.goods):
             faults.append("If the names are in another column, give it with --label")
     return InputError("the graph does not fit the goods: " + ". ".join(faults))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -61,6 +61,7 @@ def find_table(rows: Rows, delimiter: str = ",") -> Table:
     (top, first), body = rows[0], rows[1:]
     needed = _extent(first)
     if _lacks_corner(first, body):
+        warn(f"row {top} is one cell short, so {quote(first[0])} is read as over column 2")
         rows, needed = [(top, ["", *first]), *body], needed + 1
     width = max(len(cells) for _, cells in rows)
     check_limit(width * len(rows), max(MAX_CELLS, 2 * sum(len(c) for _, c in rows)), "cells")
@@ -76,6 +77,25 @@ def find_table(rows: Rows, delimiter: str = ",") -> Table:
     return Table(grid[:, used], [number for number, _ in rows], used.tolist(), delimiter)
 
 
+def with_names_first(table: Table) -> Table:
+    """Move a column such as `agent` or `room` to the front, if numbers stand there instead."""
+    header, body = table.cells[0], table.cells[1:50]
+    if (
+        not len(body)
+        or table.columns[0] < 0
+        or is_heading(header[0])
+        or any(map(_is_text, body[:, 0]))
+    ):
+        return table
+    for k in range(1, len(header)):
+        if _is_text(body[0, k]) and is_heading(header[k]) and all(map(_is_text, body[:, k])):
+            order = [k, *range(k), *range(k + 1, len(header))]
+            return replace(
+                table, cells=table.cells[:, order], columns=[table.columns[c] for c in order]
+            )
+    return table
+
+
 def _lacks_corner(header: list[Any], body: Rows) -> bool:
     """Whether there is no cell above the row names, which is how R writes a table."""
     longer = (len(c) == len(header) + 1 and _is_text(c[0]) and c[-1] != "" for _, c in body)
@@ -83,7 +103,7 @@ def _lacks_corner(header: list[Any], body: Rows) -> bool:
 
 
 def _is_text(cell: Any) -> bool:
-    return cell != "" and not is_number(cell)
+    return isinstance(cell, str) and cell != "" and not is_number(cell)
 
 
 def _extent(cells: list[Any]) -> int:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -66,12 +68,12 @@ def load(
     if all(isinstance(source, str) and source == "-" for source in (path, graph)):
         raise InputError("standard input can hold the valuations or the graph, but not both")
     keyword = keyword_of(graph)
-    network = None if graph is None or keyword else read_graph(graph, options)
-    with reading(_name_of(path)):
-        read = _read(path, options, network, own_graph=graph is None)
-        instance = _finish(read, keyword, network, options) if isinstance(read, Draft) else read
-    if isinstance(instance, LoadedInstance):
-        instance.sources = [file.absolute() for file in input_files(path, graph)]
+    with _no_collection():
+        network = None if graph is None or keyword else read_graph(graph, options)
+        with reading(_name_of(path)):
+            draft = _read(path, options, network, own_graph=graph is None)
+            instance = _finish(draft, keyword, network, options)
+    instance.sources = [file.absolute() for file in input_files(path, graph)]
     return instance
 
 
@@ -110,17 +112,13 @@ def _name_of(source: Any) -> str:
     return "standard input" if isinstance(source, str) else type(source).__name__
 
 
-def _read(
-    source: Any, options: Options, network: Network | None, own_graph: bool
-) -> Draft | Instance:
+def _read(source: Any, options: Options, network: Network | None, own_graph: bool) -> Draft:
     """Read the valuations, with their graph if they have one and it is wanted."""
-    as_it_is = own_graph and options.agents is None and not options.connect
     if _is_example(source):
         from mmssat.examples import example
 
         instance = example(source.removeprefix(_EXAMPLE))
-        own_label([], options, network, "column")
-        return instance if as_it_is else _chosen(documents.draft_of(instance), options, network)
+        return _chosen(documents.draft_of(instance), options, network)
     if hasattr(source, "total_bounds"):
         return read_attributes(read_frame(source, options, own_graph), options, network)
     if hasattr(source, "iloc") and hasattr(source, "columns"):
@@ -156,7 +154,7 @@ def _chosen(draft: Draft, options: Options, network: Network | None) -> Draft:
 
 def _finish(
     draft: Draft, keyword: str | None, network: Network | None, options: Options
-) -> Instance:
+) -> LoadedInstance:
     if keyword:
         draft = replace(draft, graph=Graph.named(keyword, len(draft.goods)))
     elif network:
@@ -166,10 +164,19 @@ def _finish(
             f"it has {len(draft.valuations)} valuations of {len(draft.goods)} goods, but no "
             "'graph'. Give --graph path, cycle, complete, grid:RxC or a graph file"
         )
-    graph = connected(draft, options.connect)
-    return LoadedInstance(
-        graph, draft.valuations, draft.counts, goods=draft.goods, geometry=draft.geometry
-    )
+    return LoadedInstance.from_draft(draft, connected(draft, options.connect))
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Pause the cycle collector, which would walk a big file's rows over and over."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _restore_seconds(result: dict[str, Any]) -> None:

@@ -41,7 +41,10 @@ class Options:
 
 def folded(name: object) -> str:
     """Return a name without what people don't see as a difference: case, spacing, composition."""
-    return " ".join(unicodedata.normalize("NFC", str(name)).casefold().split())
+    text = str(name)
+    if text.isascii() and text.isalnum():
+        return text.lower()
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
 
 
 class Lookup:

@@ -6,6 +6,7 @@ import codecs
 import os
 import re
 import sys
+from operator import itemgetter
 from pathlib import Path
 
 from mmssat.errors import InputError, quote
@@ -84,8 +85,11 @@ def _evident_encoding(data: bytes) -> str | None:
 def _western(data: bytes, known: str | None, line: int) -> str:
     fault = f"line {line} is not {known or 'UTF-8'} text"
     remedy = "name its encoding with --encoding (such as cp1250, cp1251 or shift_jis)"
+    # Accents that are mostly valid UTF-8 mean a damaged file, which a code page would garble.
+    patched = data.decode(errors="replace")
+    damaged = len(data) - len(patched) > patched.count("\ufffd")
     try:
-        text = None if known or b"\0" in data else data.decode("cp1252")
+        text = None if known or damaged or b"\0" in data else data.decode("cp1252")
     except UnicodeDecodeError:
         text = None
     if text is None:
@@ -96,8 +100,7 @@ def _western(data: bytes, known: str | None, line: int) -> str:
 
 def numbered_words(text: str) -> list[tuple[int, list[str]]]:
     """Return the number and the words of each line that has any."""
-    lines = enumerate(map(str.split, text.split("\n")), 1)
-    return [(number, words) for number, words in lines if words]
+    return list(filter(itemgetter(1), enumerate(map(str.split, text.split("\n")), 1)))
 
 
 def whole(word: str, line: int) -> int:

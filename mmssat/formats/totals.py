@@ -7,13 +7,17 @@ from typing import Any
 
 from mmssat.errors import quote
 from mmssat.exact import Number
-from mmssat.formats.headings import mentions_total, says_total
+from mmssat.formats.headings import TOTAL_WORDS, mentions_total, says_total
 from mmssat.formats.messages import warn
 
 
 def suspects(names: Sequence[Any]) -> list[int]:
     """Return the places of the names that have a word for a total in them, or are missing."""
-    return [k for k, name in enumerate(names) if name == "" or mentions_total(name) or name == "∑"]
+    # One look at all the names together clears nearly every table.
+    text = " ".join(map(str, names)).casefold()
+    if "" not in names and not any(word in text for word in TOTAL_WORDS):
+        return []
+    return [k for k, name in enumerate(names) if name == "" or mentions_total(name)]
 
 
 def named_totals(names: Sequence[Any], line: str, protected: Callable[[Any], bool]) -> set[int]:

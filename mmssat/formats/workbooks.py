@@ -21,7 +21,7 @@ _LAST_ROW = 2**20  # Excel's own
 
 
 def read_sheet(data: bytes, sheet: str | int | None) -> Rows:
-    """Return the rows of the sheet with some name or number, or of the first that is filled."""
+    """Return the rows of the sheet with some name or number, or of the first with a table."""
     with parsing(_KIND), zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never unpacks more than the size that a member declares.
         unpacked = sum(member.file_size for member in archive.infolist())
@@ -36,10 +36,8 @@ def read_sheet(data: bytes, sheet: str | int | None) -> Rows:
     with parsing(_KIND), closing(book(values=False)) as formulas:
         titles = [page.title for page in formulas.worksheets]
         visible = [page.title for page in formulas.worksheets if page.sheet_state == "visible"]
-        for title in visible if sheet is None else [_title(titles, sheet)]:
-            if rows := _rows(formulas[title]):
-                break
-        else:
+        title, rows = _first_table(formulas, visible if sheet is None else [_title(titles, sheet)])
+        if not rows:
             raise InputError("it is empty" if sheet is None else f"sheet {quote(sheet)} is empty")
         if any(_is_formula(cell) for _, cells in rows for cell in cells):
             with closing(book(values=True)) as computed:
@@ -49,6 +47,17 @@ def read_sheet(data: bytes, sheet: str | int | None) -> Rows:
     width = max(len(cells) for _, cells in rows)
     check_limit(width * len(rows), MAX_CELLS, "cells")
     return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+
+
+def _first_table(book: Any, titles: list[str]) -> tuple[str, Rows]:
+    """Pass over cover sheets, which have one column of text, if a table follows."""
+    filled = []
+    for title in titles:
+        rows = _rows(book[title])
+        if any(len(cells) - cells.count("") > 1 for _, cells in rows):
+            return title, rows
+        filled += [(title, rows)] if rows else []
+    return filled[0] if filled else ("", [])
 
 
 def _title(titles: list[str], sheet: str | int) -> str:

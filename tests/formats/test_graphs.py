@@ -16,6 +16,7 @@ NAMED = {
     "plain.edges": "# doors\nshop lab\nlab hall\n\nloft lab\nlab shop\nlab lab\n",
     "networkx.txt": "shop lab {'a': 1, 'b': 2}\nlab hall {}\nloft lab {}\n",
     "headed.csv": "Source;Target;kind\nSHOP;Lab;door\nLab;hall;arch\nloft;Lab;door\n",
+    "reordered.csv": "width,target,source\n1,shop,lab\n2,lab,hall\n3,loft,lab\n",
     "pandas.csv": ",source,target\n0,shop,lab\n1,lab,hall\n2,loft,lab\n",
     "g.GraphML": GRAPHML,
     "utf16.graphml": GRAPHML.encode("utf-16"),
@@ -56,6 +57,7 @@ def test_positions_are_matched_by_order_and_say_so(name, load, write):
     ("name", "content", "part"),
     [
         ("typo.edges", "shop lab\nlab hal\nloft lab", "'hall' (did you mean 'hal'?)"),
+        ("case.edges", "shop lab\nLab hall\nloft lab", "several ways: 'lab', 'Lab'"),
         ("few.edges", "0 1\n1 2", "4 goods, and the graph has 3 nodes"),
         ("apart.edges", "shop lab\nhall loft", "2 pieces"),
         ("lists.edges", "lab shop hall loft", "line 1"),
@@ -121,6 +123,10 @@ def test_valuations_in_a_graph_file_are_exact(suffix, load, write):
     instance = load(write(f"g.{suffix}", content.replace("0.25", "0.25" + "0" * 20 + "1")))
     assert instance.worth("rent", "a") == Fraction(1, 4) + Fraction(1, 10**23)
     assert instance.geometry.points == [(0, 2), (1, 2)]
+
+
+def test_an_edge_that_reads_like_a_header_is_kept(write):
+    assert load_graph(write("g.edges", "start end\nend mid\nmid start")).number_of_edges() == 3
 
 
 def test_a_grid_is_filled_row_by_row(load, write):

@@ -48,6 +48,8 @@ SAVED_FORMS = {
     "note": CLEAN + "Source: a survey\n",
     "no corner": CLEAN.removeprefix("agent"),
     "as R writes it": CLEAN.removeprefix("agent,"),
+    "names last": "hall,café,loft,agent\n1200,2.5,3,Zoë\n7,15000,0.25,Ben\n",
+    "tabs after commas": CLEAN.replace(",", ",\t"),
     "goods in rows": "Room,Zoë,Ben\nhall,1200,7\ncafé,2.5,15000\nloft,3,0.25\n",
 }
 
@@ -61,6 +63,14 @@ def test_every_saved_form_reads_as_the_clean_one(form, load, write):
 def test_a_clean_table_needs_no_warning(load, write):
     load(write("v.csv", CLEAN), "cycle")
     assert load.said == ""
+
+
+def test_a_stray_byte_in_utf_8_is_not_taken_for_a_code_page(refusal, write):
+    assert "line 4" in refusal(write("v.csv", CLEAN.encode() + b"Cy\xe9,1,2,3"), "path")
+
+
+def test_a_semicolon_in_a_name_is_no_delimiter(load, write):
+    assert load(write("v.tsv", "agent\ta\nR&amp;\t1\nBen\t2"), "path").n == 2
 
 
 def test_a_guessed_code_page_is_announced_and_can_be_named(load, write, refusal):
@@ -226,6 +236,12 @@ def test_ids_and_positions_are_not_agents(load, write):
     assert instance.valuations == {"Ann": (3, 4)}
     assert instance.geometry.points == [(1.5, 50), (2, 51)]
     assert "'id', 'lon', 'lat', 'notes'" in load.said
+
+
+def test_names_that_only_look_like_descriptions(load, write):
+    assert load(write("v.csv", "good,x,y,z\na,1,5,2"), "path").n == 3
+    instance = load(write("v.csv", "agent,ID,notes,piano,comment\nAnn,17,4,5,late"), "path")
+    assert instance.goods == ("notes", "piano")
 
 
 def test_a_table_needs_a_graph(refusal, write):

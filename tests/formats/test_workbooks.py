@@ -44,7 +44,7 @@ def test_a_sheet_with_a_title_a_margin_and_totals(book, load):
 
 
 def test_choosing_a_sheet(book, load, refusal):
-    path = book(Blank=[], Old=ROWS, New=ROWS[::2])
+    path = book(Cover=[["Bids"]], Old=ROWS, New=ROWS[::2])
     assert load(path, "path").n == 2
     assert "--sheet" in load.said
     assert load(path, "path", sheet="new").n == load(path, "path", sheet=3).n == 1

@@ -58,7 +58,8 @@ def _matched(graph: Graph, budget: Budget) -> list[tuple[int, ...]]:
         budget.check()
         return True
 
-    whole = nx.Graph(dict(enumerate(graph.neighbours)))
+    whole: nx.Graph[int] = nx.empty_graph(graph.m)
+    whole.add_edges_from(graph.edges)
     matcher = nx.isomorphism.GraphMatcher(whole, whole, node_match=in_time)
     mappings = islice(matcher.isomorphisms_iter(), _MOST_AUTOMORPHISMS)
     return [tuple(mapping[v] for v in range(graph.m)) for mapping in mappings]

@@ -245,10 +245,13 @@ def _row_of(name: str, row: Any, goods: Goods) -> tuple[Number, ...]:
         raise InputError(f"{where}: it has {len(row)} values, but there are {m} goods")
     if set(map(type, row)) == {int} and min(row) >= 0:
         return tuple(row)
-    return tuple(
-        exact(value, f"{where}, good {quote(good)}")
-        for good, value in zip(goods.goods, row, strict=True)
-    )
+    numbers: list[Number] = []
+    try:
+        for value in row:
+            numbers.append(exact(value, ""))
+    except InputError as error:  # naming the place costs more than reading the value
+        raise InputError(f"{where}, good {quote(goods.goods[len(numbers)])}{error}") from None
+    return tuple(numbers)
 
 
 def _numbers_a_copy(text: str, count: int) -> bool:

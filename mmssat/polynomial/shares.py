@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,8 +87,8 @@ def _unicyclic_probe(bounds: ShareBounds, budget: Budget) -> Probe:
     def build(tops: Array, cuts: list[int]) -> Bundles:
         owner = np.full(graph.m, -1)
         owner[tops] = np.arange(len(tops))
-        for index, (start, stop) in enumerate(pairwise(cuts), len(tops)):
-            owner[hung + np.arange(start, stop) % (graph.m - hung)] = index
+        if cuts:
+            owner[hung:] = np.roll(np.repeat(np.arange(len(tops), n), np.diff(cuts)), cuts[0])
         # Every other hanging good goes with its nearest ancestor that tops a bundle.
         above = np.concatenate([parent, np.arange(hung, graph.m)])
         above[tops] = tops

@@ -29,7 +29,7 @@ PAUSED, FOUND, EXHAUSTED = 0, 1, 2
 PATIENCE = 0.1
 _INTERPRETED_STEPS = 10_000
 # numba never sees the state being allocated or freed, so it need not count references.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 
 _subroutines: list[Callable[..., Any]] = []
 _loaders: dict[Kernel, threading.Thread] = {}
@@ -81,6 +81,11 @@ def compiling() -> Iterator[None]:
     global _interpreted_seconds
     _interpreted_seconds += PATIENCE
     yield
+    wait_for_compiler()
+
+
+def wait_for_compiler() -> None:
+    """Return once no kernel is being compiled or loaded."""
     for loader in list(_loaders.values()):
         loader.join()
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from mmssat.errors import InputError, InputWarning
+from mmssat.kernels import wait_for_compiler
 
 _prefix = ContextVar("prefix", default="")
 
@@ -15,6 +16,8 @@ _prefix = ContextVar("prefix", default="")
 @contextmanager
 def reading(name: object) -> Iterator[None]:
     """Name a file in the errors and warnings of a block."""
+    # While it compiles, numba captures the warnings of every thread, and ours must not be lost.
+    wait_for_compiler()
     prefix = f"{_printable(str(name))}: "
     token = _prefix.set(prefix)
     try:

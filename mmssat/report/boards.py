@@ -51,16 +51,21 @@ class Board:
             return
         box = {"boxstyle": "round,pad=0.22", "facecolor": "white", "edgecolor": INK, "lw": 0.5}
         size = (10 if len(bundles) <= 20 else 7) * scale**0.3
+        style = lettering(size, ha="center", va="center", fontweight="bold", bbox=box)
+        gap, taken = np.ptp(self.points, axis=0).max() / 16, np.empty((0, 2))
         for goods, text in zip(bundles, texts, strict=True):
             if goods:
-                style = lettering(size, ha="center", va="center", fontweight="bold", bbox=box)
-                x, y = self._middle(goods)
+                spots = self._spots(goods)
+                free = (np.abs(spots[:, None] - taken).max(axis=2) > gap).all(axis=1)
+                x, y = spots[free.argmax()]
+                taken = np.vstack([taken, (x, y)])
                 axes.text(x, y, text, zorder=6, **style)
 
-    def _middle(self, goods: Sequence[int]) -> Points:
+    def _spots(self, goods: Sequence[int]) -> Points:
+        """Return places for a bundle's badge, the most central first."""
         points = self.points[list(goods)]
-        middle: Points = points[np.hypot(*(points - points.mean(axis=0)).T).argmin()]
-        return middle
+        spots: Points = points[np.hypot(*(points - points.mean(axis=0)).T).argsort()]
+        return spots
 
     def _diameter(self, scale: float) -> float:
         return scale * min(30, max(1.5, 150 / math.sqrt(self.m)))
@@ -104,7 +109,7 @@ class Cells(Board):
 
     def _goods(self, axes: Axes, fill: Colours, owner: Indices | None, scale: float) -> None:
         points = self.points
-        if owner is not None and self.instance.topology.is_complete:
+        if owner is not None and self.instance.topology.is_complete and not self.instance.geometry:
             # Every good touches every other, so each bundle may as well lie together.
             points = self.points = rows(np.argsort(owner, kind="stable").tolist())
         low, high = points.min(axis=0), points.max(axis=0)
@@ -144,10 +149,10 @@ class Ring(Board):
             self._lines(axes, lines, INK, min(2 * scale, 40 / max(1, len(cuts))))
         axes.margins(0.02)
 
-    def _middle(self, goods: Sequence[int]) -> Points:
+    def _spots(self, goods: Sequence[int]) -> Points:
         places = self.place[list(goods)]
         starts = places[~np.isin((places - 1) % self.m, places)]
-        return _at((1 + _HOLE) / 2, np.array((starts.sum() + len(goods) / 2) / self.m))
+        return _at((1 + _HOLE) / 2, np.array([starts.sum() + len(goods) / 2]) / self.m)
 
     def _names(self, axes: Axes, scale: float) -> None:
         size = (10 if self.m <= 20 else 8) * scale**0.4

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from mmssat.instance import Instance
 from mmssat.report import palette, wording
 from mmssat.report.answer import Answer, Holding
-from mmssat.report.boards import Board, board_of
+from mmssat.report.boards import MAX_BADGES, Board, board_of
 from mmssat.report.palette import BUNDLES, INK, Colours, lettering
 
 WIDTH, MAIN_HEIGHT, HEADING_HEIGHT = 11.0, 5.0, 0.9
@@ -38,7 +38,7 @@ def of_instance(instance: Instance) -> Figure:
         top = max(row)
         board.draw(axes, shades([float(value / (top or 1)) for value in row])[:, :3], None, scale)
         board.badges(axes, [[v] for v in range(instance.m)], _few_numbers(row), scale * 0.8)
-        title = f"{wording.name(name, 24)}: up to {wording.number(top)}"
+        title = f"{wording.name(name, 24)}: up to {wording.brief(top)}"
         axes.set_title(title, **lettering(10))
     key = figure.colorbar(ScalarMappable(cmap=shades), ax=panels, shrink=0.5, ticks=[0, 1])
     key.set_ticklabels(["0", "her\nbest"], **lettering(9))
@@ -46,7 +46,7 @@ def of_instance(instance: Instance) -> Figure:
 
 
 def _few_numbers(row: Sequence[Any]) -> list[str]:
-    return [wording.name(wording.number(value), 12) for value in row[:100]]
+    return [wording.brief(value) for value in row[:MAX_BADGES]]
 
 
 def of_answer(answer: Answer) -> Figure:
@@ -54,7 +54,7 @@ def of_answer(answer: Answer) -> Figure:
     instance, board = answer.instance, board_of(answer.instance)
     note = f"{wording.size(instance)}. {answer.reach or ''}"
     names = []
-    if answer.task != "allocate" and (answer.best_found or not answer.holdings):
+    if answer.task != "allocate" and (answer.status == "none" or not answer.holdings):
         names = [name for name, share in answer.result["shares"].items() if share.get("split")]
     main = answer.holdings
     if not main and len(names) == 1:
@@ -63,6 +63,8 @@ def of_answer(answer: Answer) -> Figure:
         note += (
             f"The best split of {wording.name(name, 24)}, whose share is {answer.targets[name]}."
         )
+    if names:
+        note += " " * bool(answer.reach) + "In an agent's own split, the labels are worths."
     note += _left_out(len(names), "splits")
     figure, pair, panels = _page(
         answer.verdict, note, bool(main), len(names) if main else len(names) or 1
@@ -70,9 +72,12 @@ def of_answer(answer: Answer) -> Figure:
     colour_of = dict(zip(names, np.resize(BUNDLES, (len(names), 3)), strict=True))
     if main:
         colours = _paint(pair[0], board, main, BUNDLES, 1)
-        numbers = [str(k + 1) for k in range(len(main))]
-        board.badges(pair[0], [holding.goods for holding in main], numbers, 1)
-        (_bars if len(main) <= MAX_BARS else _profile)(pair[1], answer, main, colours)
+        if len(main) <= MAX_BARS:
+            numbers = [str(k + 1) for k in range(len(main))]
+            board.badges(pair[0], [holding.goods for holding in main], numbers, 1)
+            _bars(pair[1], answer, main, colours)
+        else:
+            _profile(pair[1], answer, main)
         colour_of |= {h.valuation: c for h, c in zip(main[::-1], colours[::-1], strict=True)}
     elif not names:
         board.draw(panels[0], np.full((instance.m, 3), 0.85), None, 1)
@@ -146,24 +151,28 @@ def _bars(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colo
     axes.barh(range(count), lengths, 0.7, color=colours, edgecolor=INK, linewidth=0.4)
     # Even a bar of length 0 has to show its agent's colour.
     keys = axes.get_yaxis_transform()
-    axes.scatter([-0.035] * count, range(count), 55, colours, "s", transform=keys, clip_on=False)
+    axes.scatter(
+        [-0.035] * count, range(count), s=55, c=colours, marker="s", transform=keys, clip_on=False
+    )
     for k, holding in enumerate(holdings):
         target = answer.targets[holding.valuation]
-        short = holding.worth < target.lower
-        text = f"{wording.number(holding.worth)} / {target}" + " (short)" * short
-        weight = "bold" if short else "normal"
+        sign = "<" if holding.worth < target.upper else "≥"
+        text = f"{wording.brief(holding.worth)} {sign} {wording.brief(target.upper)}"
+        weight = "bold" if holding.worth < target.lower else "normal"
         axes.text(1.02, k, text, transform=keys, **lettering(size, va="center", fontweight=weight))
     names = [f"{k}  {wording.name(h.holder, 22)}" for k, h in enumerate(holdings, 1)]
+    if not answer.holdings:  # the bundles of a split are called by their numbers already
+        names = [holding.holder for holding in holdings]
     axes.set_yticks(range(count), names, **lettering(size))
     axes.tick_params(axis="y", length=0, pad=16)
     spare = max(0, 7 - count) / 2
     axes.set(xlim=(0, end * 1.03), ylim=(count - 0.4 + spare, -0.6 - spare))
     axes.axvline(1, color=INK, linestyle="--", linewidth=1.2)
-    axes.set_xlabel(_unit(answer), **lettering(10))
+    axes.set_xlabel(_unit(answer, lengths), **lettering(10))
     axes.spines[["top", "right", "left"]].set_visible(False)
 
 
-def _profile(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colours) -> None:
+def _profile(axes: Axes, answer: Answer, holdings: Sequence[Holding]) -> None:
     """Too many agents to name: their bars side by side, from the worst off."""
     lengths = np.array(_lengths(answer, holdings))
     lengths = np.sort(lengths[~np.isnan(lengths)])
@@ -173,10 +182,11 @@ def _profile(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: C
     whose = "bundle" if not answer.holdings else "agent"
     text = f"{wording.counted(len(lengths), whose)} with a positive {answer.target_name}"
     axes.set_xlabel(f"{text}, worst off first", **lettering(10))
-    axes.set_ylabel(_unit(answer), **lettering(10))
+    axes.set_ylabel(_unit(answer, lengths), **lettering(10))
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _unit(answer: Answer) -> str:
+def _unit(answer: Answer, lengths: Any) -> str:
     is_open = any(target.lower < target.upper for target in answer.targets.values())
-    return f"worth / {'upper bound on the ' * is_open}{answer.target_name}"
+    cut = f", cut off at {MAX_RATIO}" * (MAX_RATIO in lengths)
+    return f"worth / {'upper bound on the ' * is_open}{answer.target_name}{cut}"

@@ -41,7 +41,9 @@ def rows(order: list[int]) -> Points:
 
 
 def _polar(radii: Points, turns: Points) -> Points:
-    return radii[:, None] * np.column_stack([np.sin(math.tau * turns), np.cos(math.tau * turns)])
+    angles = math.tau * turns
+    points: Points = radii[:, None] * np.column_stack([np.sin(angles), np.cos(angles)])
+    return points
 
 
 def _distances(graph: Graph, start: int) -> Points:

@@ -61,6 +61,12 @@ def number(value: Number) -> str:
     return f"{decimal:f}" if is_exact and abs(decimal.adjusted()) < 20 else fraction(value)
 
 
+def brief(value: Number) -> str:
+    """Write a worth for a picture, where there is room for six digits or so."""
+    text = number(value)
+    return text if len(text) <= 8 else f"~{_quotient(value, 6)[0]:g}"
+
+
 def ratio(value: Number) -> str:
     """Write a ratio exactly, with its size beside it if that is hard to see."""
     text = fraction(value)

@@ -148,7 +148,7 @@ class Graph:
             leaves = np.unique(above[degree[above] == 1])
         goods = [v for layer, _ in layers for v in layer.tolist()]
         parents = [v for _, layer in layers for v in layer.tolist()]
-        degrees, totals, waiting = memoryview(degree), memoryview(total), leaves.tolist()
+        degrees, totals, waiting = degree.data, total.data, leaves.tolist()
         for leaf in waiting:
             if degrees[leaf] == 1:
                 parent = totals[leaf]

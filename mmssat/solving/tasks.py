@@ -69,8 +69,9 @@ def maximin_shares(
 ) -> SharesResult:
     """Find each agent's maximin share, with a split that attains it (MMS-VALUES-G).
 
-    >>> maximin_shares(Instance("path", {"Ann": [1, 1, 2]}, {"Ann": 2})).shares["Ann"]
-    Share(lower=2, upper=2, split=(('v1', 'v2'), ('v3',)))
+    >>> share = maximin_shares(Instance("path", {"Ann": [1, 1, 2]}, {"Ann": 2})).shares["Ann"]
+    >>> share.lower, share.upper, sorted(share.split)
+    (2, 2, [('v1', 'v2'), ('v3',)])
     """
     budget = Budget.start(time_limit, workers, seed, progress)
     return Inquiry(Scaled(instance), method, share_method, budget).run(_close_shares, _shares)

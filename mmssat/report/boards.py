@@ -68,7 +68,7 @@ class Board:
         return spots
 
     def _diameter(self, scale: float) -> float:
-        return scale * min(30, max(1.5, 150 / math.sqrt(self.m)))
+        return scale * min(30, max(1.5, 110 / math.sqrt(self.m)))
 
     def _goods(self, axes: Axes, fill: Colours, owner: Indices | None, scale: float) -> None:
         graph, diameter = self.instance.topology, self._diameter(scale)
@@ -82,7 +82,8 @@ class Board:
             self._lines(axes, lines[inside], fill[tails[inside]], heavy)
         x, y = self.points.T
         rim = 0.6 if diameter > 6 else 0
-        axes.scatter(x, y, diameter**2, fill, ec=INK, lw=rim, zorder=3, rasterized=self.dense)
+        dots = axes.scatter(x, y, diameter**2, fill, ec=INK, lw=rim, zorder=3, clip_on=False)
+        dots.set_rasterized(self.dense)
         axes.margins(0.1 if self.m <= MAX_NAMED_GOODS else 0.03)
         if self.m > 1:  # a flat drawing still needs room for its dots and names
             centre, reach = self.points.mean(axis=0), np.ptp(self.points, axis=0).max() / 5

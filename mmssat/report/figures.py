@@ -64,7 +64,7 @@ def of_answer(answer: Answer) -> Figure:
             f"The best split of {wording.name(name, 24)}, whose share is {answer.targets[name]}."
         )
     if names:
-        note += " " * bool(answer.reach) + "In an agent's own split, the labels are worths."
+        note += " " * bool(answer.reach) + "A label in an agent's own split is a worth."
     note += _left_out(len(names), "splits")
     figure, pair, panels = _page(
         answer.verdict, note, bool(main), len(names) if main else len(names) or 1
@@ -157,7 +157,10 @@ def _bars(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colo
     for k, holding in enumerate(holdings):
         target = answer.targets[holding.valuation]
         sign = "<" if holding.worth < target.upper else "≥"
-        text = f"{wording.brief(holding.worth)} {sign} {wording.brief(target.upper)}"
+        worth, share = wording.brief(holding.worth), wording.brief(target.upper)
+        # Long numbers take two lines where there is room, or they would squeeze the map.
+        space = "\n" if len(worth + share) > 14 and count <= 10 else " "
+        text = f"{worth}{space}{sign} {share}"
         weight = "bold" if holding.worth < target.lower else "normal"
         axes.text(1.02, k, text, transform=keys, **lettering(size, va="center", fontweight=weight))
     names = [f"{k}  {wording.name(h.holder, 22)}" for k, h in enumerate(holdings, 1)]

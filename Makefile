@@ -11,7 +11,7 @@ demo: $(DEMO)/installed
 	$(DEMO)/bin/mmssat decide example:building
 
 test: $(DEV)/installed
-	$(DEV)/bin/pytest -q -n 2 --dist loadfile --doctest-modules mmssat tests
+	$(DEV)/bin/pytest -q -n 2 --dist loadfile --doctest-modules --doctest-glob=README.md README.md mmssat tests
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .

@@ -51,7 +51,11 @@ def polish(
         party = _party(grower, owner, first, min(n, rng.choice(_PARTY_SIZES)), rng)
         least, mean = min(levels[a] for a in party), sum(levels[a] for a in party) // len(party)
         aim = mean - (mean - least) // rng.choice((2, 8, 64))
-        wanted = [max(1, -(-aim * need // full)) for need in needs]
+        # One small need can raise the aim until the others' would not fit a machine word.
+        wanted = [
+            min(max(1, -(-aim * need // full)), total + 1)
+            for need, total in zip(needs, problem.totals, strict=True)
+        ]
         if rng.random() * m < 500:  # shuffling a large graph would cost more than the search
             grower.order_by(shuffler.permutation(m), shyness=m)
         steps = rng.choice((1, 2, 6)) * max(20_000 + 40 * min(idle, 1000), 20 * m)

@@ -159,3 +159,12 @@ def test_one_worker_repeats_itself_whether_compiled_or_not(monkeypatch):
     assert answers() == compiled
     monkeypatch.setattr(kernels, "PATIENCE", float("inf"))
     assert answers() == compiled
+
+
+def test_a_tiny_need_beside_large_ones_overflows_no_aim():
+    rng = random.Random(0)
+    rows = [[rng.randrange(2**34, 2**35) for _ in range(12)] for _ in range(2)]
+    problem = Problem(Graph(12), rows, [3, 1])
+    found = filter(None, heuristics.candidates(problem, [sum(rows[0]) // 3, 1], Budget()))
+    for bundles in (next(found) for _ in range(2)):
+        assert_connected(problem, bundles)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import heapq
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -176,6 +177,10 @@ def _shares(audit: _Audit, task: str) -> tuple[Numbers, Numbers]:
                 counted = counting_bound(row, instance.n) * unit
                 if lower > counted:
                     raise Fault(f"by counting alone it is at most {as_text(counted)}")
+                if upper < (certain := _certain_share(row, instance.n) * unit):
+                    raise Fault(
+                        f"the upper bound is below {as_text(certain)}, which she is sure of"
+                    )
                 split = share.get("split")
                 if isinstance(split, list | tuple):
                     with audit.claim(f"the split of {quote(name)}"):
@@ -190,6 +195,13 @@ def _shares(audit: _Audit, task: str) -> tuple[Numbers, Numbers]:
                 else:
                     audit.trusted.append(f"{whose} is at most {as_text(upper)}")
     return lowers, uppers
+
+
+def _certain_share(row: Sequence[int], n: int) -> int:
+    """Bound a share from below on any graph: a bundle grows round each of the n heaviest goods."""
+    if n > len(row):
+        return 0
+    return sum(row) if n == 1 else heapq.nlargest(n, row)[-1]
 
 
 def _existence_theorem(instance: Instance) -> str | None:
@@ -257,8 +269,13 @@ def _allocate(audit: _Audit) -> None:
                 )
             else:
                 _no_allocation(audit)
-            if audit.status == "none":
-                audit.trusted.append("no allocation meets every threshold")
+        if audit.status == "none":
+            instance = audit.instance
+            needy = [name for name in needs if needs[name]]
+            n = sum(instance.counts[name] for name in needy)
+            if n < 2 and all(needs[name] <= sum(instance.valuations[name]) for name in needy):
+                raise Fault("at most one agent needs anything, and all the goods would satisfy her")
+            audit.trusted.append("no allocation meets every threshold")
 
 
 def _reaches(audit: _Audit, ratio: Number, uppers: Numbers) -> Numbers:
@@ -283,6 +300,8 @@ def _ratio(audit: _Audit, lowers: Numbers, uppers: Numbers) -> None:
         worths = _reaches(audit, lower, uppers)
         if all(worths[name] > upper * share for name, share in uppers.items() if share):
             raise Fault("the allocation does better than the upper bound")
+        if upper < 1 and (theorem := _existence_theorem(audit.instance)):
+            raise Fault(f"the upper bound is below 1, but 1 is reached by {theorem}")
         audit.trusted.append(f"no allocation has a ratio above {as_text(upper)}")
 
 

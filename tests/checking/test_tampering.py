@@ -81,6 +81,33 @@ def test_none_is_refuted_where_a_theorem_applies():
     assert "Theorem 3.5" in mmssat.verify(instance, result).faults[0]
 
 
+@pytest.mark.parametrize("kind", ["none", "ratio"])
+def test_shares_of_zero_do_not_pass_off_any_allocation(kind):
+    forged = RESULTS[kind][1] | {
+        "status": "exists" if kind == "none" else "optimal",
+        "shares": {name: {"lower": 0, "upper": 0, "split": None} for name in NONE.valuations},
+        "allocation": given([list(NONE.goods), [], []]),
+        "best_found": None,
+        "ratio": None,
+    }
+    assert "the upper bound is below 3" in mmssat.verify(NONE, forged).faults[0]
+
+
+@pytest.mark.parametrize(("need", "ok"), [(0, False), (16, False), (17, True)])
+def test_none_is_refuted_where_one_agent_could_take_all(need, ok):
+    claim = {"status": "none", "allocation": None, "at_least": {"a1": need, "a2": 0, "a3": 0}}
+    assert mmssat.verify(EXISTS, RESULTS["allocate"][1] | claim).ok == ok
+
+
+def test_a_ratio_below_one_is_refuted_where_a_theorem_applies():
+    instance = mmssat.Instance("path", [[1, 2, 3], [3, 2, 1]])
+    forged = mmssat.best_ratio(instance).to_dict() | {
+        "ratio": {"lower": 0, "upper": 0},
+        "allocation": {"a1": list(instance.goods), "a2": []},
+    }
+    assert "Proposition 2.1" in mmssat.verify(instance, forged).faults[0]
+
+
 def test_it_says_what_rests_on_the_method():
     verification = mmssat.verify(*RESULTS["none"])
     assert any("no allocation gives" in claim for claim in verification.trusted)

@@ -54,8 +54,14 @@ class Budget:
             raise InputError(f"workers: expected a whole number, 1 to 1024, not {quote(workers)}")
         if not isinstance(seed, Integral):
             raise InputError(f"seed: expected a whole number, not {quote(seed)}")
-        deadline = math.inf if time_limit is None else time.monotonic() + time_limit
-        return cls(deadline, int(workers or cores()), int(seed) % 2**31, progress)
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress: expected a function, not {quote(progress)}")
+        try:
+            # Added as it is, a narrow numpy float would round the clock's reading too.
+            seconds = math.inf if time_limit is None else float(time_limit)
+        except OverflowError:
+            seconds = math.inf
+        return cls(time.monotonic() + seconds, int(workers or cores()), int(seed) % 2**31, progress)
 
     def elapsed(self) -> float:
         """Return the seconds since the call began."""

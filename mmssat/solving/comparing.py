@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
 from mmssat.budget import Budget, Progress
 from mmssat.checking.verifying import MAX_RESULT_DIGITS
-from mmssat.errors import Interrupted, SolverError, quote
+from mmssat.errors import InputError, Interrupted, SolverError, quote
 from mmssat.exact import as_text, exact
 from mmssat.instance import Instance
 from mmssat.results import DecideResult, Result
@@ -41,16 +41,18 @@ def compare(
     Each method gets an equal part of the time that is left when its turn comes.
     """
     budget = Budget.start(time_limit, workers, seed, progress)
-    names = list(dict.fromkeys(methods or ["auto", *table.methods(instance)]))
+    if isinstance(methods, str) or not isinstance(methods, Iterable | None):
+        raise InputError(f"methods: expected a list of names, not {quote(methods)}")
+    asked = [] if methods is None else list(methods)
     problem = Scaled(instance).problem
-    for name in names:
-        table.choose(name, problem)
+    chosen = (table.choose(name, problem) for name in asked or ["auto", *table.methods(instance)])
+    names = list(dict.fromkeys(method.name for method in chosen))
     results: dict[str, DecideResult] = {}
     failures: list[str] = []
 
     def report() -> Comparison:
         found = (*failures, *disagreements({name: r.to_dict() for name, r in results.items()}))
-        late = [name for name in names if name not in results or results[name].status == "unknown"]
+        late = [name for name in names if name not in results or not _finished(results[name])]
         status, reason = "agree", f"All {len(names)} methods agree."
         if found:
             status, reason = "disagree", found[0]
@@ -83,6 +85,12 @@ def compare(
                 results[name] = interrupt.result
             raise Interrupted(report()) from None
     return report()
+
+
+def _finished(result: DecideResult) -> bool:
+    """A verdict alone is not enough: a theorem gives one before any work is done."""
+    answered = result.status == "none" or result.allocation is not None
+    return answered and all(share.lower == share.upper for share in result.shares.values())
 
 
 def disagreements(results: Mapping[str, Mapping[str, Any]]) -> list[str]:

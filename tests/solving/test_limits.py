@@ -1,8 +1,12 @@
 """Time limits, interrupts, refusals and disagreements."""
 
+import time
+
+import numpy as np
 import pytest
 
 import mmssat
+from mmssat.budget import Budget
 from mmssat.search import brute
 from tests.support import CASES, hard_instance
 
@@ -54,11 +58,34 @@ def test_an_interrupt_carries_what_is_proven(task):
         ({"share_method": "serch"}, "did you mean 'search'"),
         ({"time_limit": float("nan")}, "time limit"),
         ({"workers": 0}, "workers"),
+        ({"progress": True}, "progress"),
     ],
 )
 def test_refusals_say_why(keywords, message):
     with pytest.raises(mmssat.InputError, match=message):
         mmssat.decide(FIGURE_2, **keywords)
+
+
+@pytest.mark.parametrize("seconds", [np.float16(2), np.float32(2)])
+def test_a_narrow_float_does_not_round_the_deadline(monkeypatch, seconds):
+    monkeypatch.setattr(time, "monotonic", lambda: 1e8 + 0.5)
+    assert Budget.start(seconds).left() == 2
+
+
+def test_a_time_limit_beyond_floats_is_none():
+    assert mmssat.decide(FIGURE_2, time_limit=10**400).status == "none"
+
+
+@pytest.mark.parametrize("methods", ["search", 5, [["search"]]])
+def test_compare_refuses_what_is_no_list_of_names(methods):
+    with pytest.raises(mmssat.InputError, match=r"list of names|no method \["):
+        mmssat.compare(FIGURE_2, methods=methods)
+
+
+def test_methods_that_only_cite_a_theorem_do_not_agree():
+    instance = mmssat.Instance("path", [[1, 2, 3, 4], [4, 3, 2, 1]])
+    assert mmssat.compare(instance, methods=["auto", "tree"], time_limit=0).status == "unknown"
+    assert mmssat.compare(instance, methods=["auto", "tree"]).status == "agree"
 
 
 def test_compare_catches_a_wrong_share(monkeypatch):

@@ -103,9 +103,9 @@ class Instance:
         """Return the name of the valuation that an agent has."""
         if self.counts.get(agent) == 1:
             return agent
-        name, _, copy = str(agent).rpartition("#")
+        name, mark, copy = str(agent).rpartition("#")
         count = self.counts.get(name, 0)
-        if count > 1 and _numbers_a_copy(copy, count):
+        if mark and count > 1 and _numbers_a_copy(copy, count):
             return name
         known = (self.agent_name(name, 0) for name in self.counts)
         raise InputError(f"there is no agent {quote(agent)}{suggestion(agent, known)}")
@@ -272,8 +272,8 @@ def _counts_of(counts: Any, valuations: Mapping[str, Any]) -> dict[str, int]:
             raise InputError(f"count of {quote(name)}: {count} is not a whole number from 1 up")
         result[str(name)] = int(number)
     for name in result:
-        stem, _, copy = name.rpartition("#")
-        if result.get(stem, 0) > 1 and _numbers_a_copy(copy, result[stem]):
+        stem, mark, copy = name.rpartition("#")
+        if mark and result.get(stem, 0) > 1 and _numbers_a_copy(copy, result[stem]):
             raise InputError(f"valuation {quote(name)}: an agent of {quote(stem)} has that name")
     return result
 

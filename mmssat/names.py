@@ -54,7 +54,8 @@ class Goods:
 def stored_name(good: Hashable) -> Any:
     """Return a good's name in a form that JSON can hold: text, an integer or a tuple of those."""
     if isinstance(good, str):
-        return good
+        # A subclass, such as numpy's or an enum, prints otherwise than JSON stores it.
+        return good if type(good) is str else str.__str__(good)
     if isinstance(good, tuple):
         return tuple(map(stored_name, good))
     return int(good) if isinstance(good, Integral) else str(good)

@@ -101,3 +101,15 @@ def test_what_was_stored_in_format_1_still_opens():
     assert len(stored["results"]) == 5
     for result in stored["results"]:
         assert mmssat.verify(instance, result).faults == ()
+
+
+def test_numpy_text_in_a_name_survives_json():
+    instance = Instance("path", [[1, 2], [2, 1]], goods=[(np.str_("k"), 2.5), "hall"])
+    assert mmssat.verify(instance, json.loads(json.dumps(mmssat.decide(instance).to_dict())))
+
+
+def test_a_bare_number_is_no_copy_of_the_nameless_valuation():
+    instance = Instance("path", {"": [1], "1": [1]}, {"": 2})
+    assert [instance.valuation_of(agent) for agent in ("#1", "1")] == ["", "1"]
+    with pytest.raises(InputError, match="no agent '2'"):
+        instance.valuation_of("2")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 import tempfile
 from collections.abc import Sequence
@@ -15,13 +16,14 @@ from mmssat.extras import require
 from mmssat.formats.attributes import as_name, can_name
 from mmssat.formats.drafts import Columns, Network, columns_of, numbered
 from mmssat.formats.kinds import File, shapefile_parts
-from mmssat.formats.messages import parsing, reading
+from mmssat.formats.messages import parsing, reading, warn
 from mmssat.formats.options import Lookup, Options
 from mmssat.formats.text import read_bytes
 from mmssat.instance import Geometry
 from mmssat.topology import Graph
 
 _PURPOSE = "reading a map"
+_NAME_IT = "name the attributes' encoding with --encoding (such as cp1250, cp1251 or shift_jis)"
 
 
 def is_geojson(document: Any) -> bool:
@@ -61,13 +63,18 @@ def read_map(file: File, options: Options, borders: bool) -> Network:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "map.gpkg" if is_package else "map.shp")
         copy.write_bytes(file.data)
-        for suffix, part in ({} if is_package else _parts(file)).items():
+        for suffix, part in (_journal(file) if is_package else _parts(file)).items():
             with reading(part.name):
                 copy.with_suffix(suffix).write_bytes(read_bytes(part))
+        encoding = None if is_package else _encoding(copy, options.encoding)
         with parsing(f"as a {file.kind}"):
             layer = _layer(pyogrio.list_layers(copy), options.layer) if is_package else None
-            encoding = None if is_package else options.encoding
-            frame = pyogrio.read_dataframe(copy, layer=layer, encoding=encoding)
+            try:
+                frame = pyogrio.read_dataframe(copy, layer=layer, encoding=encoding)
+            except UnicodeDecodeError as error:
+                if is_package:
+                    raise
+                raise InputError(f"its .dbf is not {error.encoding} text: {_NAME_IT}") from None
     if not hasattr(frame, "total_bounds"):
         raise InputError("it has no geometry")
     if not is_package and len(frame) != _shape_count(file):
@@ -80,6 +87,35 @@ def _parts(file: File) -> dict[str, Path]:
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(f"a shapefile needs its {' and '.join(missing)} beside it")
     return parts
+
+
+def _journal(file: File) -> dict[str, Path]:
+    """Find the file where SQLite keeps saved edits for as long as a GIS has the map open."""
+    journal = Path(f"{Path(file.path).resolve()}-wal")
+    return {".gpkg-wal": journal} if journal.is_file() else {}
+
+
+def _encoding(shapefile: Path, given: str | None) -> str | None:
+    """Return the attributes' encoding, unless GDAL knows it. It would assume Latin-1 in silence."""
+    if given:
+        try:
+            codecs.lookup(given)
+        except (LookupError, ValueError):
+            raise InputError(f"there is no text encoding {quote(given)}") from None
+        return given
+    table = shapefile.with_suffix(".dbf").read_bytes()
+    start = int.from_bytes(table[8:10], "little")
+    names = [table[k : k + 11].partition(b"\0")[0] for k in range(32, start - 32, 32)]
+    text = b" ".join([*names, table[start:]])
+    # Byte 29 names a code page. 0 is none, and 87 is whichever the writer's Windows had.
+    if text.isascii() or shapefile.with_suffix(".cpg").exists() or table[29:30] not in b"\0\x57":
+        return None
+    try:
+        text.decode()
+    except UnicodeDecodeError:
+        warn(f"it has no .cpg, so it is read as Windows-1252. If names look wrong, {_NAME_IT}")
+        return "cp1252"
+    return "utf-8"
 
 
 def _shape_count(file: File) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import io
+import re
 import zipfile
 from contextlib import closing
 from typing import Any
@@ -41,7 +42,8 @@ def read_sheet(data: bytes, sheet: str | int | None) -> Rows:
             raise InputError("it is empty" if sheet is None else f"sheet {quote(sheet)} is empty")
         if any(_is_formula(cell) for _, cells in rows for cell in cells):
             with closing(book(values=True)) as computed:
-                rows = _computed(rows, dict(_rows(computed[title])))
+                values = dict(_rows(computed[title]))
+            rows = _computed(rows, values, _placeholders(data, rows, values))
     if sheet is None and len(visible) > 1:
         warn(f"of the sheets {listing(visible)}, {quote(title)} is read; --sheet picks another")
     width = max(len(cells) for _, cells in rows)
@@ -95,12 +97,23 @@ def _is_formula(cell: Any) -> bool:
     return cell.startswith("=") if isinstance(cell, str) else not isinstance(cell, int | float)
 
 
-def _computed(rows: Rows, values: dict[int, list[Any]]) -> Rows:
+def _placeholders(data: bytes, rows: Rows, values: dict[int, list[Any]]) -> bool:
+    """Whether the writer saved 0 for every formula and left the work to Excel, like XlsxWriter."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        settings = b"".join(archive.read(n) for n in archive.namelist() if n == "xl/workbook.xml")
+    return bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings)) and all(
+        saved in (0, "", cell)
+        for number, cells in rows
+        for cell, saved in zip(cells, values.get(number, []), strict=False)
+    )
+
+
+def _computed(rows: Rows, values: dict[int, list[Any]], placeholders: bool) -> Rows:
     """Put in each formula's saved value. One without it stays as text, and so is never a 0."""
     for number, cells in rows:
         saved = values.get(number, [])
         for k, cell in enumerate(cells):
-            if k < len(saved) and saved[k] != "":
+            if k < len(saved) and saved[k] != "" and not (placeholders and _is_formula(cell)):
                 cells[k] = saved[k]
             elif not isinstance(cell, str):
                 raise InputError(f"{cell_name(number, k)}: the formula has no saved value")

@@ -1,6 +1,8 @@
 import importlib.util
 import json
+import sqlite3
 import sys
+from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
 
@@ -130,3 +132,22 @@ def test_the_forms_of_one_map_agree(pysal, load):
 def test_neighbours_numbered_for_another_order_are_noticed(pysal, load):
     load(pysal / "us_income/us48.shp", pysal / "us_income/states48.gal", "AREA")
     assert "lie apart" in load.said
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_shapefile_that_names_no_encoding(encoding, farm, load, refusal, tmp_path):
+    path = tmp_path / "farm.shp"
+    farm.assign(field=["a", "b", "c", "Œuf, öde"]).to_file(path, encoding=encoding)
+    path.with_suffix(".cpg").unlink()
+    assert load(path, "path", "Ann", label="field").goods[3] == "Œuf, öde"
+    assert ("Windows-1252" in load.said) == (encoding == "cp1252")
+    assert "no text encoding 'nope'" in refusal(path, "path", "Ann", encoding="nope")
+
+
+def test_saved_edits_to_a_geopackage_that_is_still_open(farm, load, tmp_path):
+    path = tmp_path / "farm.gpkg"
+    farm.to_file(path, SPATIAL_INDEX="NO")
+    with closing(sqlite3.connect(path, isolation_level=None)) as editor:
+        editor.execute("pragma journal_mode = wal")
+        editor.execute("update farm set Ann = 9")
+        assert load(path, "path", "Ann").valuations == {"Ann": (9, 9, 9, 9)}

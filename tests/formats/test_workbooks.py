@@ -27,13 +27,13 @@ def book(tmp_path):
     return book
 
 
-def edit_sheet(path, old, new):
+def edit_sheet(path, old, new, member="xl/worksheets/sheet1.xml"):
     with zipfile.ZipFile(path) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
-    assert old in members["xl/worksheets/sheet1.xml"]
+    assert old in members[member]
     with zipfile.ZipFile(path, "w") as archive:
         for name, data in members.items():
-            archive.writestr(name, data.replace(old, new) if "sheet1" in name else data)
+            archive.writestr(name, data.replace(old, new) if name == member else data)
 
 
 def test_a_sheet_with_a_title_a_margin_and_totals(book, load):
@@ -56,12 +56,23 @@ def test_what_is_no_number(cell, book, refusal):
     assert "cell C2" in refusal(book(S=[ROWS[0], ["Ann", 1, cell]]), "path")
 
 
-def test_a_formula_is_its_saved_value(book, load):
-    path = book(S=[ROWS[0], ["Ann", 1, "=1+1"]])
+def with_saved_value(path, value):
     with zipfile.ZipFile(path) as archive:
         empty = b"<v />" if b"<v />" in archive.read("xl/worksheets/sheet1.xml") else b"<v></v>"
-    edit_sheet(path, empty, b"<v>2</v>")
+    edit_sheet(path, empty, b"<v>%d</v>" % value)
+    return path
+
+
+def test_a_formula_is_its_saved_value(book, load):
+    path = with_saved_value(book(S=[ROWS[0], ["Ann", 1, "=1+1"]]), 2)
     assert load(path, "path").valuations == {"Ann": (1, 2)}
+
+
+def test_a_zero_that_awaits_calculation_is_no_value(book, load, refusal):
+    path = with_saved_value(book(S=[ROWS[0], ["Ann", 1, "=B2-1"]]), 0)
+    assert "needs a saved value" in refusal(path, "path")
+    edit_sheet(path, b'fullCalcOnLoad="1"', b"", "xl/workbook.xml")
+    assert load(path, "path").valuations == {"Ann": (1, 0)}
 
 
 def test_a_wrong_recorded_size_cuts_nothing_off(book, load):

@@ -60,12 +60,37 @@ def find_axes(table: Table, options: Options, network: Network | None) -> tuple[
             network and folded(corner) in network.folded_names
         ):
             warn(f"the column {quote(corner)} holds numbers, so it is read as values, not as names")
+    elif top and left and not table.framed:
+        _doubt_corner(table, options, network)
     header = names_of(table, table.cells[0, left:])
     counted = table.framed and header == list(range(len(header)))  # pandas's default
     return (
         Axis("row", list(range(top, height)), names_of(table, table.cells[top:, 0]), bool(left)),
         Axis("column", list(range(left, width)), header, bool(top) and not counted),
     )
+
+
+def _doubt_corner(table: Table, options: Options, network: Network | None) -> None:
+    """Warn where only a word such as `Owner` or `Office`, maybe a name, makes names of numbers."""
+    corner = table.cells[0, 0]
+    if options.label or not headings.could_be_name(corner):
+        return
+    for line, cells in [("row", table.cells[0, 1:100]), ("column", table.cells[1:100, 0])]:
+        names = names_of(table, cells)
+        if not all(map(is_number, names)) or agents_among(options.agents, names):
+            continue
+        in_graph = network and set(map(folded, names)) <= network.folded_names
+        if not in_graph and (line == "row" or not _ascending(names)):
+            warn(
+                f"{table.place(0, 0)}: the numbers in the {line} of {quote(corner)} are read as "
+                "names. If they are, write 'agent' or 'good' in this cell, for what the rows are; "
+                f"if they are values, add a {line} of names"
+            )
+
+
+def _ascending(names: Sequence[str]) -> bool:
+    whole = len(names) > 1 and all(name.isdecimal() and len(name) < 19 for name in names)
+    return whole and all(int(a) < int(b) for a, b in pairwise(names))
 
 
 def _has_header(table: Table, options: Options, network: Network | None) -> bool:
@@ -91,8 +116,7 @@ def _has_header(table: Table, options: Options, network: Network | None) -> bool
     names = names_of(table, table.cells[0, 1:])
     if network and len(set(names)) > 1 and set(names) <= network.folded_names - {"0", "1"}:
         return True
-    whole = len(names) > 1 and all(name.isdecimal() and len(name) < 19 for name in names)
-    if whole and all(int(a) < int(b) for a, b in pairwise(names)):
+    if _ascending(names):
         raise InputError(
             f"{table.place(0, 0)}: the row of {quote(corner)} may be a header of numbers, or "
             "values. For a header, write 'agent' or 'good' in this cell; for values, add a "

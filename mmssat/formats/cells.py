@@ -182,7 +182,8 @@ def _value(
         units = re.sub(r"\D", "", units)
     value: Number
     if amount.sign or amount.exponent or len(text) > 600:
-        value = exact(f"{amount.sign}{units}.{decimals}{amount.exponent}", where(text))
+        digits = f"{units}.{decimals}" if decimals else units
+        value = exact(f"{amount.sign}{digits}{amount.exponent}", where(text))
     else:
         value = Fraction(int(units + decimals), 10 ** len(decimals))
     return simplest(Fraction(value, 100) if amount.unit == "%" else value)

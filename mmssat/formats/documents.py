@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +12,8 @@ from typing import Any
 from mmssat.errors import InputError, quote
 from mmssat.exact import Number, simplest
 from mmssat.formats.drafts import DIRECTED, Draft, Network, columns_of, edge_graph
-from mmssat.formats.options import Agents, choose_agents
+from mmssat.formats.messages import warn
+from mmssat.formats.options import Agents, choose_agents, folded
 from mmssat.instance import Instance
 from mmssat.names import Goods
 
@@ -49,9 +50,23 @@ def read_valuations(document: dict[str, Any], with_graph: bool) -> Draft:
     listed = document.get("goods") is not None
     draft = replace(draft_of(instance), named=listed or mappings, open=mappings and not listed)
     draft.valuations.update(ready)
+    if draft.open:
+        _check_spellings(draft.goods)
     if not own:
         draft.graph = edge_graph(instance.names, edges or []) if pairs else None
     return draft
+
+
+def _check_spellings(goods: Sequence[Any]) -> None:
+    """Without a list of the goods, a slip in one mapping makes a new good rather than an error."""
+    seen: dict[str, Any] = {}
+    for good in goods:
+        if (other := seen.setdefault(folded(good), good)) != good:
+            warn(
+                f"{quote(other)} and {quote(good)} are read as two goods. Spell them alike if "
+                "they are one, or else list both under 'goods'"
+            )
+            return
 
 
 def _decimal_rows(valuations: Any) -> dict[str, list[Number]]:

@@ -29,6 +29,7 @@ _EDGE_HEADER = re.compile(
     r"|(node|good|vertex|endpoint|id|room|item)[ _]?[1a] (node|good|vertex|endpoint|id|room|item)"
     r"[ _]?[2b]"
 )
+_DENIALS = {"0", "0.0", "no", "false", "directed"}
 
 
 def read_edges(text: str) -> Network:
@@ -71,8 +72,10 @@ def _edge_columns(rows: Rows, unit: str) -> Rows:
         rows = rows[1:]
     if not rows:
         return rows
+    rows = _without_sizes(rows, unit)
     ends = _headed_ends(rows)
     if ends:
+        _check_other_columns(rows, ends, unit)
         rows = rows[1:]
     elif extras := [row for row in rows if len(row[1]) > 2 and any(c != "" for c in row[1][2:])]:
         for number, cells in rows:
@@ -89,6 +92,35 @@ def _edge_columns(rows: Rows, unit: str) -> Rows:
     return [
         (k, [cells[a], cells[b]]) if len(cells) > max(b, 2) else (k, cells) for k, cells in rows
     ]
+
+
+def _check_other_columns(rows: Rows, ends: tuple[int, int], unit: str) -> None:
+    """Notice a column that seems to say that some pairs are no edges, or run only one way."""
+    for k, title in enumerate(rows[0][1]):
+        for number, cells in rows[1:] if k > max(ends) else ():
+            if k < len(cells) and str(cells[k]).lower() in _DENIALS:
+                warn(
+                    f"{unit} {number} is an undirected edge like the others, although it has "
+                    f"{quote(cells[k])} under {quote(title)}"
+                )
+                return
+
+
+def _without_sizes(rows: Rows, unit: str) -> Rows:
+    """Drop a first row `NODES EDGES`, which would otherwise pass for one more edge."""
+    number, sizes = rows[0][0], list(map(str, rows[0][1]))
+    if len(rows) < 2 or sizes[1:] != [str(len(rows) - 1)]:
+        return rows
+    nodes = {str(end) for _, cells in rows[1:] for end in cells[:2]}
+    if sizes[0] != str(len(nodes)):
+        return rows
+    if sizes[0] != sizes[1] and nodes.issuperset(sizes):
+        raise InputError(
+            f"{unit} {number}: {quote(' '.join(sizes))} may be the numbers of nodes and edges, or "
+            f"an edge. For the numbers, remove the {unit}; for an edge, swap its ends"
+        )
+    warn(f"{unit} {number} is read as the numbers of nodes and edges")
+    return rows[1:]
 
 
 def _headed_ends(rows: Rows) -> tuple[int, int] | None:

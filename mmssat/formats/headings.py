@@ -19,7 +19,8 @@ _AGENTS = (
 _NEUTRAL = "name names id index label key no no. nr nr. number code #"
 _TOTALS = (
     "total totals subtotal sum sums totale totaal totalt totaux summe gesamt gesamtsumme insgesamt "
-    "somme somma suma soma summa razem celkem итого всего сумма 合计 总计 合計 σ ∑ average avg mean"
+    "somme somma suma soma summa razem celkem итого всего сумма 合计 总计 合計 σ ∑ average avg "
+    "mean median minimum maximum stdev mittelwert durchschnitt moyenne promedio gemiddelde"
 )
 TOTAL_WORDS = [*_TOTALS.split(), "all", "overall"]
 _TOTAL = "(?:grand |sub-? ?)?(?:" + "|".join(_TOTALS.split()) + ")"
@@ -49,6 +50,18 @@ def is_heading(corner: Any) -> bool:
     text = folded(corner)
     neutral = text in ("", "unnamed: 0") or text in _NEUTRAL.split()
     return neutral or rows_hold(corner) is not None
+
+
+def could_be_name(corner: Any) -> bool:
+    """Whether a heading is a single word that might as well name an agent or a good."""
+    text = folded(corner)
+    terms = ("agent", "good", "item", "node")
+    return text.isalpha() and text.removesuffix("s") not in terms and rows_hold(text) is not None
+
+
+def is_counter(corner: Any) -> bool:
+    """Whether a corner cell is what pandas or a person puts over the rows' running numbers."""
+    return folded(corner) in ("", "unnamed: 0", "index", "#", "no", "no.", "nr", "nr.")
 
 
 def says_total(name: Any) -> bool:

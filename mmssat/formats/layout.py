@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mmssat.errors import InputError, listing, quote
 from mmssat.formats.cells import is_number
 from mmssat.formats.delimited import Rows
-from mmssat.formats.headings import is_heading
+from mmssat.formats.headings import is_counter, is_heading
 from mmssat.formats.limits import MAX_CELLS, check_limit
 from mmssat.formats.messages import warn
 
@@ -77,9 +77,12 @@ def find_table(rows: Rows, delimiter: str = ",") -> Table:
     return Table(grid[:, used], [number for number, _ in rows], used.tolist(), delimiter)
 
 
-def with_names_first(table: Table) -> Table:
+def with_names_first(table: Table, label: str | None) -> Table:
     """Move a column such as `agent` or `room` to the front, if numbers stand there instead."""
     header, body = table.cells[0], table.cells[1:50]
+    if label is None and _counts_rows(table):
+        warn(f"the first column only numbers the rows, so {quote(header[1])} names them")
+        return replace(table, cells=table.cells[:, 1:], columns=table.columns[1:])
     if (
         not len(body)
         or table.columns[0] < 0
@@ -94,6 +97,16 @@ def with_names_first(table: Table) -> Table:
                 table, cells=table.cells[:, order], columns=[table.columns[c] for c in order]
             )
     return table
+
+
+def _counts_rows(table: Table) -> bool:
+    """Whether running numbers stand before the names, as pandas writes its index."""
+    header, body = table.cells[0], table.cells[1:]
+    if len(header) < 3 or not len(body) or not (is_counter(header[0]) and is_heading(header[1])):
+        return False
+    numbers = list(map(str, body[:50, 0]))
+    runs = (list(map(str, range(first, first + len(numbers)))) for first in (0, 1))
+    return numbers in runs and all(map(_is_text, body[:50, 1]))
 
 
 def _lacks_corner(header: list[Any], body: Rows) -> bool:

@@ -22,7 +22,7 @@ from mmssat.formats.options import Options, choose_agents, folded
 
 def read_table(table: Table, options: Options, network: Network | None) -> Draft:
     """Read a table with a row or a column for each agent. `network` is the `--graph`."""
-    table = with_names_first(table)
+    table = with_names_first(table, options.label)
     rows, columns = find_axes(table, options, network)
     by_rows = goods_in_rows(table, rows, columns, options, network)
     goods, agents = (rows, columns) if by_rows else (columns, rows)

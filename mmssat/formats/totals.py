@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from mmssat.errors import quote
+from mmssat.errors import listing, quote
 from mmssat.exact import Number
 from mmssat.formats.headings import TOTAL_WORDS, mentions_total, says_total
 from mmssat.formats.messages import warn
+
+_LONGEST = 1000  # sums inside a table are sought only this far, so a large one is cleared quickly
 
 
 def suspects(names: Sequence[Any]) -> list[int]:
@@ -37,11 +39,15 @@ def summed_totals(
     kept with a warning, unless the graph has room for all but one (`one_too_many`).
     """
     doubtful = suspects(names)
-    for k in dict.fromkeys([*doubtful[-20:], len(names) - 1, 0]):
+    places = [*doubtful[-20:], len(names) - 1, 0]
+    if len(across) > 1 and 3 < len(names) <= _LONGEST:  # among fewer, a sum is mostly chance
+        first = across[0]
+        places.append(first.index(max(first)))
+    for k in dict.fromkeys(places):
         sums = len(names) > 1 and any(values[k] for values in across)
         sums = sums and all(_adds_up(values, k) for values in across)
         title = f"the {line} {quote(names[k])}" if names[k] != "" else f"the unnamed {line}"
-        if sums and (k in doubtful or one_too_many):
+        if sums and (k in doubtful or (one_too_many and k in (0, len(names) - 1))):
             warn(f"{title} is left out: it holds the totals of the other {line}s")
             return {k}
         if sums and len(names) > 2:
@@ -51,7 +57,30 @@ def summed_totals(
             )
         elif k in doubtful and names[k] != "":
             warn(f"{title} is not the sum of the other {line}s, so it is read like them")
+    if subtotals := _subtotals(across, len(names)):
+        warn(
+            f"the {line}s {listing([names[k] for k in subtotals])} are each the sum of those "
+            "before them, but are read like them. If they hold subtotals, remove them"
+        )
     return set()
+
+
+def _subtotals(across: Sequence[Sequence[Number]], count: int) -> list[int]:
+    """Return the places that cut all values into several groups, each followed by its sum."""
+    if len(across) < 2:
+        return []
+    first, found = across[0], []
+    start: int = 0
+    running: Number = 0
+    for k, value in enumerate(first):
+        if k - start > _LONGEST:
+            return []
+        if k - start > 1 and value == running and all(v[k] == sum(v[start:k]) for v in across):
+            found.append(k)
+            start, running = k + 1, 0
+        else:
+            running += value
+    return found if start == count and len(found) > 1 and any(first) else []
 
 
 def _adds_up(values: Sequence[Number], k: int) -> bool:
@@ -59,5 +88,7 @@ def _adds_up(values: Sequence[Number], k: int) -> bool:
         return False
     total = sum(values)
     gap = max(total - 2 * values[k], 2 * values[k] - total)
-    # Decimals are often rounded for display, and then miss their total by a little.
-    return gap == 0 or (200 * gap <= values[k] and any(v.denominator > 1 for v in values))
+    # Values are often rounded for display, and then miss their total by a little: 33 + 33 + 33.
+    return 50 * gap <= values[k] and (
+        2 * gap < len(values) or (200 * gap <= values[k] and any(v.denominator > 1 for v in values))
+    )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 from typing import Any
 
@@ -44,6 +46,9 @@ class _Commands(click.Group):
         return None
 
     def invoke(self, ctx: click.Context) -> Any:
+        # Collecting the solvers' modules at exit would add tenths of a second to the time limit.
+        atexit.unregister(gc.freeze)
+        atexit.register(gc.freeze)
         with reporting_errors():
             return super().invoke(ctx)
 

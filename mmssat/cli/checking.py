@@ -28,6 +28,11 @@ MAX_SHARES = 8
 MAX_CLAIMS = 40
 # With many files, the exit status is the first of these that any file has.
 _GRAVITY = (common.INTERRUPTED, common.FAILED, common.BAD_INPUT, common.UNKNOWN, common.ANSWERED)
+_INSTEAD = {
+    "compare": "which holds several answers. Save one with decide --method NAME --json",
+    "hunt": "which holds an instance. Save that with hunt --output, and then its answer with "
+    "ratio --json",
+}
 
 
 @click.command()
@@ -166,7 +171,15 @@ def read_both(
     """Read an instance and a saved result."""
     if saved == "-" and "-" in (source, reading["graph"]):
         raise InputError("standard input can hold the instance or the result, but not both")
-    return read(source, reading), load_result(saved)
+    if Path(saved).suffix.lower() in (".csv", ".geojson"):
+        raise InputError(f"{saved}: only a result saved with --json or as .json can be read back")
+    result = load_result(saved)
+    with naming("standard input" if saved == "-" else saved):
+        if "task" not in result:
+            raise InputError("it is not a result: it has no field 'task'. INSTANCE comes first")
+        if advice := _INSTEAD.get(str(result["task"])):
+            raise InputError(f"it is a result of {result['task']}, {advice}")
+    return read(source, reading), result
 
 
 def _list(title: str, claims: Sequence[str]) -> None:

@@ -25,6 +25,7 @@ from mmssat.errors import InputError
 from mmssat.examples import EXAMPLES, example
 from mmssat.files import write_atomically
 from mmssat.formats.jsontext import dumps
+from mmssat.formats.kinds import holds_data
 from mmssat.instance import Instance
 from mmssat.report import wording
 from mmssat.report.plotting import check_picture
@@ -122,6 +123,9 @@ def export(
     if not path or (file and output):
         raise click.UsageError("name one file to write, as in --output model.pbtxt")
     check_target(path, source, graph=reading["graph"])
+    # `export a.json b.json` is a slip, and would replace someone's data with a binary model.
+    if path == "-" or holds_data(path):
+        raise InputError(f"{path}: a model is saved in a file such as model.pbtxt or model.pb")
     instance = read(source, reading, clock)
     task = task or ("shares" if agent else "allocate" if at_least else "decide")
     with common.progress("building the model"):

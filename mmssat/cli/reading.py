@@ -17,6 +17,7 @@ import mmssat
 from mmssat.cli.common import Clock, options, progress
 from mmssat.errors import InputError, quote
 from mmssat.formats import input_files
+from mmssat.formats.options import Lookup
 from mmssat.instance import Instance
 
 # Reading may overrun the limit by this much, so that `--time-limit 0` still gives first bounds.
@@ -152,4 +153,8 @@ def thresholds(items: Sequence[str], instance: Instance) -> dict[str, str]:
 
 
 def _valuation(text: str, instance: Instance) -> str | None:
-    return next((name for name in (text, text.strip()) if name in instance.valuations), None)
+    if text in instance.valuations:
+        return text
+    names = list(instance.valuations)
+    place = Lookup(names).find(text.strip())
+    return None if place is None else names[place]

@@ -79,6 +79,11 @@ def open_file(path: PathLike, encoding: str | None) -> File:
     return File(path, kind, text)
 
 
+def holds_data(path: PathLike) -> bool:
+    """Whether a file's extension is that of a table, a graph, a map or JSON."""
+    return Path(path).suffix.lower() in _KIND_OF
+
+
 def shapefile_parts(path: PathLike) -> dict[str, Path]:
     """Return the files that lie beside a `.shp` and belong to it, by lower-case extension."""
     main = Path(path)

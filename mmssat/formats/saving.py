@@ -81,7 +81,7 @@ def _columns(instance: Instance, result: Mapping[str, Any]) -> dict[str, list[An
         best = result["best_found"]
         warn(
             f"the status is {quote(result.get('status'))}, so this is the best allocation found, "
-            "in the column 'best_found_agent'. It does not give every agent her share"
+            "in the column 'best_found_agent'. It is not proven to give every agent her share"
         )
         columns["best_found_agent"] = _owners(instance, best["allocation"])
     else:

@@ -83,12 +83,33 @@ def test_thresholds_repeat_and_names_may_hold_commas(run, write):
         ("approximate example:building", "ratio"),
         ("examples bilding", "did you mean 'building'"),
         ("export example:figure-2", "name one file"),
+        ("export example:figure-2 other.json", "other.json: a model is saved"),
+        ("export example:figure-2 -", "a model is saved"),
         ("verify - -", "not both"),
+        ("verify example:figure-2 answer.csv", "answer.csv: only a result saved"),
     ],
 )
 def test_bad_input_exits_2(run, line, message):
     result = run(*line.split(), status=2)
     assert message in result.stderr and result.stdout == ""
+
+
+@pytest.mark.parametrize("command", ["verify", "plot"])
+@pytest.mark.parametrize(
+    ("saved", "advice"),
+    [({"task": "compare"}, "decide --method"), ({"task": "hunt"}, "ratio"), ({}, "not a result")],
+)
+def test_what_is_no_single_answer_is_named(run, command, saved, advice):
+    if command == "plot":
+        pytest.importorskip("matplotlib")
+    Path("saved.json").write_text(json.dumps(saved))
+    message = run(command, "example:figure-2", "saved.json", status=2).stderr
+    assert "saved.json: " in message and advice in message
+
+
+def test_thresholds_take_names_in_any_letter_case(run):
+    printed = run("allocate", "example:building", "--at-least", "OPTICS=1", "--json").stdout
+    assert json.loads(printed)["at_least"]["Optics"] == 1
 
 
 def test_a_table_is_read_with_options_and_warnings_are_plain_lines(run):

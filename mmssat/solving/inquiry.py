@@ -20,6 +20,8 @@ Allocator = Callable[[Problem, Sequence[int], Budget], Bundles | None]
 
 # What verifying and naming one good of one split takes. The work stops that much early.
 _REPORT_SECONDS = 4e-7
+# The same for one agent's bundles, which outweighs her goods where she has only a few.
+_AGENT_SECONDS = 3e-5
 
 
 class Inquiry:
@@ -30,6 +32,7 @@ class Inquiry:
     ) -> None:
         self.scaled, self.problem = scaled, scaled.problem
         reserve = _REPORT_SECONDS * (self.problem.size + self.problem.graph.m)
+        reserve += _AGENT_SECONDS * min(self.problem.n, self.problem.graph.m)
         self.budget = budget.within(max(budget.left() - reserve, budget.left() / 2))
         self.method = choose(method, self.problem)
         self.share_method = choose(share_method, self.problem) if share_method else self.method

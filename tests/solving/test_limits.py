@@ -8,6 +8,8 @@ import pytest
 import mmssat
 from mmssat.budget import Budget
 from mmssat.search import brute
+from mmssat.solving.inquiry import Inquiry
+from mmssat.solving.scaled import Scaled
 from tests.support import CASES, hard_instance
 
 FIGURE_2 = mmssat.Instance.from_dict(CASES[0]["instance"])
@@ -70,6 +72,12 @@ def test_refusals_say_why(keywords, message):
 def test_a_narrow_float_does_not_round_the_deadline(monkeypatch, seconds):
     monkeypatch.setattr(time, "monotonic", lambda: 1e8 + 0.5)
     assert Budget.start(seconds).left() == 2
+
+
+def test_time_is_kept_back_for_reporting_many_agents():
+    instance = mmssat.Instance("cycle", [[1] * 40_000], {"a1": 20_000})
+    budget = Budget.start(100)
+    assert budget.deadline - Inquiry(Scaled(instance), "auto", None, budget).budget.deadline > 0.5
 
 
 def test_a_time_limit_beyond_floats_is_none():

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import repeat
 
 from mmssat.budget import Budget
 from mmssat.jobs import Job, race
 from mmssat.problem import Problem, ShareBounds, reached
-from mmssat.search import growth, heuristics, slots
+from mmssat.search import growth, heuristics, partitioning, slots
 from mmssat.topology import Bundles
 
 Notice = Callable[[Bundles], None]
 
 _LINES = ("path", "cycle")
+_HEAD_START = 4
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -55,6 +57,8 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
 def share_jobs(bounds: ShareBounds, budget: Budget, finders: int = 1) -> list[Job[None]]:
     """Return jobs that tighten the bounds, and end when those meet."""
     finding = [_raise_lower(bounds, budget, stream) for stream in range(finders)]
+    if partitioning.applies(bounds):
+        finding.append(_partition(bounds, budget, finders))
     return [_lower_upper(bounds, budget), *finding]
 
 
@@ -74,6 +78,13 @@ def _raise_lower(bounds: ShareBounds, budget: Budget, stream: int) -> Job[None]:
             bounds.offer(split)
         if not bounds.closed:
             yield
+
+
+def _partition(bounds: ShareBounds, budget: Budget, stream: int) -> Job[None]:
+    # Small values are settled in a few slices of the other jobs, and have too many ties to list.
+    yield from repeat(None, _HEAD_START)
+    yield from partitioning.job(bounds, budget)
+    yield from _raise_lower(bounds, budget, stream)
 
 
 def _lower_upper(bounds: ShareBounds, budget: Budget) -> Job[None]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from mmssat import kernels
 from mmssat.budget import Budget
+from mmssat.jobs import race
 from mmssat.polynomial import fixed_types, shares
 from mmssat.problem import Problem, ShareBounds
-from mmssat.search import growth, heuristics
+from mmssat.search import growth, heuristics, partitioning
 from mmssat.topology import Graph
 
 
@@ -19,3 +20,5 @@ def warm_up() -> None:
         fixed_types.allocate(cycle, [5], budget)
         next(growth.job(cycle, [5], budget), None)
         next(heuristics.candidates(cycle, [5], budget))
+        complete = ShareBounds(Graph.named("complete", len(row)), row, 2)
+        race([partitioning.job(complete, budget)], budget)

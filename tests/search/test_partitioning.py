@@ -1,0 +1,57 @@
+"""The cover by listed bundles, alone, against brute force and against the growth search."""
+
+import random
+from itertools import combinations
+
+import pytest
+
+from mmssat.budget import Budget
+from mmssat.jobs import race
+from mmssat.problem import Problem, ShareBounds, worth
+from mmssat.search import growth, partitioning
+from mmssat.topology import Graph
+from tests.support import true_share
+
+
+def searched(row, n):
+    bounds = ShareBounds(Graph.named("complete", len(row)), row, n)
+    assert partitioning.applies(bounds)
+    race([partitioning.job(bounds, Budget())], Budget())
+    return bounds
+
+
+@pytest.mark.parametrize("top", [3, 50, 10**6, 2**56])
+def test_shares_are_those_of_brute_force(top, mode):
+    rng, refuted = random.Random(top), 0
+    for _ in range(60):
+        m, n = rng.randint(5, 9), rng.randint(2, 5)
+        row = [rng.randint(0, top) * rng.choice((0, 1, 1, 1, 1, 1, 2)) // 2 for _ in range(m)]
+        bounds = searched(row, n)
+        assert bounds.lower == bounds.upper == true_share(bounds.graph, row, n)
+        refuted += bounds.upper < ShareBounds(bounds.graph, row, n).upper
+    assert top < 50 or refuted >= 15
+
+
+@pytest.mark.parametrize("n", range(2, 8))
+def test_the_growth_search_finds_nothing_better(n, mode):
+    rng = random.Random(n)
+    row = [rng.randrange(10**9) for _ in range(16)]
+    bounds = searched(row, n)
+    assert min(worth(row, bundle) for bundle in bounds.split) == bounds.upper
+    problem = Problem(bounds.graph, [row], [n])
+    assert race([growth.job(problem, [bounds.upper + 1], Budget())], Budget()) is None
+
+
+def test_the_window_holds_exactly_the_sets_of_its_worths():
+    weights = [9, 7, 7, 4, 3, 2, 1]
+    halves = (race([partitioning.subsets(weights, side, 13)], Budget()) for side in (0, 1))
+    sets = (goods for size in range(8) for goods in combinations(range(7), size))
+    wanted = [sum(2**i for i in goods) for goods in sets if 11 <= worth(weights, goods) <= 13]
+    assert sorted(partitioning.window(*halves, 11, 13).masks) == sorted(wanted)
+
+
+@pytest.mark.parametrize("limit", [4, 300])
+def test_too_many_bundles_prove_nothing(limit, monkeypatch):
+    monkeypatch.setattr(partitioning, "MAX_LISTED", limit)
+    bounds = searched([1] * 14, 2)
+    assert (bounds.lower, bounds.upper) == (0, 7)

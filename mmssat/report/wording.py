@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, Inexact
+from typing import TYPE_CHECKING
 
 from mmssat.exact import Number, as_text
-from mmssat.instance import Instance
 from mmssat.names import stored_name
+
+if TYPE_CHECKING:
+    from mmssat.instance import Instance
 
 # Longer numbers are rounded for display, and marked so.
 MAX_EXACT_DIGITS = 20

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -31,7 +32,7 @@ class SolverError(RuntimeError):
 def quote(value: object, width: int = 60) -> str:
     """Show a user's value in a message: short, and with control characters escaped."""
     try:
-        text = repr(value)
+        text = str(value) if isinstance(value, Decimal) else repr(value)
     except (ValueError, RecursionError):  # too many digits, or too deep, to print
         return f"a very large {type(value).__name__}"
     return text if len(text) <= width else text[: width - 1] + "…"

@@ -47,7 +47,12 @@ def share(bounds: ShareBounds, budget: Budget) -> None:
         return
     if bounds.graph.m > _SLOW_TO_ANNEAL:
         split_a_tree(bounds, budget)
-    search.share(bounds, budget)
+    try:
+        search.share(bounds, budget)
+    except OutOfTime:
+        if bounds.split is None and bounds.graph.m <= _SLOW_TO_ANNEAL:
+            split_a_tree(bounds, Budget())  # a few milliseconds, for a bound that says something
+        raise
 
 
 def split_a_tree(bounds: ShareBounds, budget: Budget) -> None:

@@ -54,6 +54,8 @@ def compare(
         found = (*failures, *disagreements({name: r.to_dict() for name, r in results.items()}))
         late = [name for name in names if name not in results or not _finished(results[name])]
         status, reason = "agree", f"All {len(names)} methods agree."
+        if len(names) == 1:
+            reason = f"Only {names[0]} ran, so there is nothing to compare it with."
         if found:
             status, reason = "disagree", found[0]
         elif late:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import mmssat
-from benchmarks import approximation, maps, partitioning, scale, speed
+from benchmarks import approximation, hard, maps, partitioning, scale, speed
 from mmssat.solving.warming import warm_up
 
 
@@ -31,6 +31,7 @@ def main() -> None:
         "agents": lambda: scale.many_agents(seed),
         "maps": lambda: maps.maps(args.map or maps.shipped_maps(), 3 * limit),
         "limits": lambda: scale.time_limits(seed),
+        "hard": lambda: hard.bounds_reached(seed, limit),
         "first-run": scale.first_run,
         "approximate": lambda: approximation.compare(seed),
     }

@@ -36,10 +36,8 @@ def partition_graphs(folder: Path, limit: float) -> None:
     closed = []
 
     def cells(path: Path) -> Iterator[object]:
-        graph = mmssat.load(path)
         for n in range(2, 7):
-            counts = dict.fromkeys(graph.valuations, n)
-            instance = mmssat.Instance(graph.graph, graph.valuations, counts)
+            instance = mmssat.load(path, agents=f"weight:{n}")
             run = timed(mmssat.maximin_shares, instance, time_limit=limit)
             closed.append(run.settled)
             yield run if run.settled else gap(run)

@@ -10,7 +10,7 @@ from benchmarks.measuring import table, timed
 # Task, graph, goods, agents, types, largest value.
 CASES = [
     ("maximin_shares", "complete", 90, 30, 1, 10**6),
-    ("maximin_shares", "grid", 64, 8, 1, 10**6),
+    ("maximin_shares", "grid", 100, 8, 1, 10**6),
     ("maximin_shares", "grid", 400, 6, 1, 10**12),
     ("maximin_shares", "grid", 90_000, 50, 1, 1000),
     ("best_ratio", "grid", 100, 6, 6, 1000),

@@ -43,6 +43,7 @@ class Grower:
             heads=heads,
             goods=np.arange(m),
             is_complete=np.array([int(graph.is_complete)]),
+            by_weight=zeros(1),
             weights=self.weights.ravel(),
             needs=zeros(0),
             waiting=zeros(0),
@@ -117,6 +118,7 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
     grower.order_by(np.argsort(np.argsort(heft, kind="stable")), shyness=m)
     memory = zeros(min(MEMORY_WORDS, 2 ** (m // 3 + 6)))
     state = grower.start(needs, problem.counts)._replace(memory=memory)
+    state.by_weight[0] = problem.graph.is_complete and len(problem.rows) == 1
     steps = slices()
     while (news := advance(grow, state, next(steps), budget)) == PAUSED:
         yield

@@ -9,6 +9,11 @@ Pruning uses one `mass` per good, such that every satisfying bundle has at least
 - pockets: a cut-off piece lighter than a unit can only join the growing bundle;
 - capacity: the free components must hold a whole unit for each agent still waiting;
 - memory: free goods that failed the same waiting agents before fail again.
+
+With one type on a complete graph, goods are tried heaviest first, which allows three more rules:
+- twins: of equal goods, a bundle takes the first ones;
+- completion: of all ways to meet the need, none heavier than a single good that does it is tried;
+- head count: the bundles with the fewest goods must meet the need even with the heaviest ones.
 """
 
 from __future__ import annotations
@@ -38,6 +43,7 @@ class Growth(NamedTuple):
     heads: Array
     goods: Array
     is_complete: Array
+    by_weight: Array
     # By type, a row of weights, a need and the agents still waiting.
     weights: Array
     needs: Array
@@ -80,10 +86,14 @@ def grow(s: Growth, until: int) -> int:
             if owner[v] != FREE:
                 continue
             weight = s.weights[t * m + v]
-            if load + s.mass[v] > limit:
+            if load + s.mass[v] > limit or (
+                s.by_weight[0] and head > base + 1 and _dominated(s, head - 1, tail, unit - load)
+            ):
                 room -= weight
                 continue
-            refused = (GROW, level, t, base, head, tail, taken, worth, load, limit, room - weight)
+            completes = s.by_weight[0] and load + s.mass[v] >= unit
+            most = load + s.mass[v] - 1 if completes else limit
+            refused = (GROW, level, t, base, head, tail, taken, worth, load, most, room - weight)
             depth = _push(frames, depth, refused)
             owner[v], trail[taken] = level, v
             now = taken + 1
@@ -126,7 +136,8 @@ def grow(s: Growth, until: int) -> int:
                 news = FOUND
                 break
             capacity, total = _survey(s)
-            if capacity < agents or (agents > 2 and _recall(s, False)):
+            short = capacity < agents or (s.by_weight[0] and _too_few_goods(s, agents))
+            if short or (agents > 2 and _recall(s, False)):
                 action = BACK
             else:
                 # Between choices of a type, `head` holds the root.
@@ -258,6 +269,35 @@ def _take_pockets(s: Growth, v: int, level: int, taken: int, base: int, head: in
                     s.owner[u], s.trail[taken] = level, u
                     taken += 1
     return taken
+
+
+@subroutine
+def _dominated(s: Growth, at: int, tail: int, lack: int) -> bool:
+    """Whether the good at this place follows a refused twin, or a lighter one fills the lack."""
+    mass, before = s.mass[s.queue[at]], s.queue[at - 1]
+    if s.owner[before] == FREE and s.mass[before] == mass:
+        return True
+    while at < tail and s.mass[s.queue[at]] == mass:
+        at += 1
+    return at < tail and bool(s.mass[s.queue[at]] >= lack)
+
+
+@subroutine
+def _too_few_goods(s: Growth, agents: int) -> bool:
+    """Whether, for some j, the j smallest bundles hold too few goods to be worth j units."""
+    count = 0
+    for v in s.heads:
+        count += s.owner[v] == FREE and s.mass[v] > 0
+    each, small = count // agents, agents - count % agents
+    goods, mass, j = 0, 0, 1
+    for v in s.heads:
+        if s.owner[v] == FREE:
+            goods, mass = goods + 1, mass + s.mass[v]
+            if goods == j * each + max(0, j - small):
+                if mass < j * s.unit[0]:
+                    return True
+                j = min(j + 1, agents)
+    return False
 
 
 @subroutine

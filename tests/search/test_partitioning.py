@@ -33,12 +33,14 @@ def test_shares_are_those_of_brute_force(top, mode):
 
 
 @pytest.mark.parametrize("n", range(2, 8))
-def test_the_growth_search_finds_nothing_better(n, mode):
+@pytest.mark.parametrize("least, most", [(0, 10**9), (500, 1000), (7, 12)])
+def test_the_growth_search_agrees(n, least, most, mode):
     rng = random.Random(n)
-    row = [rng.randrange(10**9) for _ in range(16)]
+    row = [rng.randint(least, most) for _ in range(13)]
     bounds = searched(row, n)
     assert min(worth(row, bundle) for bundle in bounds.split) == bounds.upper
     problem = Problem(bounds.graph, [row], [n])
+    assert race([growth.job(problem, [bounds.upper], Budget())], Budget())
     assert race([growth.job(problem, [bounds.upper + 1], Budget())], Budget()) is None
 
 

@@ -26,6 +26,8 @@ FAMILIES = {
     "pockets": {"count": 100, "shape": "dense", "types": 2, "top": 9},
     "capacity": {"shape": "cactus", "types": 2},
     "memory": {"shape": "sparse", "types": 5, "top": 9},
+    "twins": {"count": 80, "shape": "complete", "types": 1, "top": 5},
+    "completion and head count": {"count": 80, "shape": "complete", "types": 1, "top": 100},
     "mass of several types": {"shape": "dense", "types": 3, "most_goods": 8},
     "wide integers": {"shape": "sparse", "top": 10**20, "most_goods": 7},
 }
@@ -83,10 +85,12 @@ def test_the_families_reach_the_rules(monkeypatch):
     spy("_recall", lambda arguments, answer: answer and not arguments[1])
     spy("_take_pockets", lambda _, answer: answer < 0)
     spy("_survey", lambda arguments, answer: answer[0] < sum(arguments[0].waiting))
-    for rule in ("pockets", "capacity", "memory"):
+    spy("_dominated", lambda _, answer: answer)
+    spy("_too_few_goods", lambda _, answer: answer)
+    for rule in ("pockets", "capacity", "memory", "twins", "completion and head count"):
         for question in questions(**FAMILIES[rule]):
             check(growth.job, *question)
-    assert min(seen[name] for name in ("_recall", "_take_pockets", "_survey")) >= 5
+    assert len(seen) == 5 and min(seen.values()) >= 5
 
 
 @pytest.mark.parametrize("shape", ["tree", "unicyclic", "cactus"])

@@ -9,12 +9,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
 from mmssat.errors import SolverError
 from mmssat.exact import Number
 from mmssat.topology import Bundles, Graph, extend
 
 Row = Sequence[int]
+
+# With more goods to a bundle than this, one good more or less is not worth a sort.
+_MAX_HEAD_COUNT = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +85,34 @@ def scale(values: Sequence[Number]) -> tuple[tuple[int, ...], Fraction]:
 
 
 def counting_bound(row: Row, n: int) -> int:
-    """Bound a share on any graph: n - k bundles must do without the k heaviest goods."""
+    """Bound a share on any graph, by the worths of the goods and by their number."""
+    bound = _weight_bound(row, n)
+    if bound and len(row) <= _MAX_HEAD_COUNT * n:
+        # A good that is worth the bound alone takes one bundle out of the count.
+        light = sorted((value for value in row if 0 < value < bound), reverse=True)
+        bundles = n - sum(value >= bound for value in row)
+        if bundles > 1:
+            bound = min(bound, _head_count_bound(light, bundles))
+    return bound
+
+
+def _head_count_bound(values: Row, n: int) -> int:
+    """If goods don't divide evenly, some bundles are a good short. Give those the heaviest.
+
+    Slivers would spoil the count, so it is repeated with the lightest goods added as a gift.
+    """
+    sums = [0, *accumulate(values)]
+    bound = total = sums[-1]
+    for count in range(len(values), -1, -1):
+        if (gift := total - sums[count]) > sums[min(1, count)]:
+            break
+        each, extra = divmod(count, n)
+        bound = min(bound, (sums[(n - extra) * each] + gift) // (n - extra))
+    return bound
+
+
+def _weight_bound(row: Row, n: int) -> int:
+    """n - k bundles must do without the k heaviest goods."""
     if n > len(row):
         return 0
     rest = sum(row)

@@ -23,7 +23,7 @@ def searched(row, n):
 @pytest.mark.parametrize("top", [3, 50, 10**6, 2**56])
 def test_shares_are_those_of_brute_force(top, mode):
     rng, refuted = random.Random(top), 0
-    for _ in range(60):
+    for _ in range(100):
         m, n = rng.randint(5, 9), rng.randint(2, 5)
         row = [rng.randint(0, top) * rng.choice((0, 1, 1, 1, 1, 1, 2)) // 2 for _ in range(m)]
         bounds = searched(row, n)

@@ -62,9 +62,11 @@ def advance(kernel: Kernel, state: Any, steps: int, budget: Budget) -> int:
     global _interpreted_seconds
     until = int(state.clock[0]) + steps
     narrow = not any(array.dtype.hasobject for array in state)
+    # A short run is over sooner than any wait for the compiler.
+    wait = 0.05 if steps > _INTERPRETED_STEPS else 0
     while True:
         budget.check()
-        if narrow and _interpreted_seconds >= PATIENCE and _is_ready(kernel, state, budget):
+        if narrow and _interpreted_seconds >= PATIENCE and _is_ready(kernel, state, wait, budget):
             return _compiled[kernel](state, until)
         started = time.perf_counter()
         # A memoryview yields plain ints, which are several times faster than numpy's.
@@ -90,7 +92,7 @@ def wait_for_compiler() -> None:
         loader.join()
 
 
-def _is_ready(kernel: Kernel, state: Any, budget: Budget) -> bool:
+def _is_ready(kernel: Kernel, state: Any, wait: float, budget: Budget) -> bool:
     """Give the compiler a moment. It has a thread of its own so that time limits still hold."""
     if kernel in _compiled:
         return True
@@ -99,7 +101,7 @@ def _is_ready(kernel: Kernel, state: Any, budget: Budget) -> bool:
             _loaders[kernel] = threading.Thread(target=_load, args=(kernel, state), daemon=False)
             _loaders[kernel].start()
             budget.report("loading compiled code (the first run compiles it)")
-    _loaders[kernel].join(min(0.05, budget.left()))
+    _loaders[kernel].join(min(wait, budget.left()))
     return kernel in _compiled
 
 

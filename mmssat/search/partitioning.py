@@ -124,7 +124,18 @@ class Cover(NamedTuple):
 
 def _start(found: Listing, m: int, total: int, n: int) -> Cover:
     size = len(found.masks)
-    s = Cover(*map(zeros, [1] * 3 + [n * size] * 2 + [n] * 5))
+    s = Cover(
+        clock=zeros(1),
+        need=zeros(1),
+        depth=zeros(1),
+        masks=zeros(n * size),
+        worths=zeros(n * size),
+        cursor=zeros(n),
+        end=zeros(n),
+        free=zeros(n),
+        rest=zeros(n),
+        least=zeros(n),
+    )
     s.masks[:size], s.worths[:size] = found
     s.end[0], s.free[0], s.rest[0], s.least[0] = size, 2**m - 1, total, total
     return s

@@ -4,16 +4,19 @@ import gc
 import importlib
 import inspect
 import pickle
+import re
 import subprocess
 import sys
 import threading
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
 
+import numpy as np
+
 from mmssat.runtime.budget import cores
+from mmssat.runtime.fingerprints import fingerprint
 
 Kernel = Callable[[Any, int], int]
 
@@ -27,6 +30,9 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
+_SUBROUTINE_OPTIONS = _OPTIONS | {"forceinline": True}
+# Environments that share a checkout each have a version of a kernel, and so do its branches.
+_VERSIONS_KEPT = 3
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as c; c.serve()"
 _registering, _children = threading.Lock(), threading.Semaphore(cores())
 
@@ -38,31 +44,33 @@ def compiled(kernel: Kernel, state: Any) -> Kernel | None:
     if vars(numba.config)["DISABLE_JIT"]:
         return None
     signature = (numba.typeof(state), numba.int64)
-    _prepare(kernel)
+    _prepare(kernel, signature)
     with suppress(OSError, RuntimeError):  # with no cache or no child, this process compiles
         _fill_cache(kernel, signature)
     return _compile(kernel, signature)
 
 
-def _prepare(kernel: Kernel) -> None:
+def _prepare(kernel: Kernel, signature: tuple[Any, ...]) -> None:
+    """Register the subroutines, and put the kernel's fingerprint into the name of its cache."""
+    import numba
     from numba.extending import register_jitable
 
     with _registering:
         while subroutines:
-            register_jitable(forceinline=True, **_OPTIONS)(subroutines.pop())
-    # numba sees only the kernel's own file change, so the others go into the name of its cache.
-    sources = b"".join(Path(file).read_bytes() for file in sorted(_files(kernel, set())))
-    kernel.__qualname__ = f"{kernel.__name__}_{zlib.crc32(sources):08x}"
+            register_jitable(**_SUBROUTINE_OPTIONS)(subroutines.pop())
+    settings = [*_OPTIONS.items(), *_SUBROUTINE_OPTIONS.items()]
+    settings += [(name, vars(numba.config)[name]) for name in ("OPT", "BOUNDSCHECK")]
+    versions = sys.version, numba.__version__, np.__version__
+    # numba drops its entry when this file changes at all, so then the name must change too.
+    source = Path(inspect.getfile(kernel))
+    text = source.read_bytes() if source.is_file() else b""
+    key = fingerprint(kernel, list(map(_layout, signature)), settings, versions, text)
+    kernel.__qualname__ = f"{kernel.__name__}_{key}"
 
 
-def _files(function: Any, found: set[str]) -> set[str]:
-    """Add the file of a kernel, and those of the subroutines that it can reach."""
-    if (file := inspect.getfile(function)) not in found:
-        found.add(file)
-        for value in list(function.__globals__.values()):
-            if inspect.isfunction(value) and hasattr(value, "is_subroutine"):
-                _files(value, found)
-    return found
+def _layout(kind: Any) -> Any:
+    """numba's name for a NamedTuple's type leaves out the names of its fields."""
+    return (kind.fields, list(map(_layout, kind))) if hasattr(kind, "fields") else str(kind)
 
 
 def _compile(kernel: Kernel, signature: tuple[Any, ...]) -> Kernel:
@@ -91,11 +99,13 @@ def _fill_cache(kernel: Kernel, signature: tuple[Any, ...]) -> None:
     cache = Path(cast(Any, numba.njit(cache=True)(kernel)).stats.cache_path)
 
     def is_cached() -> bool:
-        indexes = cache.glob(f"*.{kernel.__qualname__}-*.nbi")
-        return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
+        return any(cache.glob(f"*.{kernel.__qualname__}-*.nbc"))
 
+    if is_cached():
+        return
+    _drop_old_versions(cache, f"{source.stem}.{kernel.__name__}")
     # In a program that embeds Python, `sys.executable` is that program.
-    if is_cached() or not Path(sys.executable or "").name.lower().startswith("python"):
+    if not Path(sys.executable or "").name.lower().startswith("python"):
         return
     with source.open("rb") as lock:
         if sys.platform != "win32":  # of several processes that need a kernel, one compiles it
@@ -113,9 +123,20 @@ def _fill_cache(kernel: Kernel, signature: tuple[Any, ...]) -> None:
                 )
 
 
+def _drop_old_versions(cache: Path, name: str) -> None:
+    """Make room for one more version of a kernel."""
+    versions: dict[str, list[Path]] = {}
+    for file in sorted(cache.glob(f"{name}_*.nb[ic]"), key=lambda file: -file.stat().st_mtime):
+        if found := re.match(rf"{re.escape(name)}_([0-9a-f]{{8,}})-", file.name):
+            versions.setdefault(found[1], []).append(file)
+    for files in list(versions.values())[_VERSIONS_KEPT - 1 :]:
+        for file in files:
+            file.unlink(missing_ok=True)
+
+
 def serve() -> None:
     """Be that child."""
     gc.disable()
     module, name, signature = pickle.load(sys.stdin.buffer)
-    _prepare(kernel := getattr(importlib.import_module(module), name))
+    _prepare(kernel := getattr(importlib.import_module(module), name), signature)
     _compile(kernel, signature)

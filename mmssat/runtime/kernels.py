@@ -41,7 +41,6 @@ _starting = threading.Lock()
 def subroutine(function: Function) -> Function:
     """Mark a function that a kernel calls."""
     compiler.subroutines.append(function)
-    vars(function)["is_subroutine"] = True
     return function
 
 

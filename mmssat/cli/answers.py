@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mmssat.cli.common import print_table, say
+from mmssat.display import describe, words
+from mmssat.display.answer import Answer, Holding
 from mmssat.instance import Instance
-from mmssat.report import wording
-from mmssat.report.answer import Answer, Holding
 
 MAX_ROWS = 60
 # A table lists about this many goods, so that it still fits on a screen or two.
@@ -18,8 +18,8 @@ def show(instance: Instance, result: Mapping[str, Any]) -> None:
     """Print a result of `decide`, `shares`, `allocate`, `ratio`, `divide` or `approximate`."""
     answer = Answer(instance, result)
     say(answer.sentence, bold=True)
-    say(f"Read {wording.size(instance)}. Method: {result['method']}, {result['seconds']:.2f} s.")
-    for line in (wording.agents(instance), *wording.rules(instance), *answer.findings()):
+    say(f"Read {describe.size(instance)}. Method: {result['method']}, {result['seconds']:.2f} s.")
+    for line in (describe.agents(instance), *describe.rules(instance), *answer.findings()):
         say(line)
     say()
     notes = _allocation(answer) if answer.holdings else _targets(answer)
@@ -47,12 +47,12 @@ def _allocation(answer: Answer) -> list[str]:
     rows = []
     for holding, goods in zip(shown, _bundles(instance, shown), strict=True):
         target = answer.targets[holding.valuation]
-        row = [wording.name(holding.holder), str(target), goods, wording.number(holding.worth)]
+        row = [words.name(holding.holder), str(target), goods, words.number(holding.worth)]
         ratio = target.reached(holding.worth)
-        rows.append(row + ["-" if ratio is None else wording.bound(ratio, mark="~")] * with_ratios)
+        rows.append(row + ["-" if ratio is None else words.bound(ratio, mark="~")] * with_ratios)
     absent = list(answer.unlisted().items())
     for name, count in absent[:MAX_ROWS]:
-        row = [wording.group(name, count), str(answer.targets[name])]
+        row = [describe.group(name, count), str(answer.targets[name])]
         rows.append([*row, "(nothing)", "0"] + ["-"] * with_ratios)
     print_table(header + ["ratio"] * with_ratios, rows, _NUMBERS)
     hidden = len(answer.holdings) - len(shown) + len(absent[MAX_ROWS:])
@@ -72,13 +72,13 @@ def _targets(answer: Answer) -> list[str]:
     shown = [holding for name in names for holding in splits[name][:each]]
     bundles, rows = iter(_bundles(instance, shown)), []
     for name in names:
-        first = [wording.group(name, instance.counts[name]), str(answer.targets[name])]
+        first = [describe.group(name, instance.counts[name]), str(answer.targets[name])]
         cells = [
-            [_meant(instance, part) + next(bundles), wording.number(part.worth)]
+            [_meant(instance, part) + next(bundles), words.number(part.worth)]
             for part in splits[name][:each]
         ]
         if len(splits[name]) > each:
-            cells.append([f"and {wording.counted(len(splits[name]) - each, 'more bundle')}", ""])
+            cells.append([f"and {words.counted(len(splits[name]) - each, 'more bundle')}", ""])
         for k, pair in enumerate(cells or [["", ""]]):
             rows.append((["", ""] if k else first) + pair)
     header = ["agent", answer.target_name, "her own best split", "worth"][: 4 if shown else 2]
@@ -87,7 +87,7 @@ def _targets(answer: Answer) -> list[str]:
 
 
 def _meant(instance: Instance, part: Holding) -> str:
-    return f"{wording.name(part.holder)}: " if instance.rules.entitlements else ""
+    return f"{words.name(part.holder)}: " if instance.rules.entitlements else ""
 
 
 def _longest_listed(holdings: Sequence[Holding]) -> int:
@@ -97,12 +97,12 @@ def _longest_listed(holdings: Sequence[Holding]) -> int:
 
 def _bundles(instance: Instance, holdings: Sequence[Holding]) -> list[str]:
     most = _longest_listed(holdings)
-    return [wording.bundle([instance.goods[v] for v in h.goods], most) for h in holdings]
+    return [words.bundle([instance.goods[v] for v in h.goods], most) for h in holdings]
 
 
 def _omissions(hidden: int, shown: Sequence[Holding]) -> list[str]:
     if hidden:
-        return [f"{wording.counted(hidden, 'more row')} left out; --json and --output give all."]
+        return [f"{words.counted(hidden, 'more row')} left out; --json and --output give all."]
     most = _longest_listed(shown)
     if any(len(holding.goods) > most for holding in shown):
         return ["Long bundles are cut short; --json and --output give every good."]

@@ -15,14 +15,14 @@ from mmssat.cli import common
 from mmssat.cli.common import Clock, budget_options, json_option, say
 from mmssat.cli.inputs import instance_argument, read, reading_options
 from mmssat.cli.rereading import reread
+from mmssat.display import describe, words
+from mmssat.display.answer import targets_of
 from mmssat.errors import InputError, Interrupted
 from mmssat.formats import load_result
 from mmssat.formats.recorded import as_flags, recorded
 from mmssat.instance import Instance
 from mmssat.readers.jsontext import dumps
 from mmssat.readers.messages import reading as naming
-from mmssat.report import wording
-from mmssat.report.answer import targets_of
 from mmssat.runtime.files import write_atomically
 
 MAX_SHARES = 8
@@ -112,7 +112,7 @@ def _show_comparison(source: str, instance: Instance, result: Mapping[str, Any])
     say(f"{source}: {result['reason']}", bold=True)
     for sentence in result["disagreements"][1:MAX_CLAIMS]:
         say(sentence)
-    say(f"Read {wording.size(instance)}.")
+    say(f"Read {describe.size(instance)}.")
     say()
     rows = []
     for method, answer in result["results"].items():
@@ -169,14 +169,12 @@ def verify(source: str, saved: str, proof: str | None, as_json: bool, **reading:
         verdict, reason = "Verified" if verification.ok else "Rejected", verification.reason
         say(f"{verdict}: {reason[:1].lower()}{reason[1:]}", bold=True)
         flags = (
-            f", with {wording.name(as_flags(instance.read_with), 1000)}"
-            if instance.read_with
-            else ""
+            f", with {words.name(as_flags(instance.read_with), 1000)}" if instance.read_with else ""
         )
-        say(f"Read {wording.size(instance)}{flags}.")
-        for sentence in (wording.agents(instance), *wording.rules(instance)):
+        say(f"Read {describe.size(instance)}{flags}.")
+        for sentence in (describe.agents(instance), *describe.rules(instance)):
             say(sentence)
-        method = wording.name(str(result.get("method")))
+        method = words.name(str(result.get("method")))
         list_claims("Wrong:", verification.faults)
         list_claims("Checked from the definitions:", verification.checked)
         list_claims(f"Not checked, and resting on the method ({method}):", verification.trusted)
@@ -211,4 +209,4 @@ def list_claims(title: str, claims: Sequence[str]) -> None:
         gap = f"… {len(claims) - MAX_CLAIMS + 1:,} more, which --json lists …"
         claims = [*claims[: MAX_CLAIMS - 4], gap, *claims[-3:]]
     for claim in claims:
-        say(f"  {wording.name(claim, 300)}")
+        say(f"  {words.name(claim, 300)}")

@@ -18,12 +18,12 @@ from mmssat.cli.inputs import (
     thresholds,
 )
 from mmssat.cli.solve import method_option, share_method_option
+from mmssat.display import describe
 from mmssat.errors import InputError
 from mmssat.formats.examples import EXAMPLES, example
 from mmssat.instance import Instance
 from mmssat.readers.jsontext import dumps
 from mmssat.readers.kinds import holds_data
-from mmssat.report import wording
 from mmssat.report.plot import check_picture
 from mmssat.runtime.files import write_atomically
 from mmssat.solving.methods import METHODS
@@ -48,7 +48,7 @@ def convert(source: str, output: str | None, **reading: Any) -> None:
     instance = read(source, reading)
     if instance.geometry and output:
         common.warn(f"{output}: this format holds no shapes or coordinates, so they are left out")
-    _put(instance, output, f"an instance of {wording.size(instance)}")
+    _put(instance, output, f"an instance of {describe.size(instance)}")
 
 
 def _check_instance_output(output: str | None, source: str, graph: str | None) -> None:
@@ -106,7 +106,7 @@ def regularize(
             seed=seed,
             progress=progress,
         )
-    _put(regular, output, f"a regular instance of {wording.size(instance)}")
+    _put(regular, output, f"a regular instance of {describe.size(instance)}")
 
 
 @click.command()
@@ -165,7 +165,7 @@ def export(
             workers=workers,
             seed=seed,
         )
-    say(f"Wrote {path}: the model of {task!r} for {wording.size(instance)}.")
+    say(f"Wrote {path}: the model of {task!r} for {describe.size(instance)}.")
 
 
 @click.command()
@@ -188,7 +188,7 @@ def plot(source: str, saved: str | None, output: str | None, **reading: Any) -> 
     instance, result = read_both(source, saved, reading) if saved else (read(source, reading), None)
     with common.progress(f"drawing {path}"):
         mmssat.plot(instance, result, path)
-    say(f"Wrote {path}: a picture of {wording.size(instance)}.")
+    say(f"Wrote {path}: a picture of {describe.size(instance)}.")
 
 
 def _unused_name(source: str) -> str:

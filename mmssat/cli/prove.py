@@ -12,10 +12,10 @@ from mmssat.cli import common
 from mmssat.cli.check import list_claims, read_both
 from mmssat.cli.common import Clock, json_option, say, seed_option, time_limit_option
 from mmssat.cli.inputs import instance_argument, reading_options
+from mmssat.display import describe
 from mmssat.errors import InputError, Interrupted
 from mmssat.readers.jsontext import dumps
 from mmssat.readers.messages import reading as naming
-from mmssat.report import wording
 from mmssat.runtime.extras import require
 
 _VERDICTS = {"proved": "Proved", "unknown": "Unknown", "failed": "Refuted"}
@@ -75,7 +75,7 @@ def prove(
                 f"{_VERDICTS[proof.status]}: {proof.reason[:1].lower()}{proof.reason[1:]}",
                 bold=True,
             )
-            say(f"Read {wording.size(instance)}.")
+            say(f"Read {describe.size(instance)}.")
             say(f"Wrote {output}." if is_saved else "Nothing is written.")
             for status, title in (("false", "False:"), ("proved", "Proved:"), ("unknown", "Open:")):
                 list_claims(title, [_line(c) for c in proof.claims if c["status"] == status])

@@ -1,1 +1,5 @@
-"""Numbers, names and bare results as harmless text and HTML. Nothing here knows an instance."""
+"""What is said of an instance or a result: numbers, sentences and tables.
+
+The terminal, notebooks, pictures and pages all take their words from here. It lies below the
+results and the solvers, which use it too. Whatever is drawn is in `report`.
+"""

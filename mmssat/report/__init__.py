@@ -1,1 +1,1 @@
-"""Results for people: in sentences, in tables and in pictures."""
+"""Pictures and pages. They draw the goods, and take their words from `display`."""

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mmssat.report import wording
-from mmssat.report.answer import Answer, Holding
+from mmssat.display import words
+from mmssat.display.answer import Answer, Holding
 from mmssat.report.labels import lettering
 from mmssat.report.palette import BUNDLES, INK, Colours
 
@@ -39,7 +39,7 @@ def bars(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colou
         style = lettering(small, ha="right", va="center", fontweight=weight, transform=rows)
         axes.text(1, k + 0.33, text, **style)
         room = max(8, int((330 - small * len(text)) / size) - 3)
-        name = f"{k + 1}  {wording.name(holding.holder, room)}"
+        name = f"{k + 1}  {words.name(holding.holder, room)}"
         # The bundles of a split are called by their numbers already.
         name = name if answer.holdings else f"bundle {k + 1}"
         axes.text(0, k + 0.33, name, **lettering(size, va="center", transform=rows))
@@ -58,7 +58,7 @@ def profile(axes: Axes, answer: Answer, holdings: Sequence[Holding]) -> None:
         axes.stairs(lengths, fill=True, color=BUNDLES[1], orientation="horizontal")
     axes.axvline(1, color=INK, linewidth=1.2)
     axes.set(ylim=(max(1, len(lengths)), 0), yticks=[])
-    whose = wording.counted(len(lengths), "agent" if answer.holdings else "bundle")
+    whose = words.counted(len(lengths), "agent" if answer.holdings else "bundle")
     axes.set_title(f"{whose} with a positive {answer.target_name}", **lettering(9))
     axes.set_ylabel("worst off at the top", **lettering(9))
     axes.set_xlabel(_unit(answer, lengths), **lettering(9))

@@ -15,8 +15,8 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from mmssat.core.graph import Indices
+from mmssat.display import words
 from mmssat.instance import Instance
-from mmssat.report import wording
 from mmssat.report.labels import Sheet, lettering, reach
 from mmssat.report.layout import Points, polar
 from mmssat.report.palette import FAINT, INK, Colours
@@ -116,7 +116,7 @@ class Diagram:
         halo = [withStroke(linewidth=2.2, foreground="white")]
         style = lettering(size, ha="center", va="center", path_effects=halo, zorder=4)
         for v, good in enumerate(self.instance.goods):
-            text = wording.name(good, 16)
+            text = words.name(good, 16)
             half = reach(text, size)
             spots = self._name_spots(v, half)
             for spot in spots[self.sheet.fits(spots, half - 1)][:1]:
@@ -251,7 +251,7 @@ class Ring(Areas):
             across = "center" if abs(x) < 0.05 else "left" if x > 0 else "right"
             up = "center" if abs(y) < 0.5 else "bottom" if y > 0 else "top"
             x, y = self._on_paper(1.25 * np.array([x, y]))
-            self.axes.text(x, y, wording.name(good, 16), **lettering(size, ha=across, va=up))
+            self.axes.text(x, y, words.name(good, 16), **lettering(size, ha=across, va=up))
 
 
 class Map(Areas):

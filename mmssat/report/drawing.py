@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mmssat.core.graph import Indices
+from mmssat.display import words
 from mmssat.display.markup import Markup, tag
 from mmssat.instance import Instance
-from mmssat.report import wording
 from mmssat.report.layout import Points
 from mmssat.report.scene import MAX_NAMED_GOODS, Scene, scene_of
 
@@ -82,4 +82,4 @@ def _labels(
         yield tag("text", sign, x=points[v][0], y=points[v][1], class_="sign")
     for v, (x, y) in enumerate(points if is_named else ()):
         below = "0.9em" if radii[v] else "1.3em" if v in signs else None
-        yield tag("text", wording.name(instance.goods[v], 16), x=x, y=y + radii[v], dy=below)
+        yield tag("text", words.name(instance.goods[v], 16), x=x, y=y + radii[v], dy=below)

@@ -12,9 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mmssat.core.graph import owners
+from mmssat.display import describe, words
+from mmssat.display.answer import Answer, Holding, relative_values
 from mmssat.instance import Instance
-from mmssat.report import bars, palette, wording
-from mmssat.report.answer import Answer, Holding, relative_values
+from mmssat.report import bars, palette
 from mmssat.report.diagrams import DIAGRAMS, MARKERS, MAX_BADGES, Diagram
 from mmssat.report.labels import lettering
 from mmssat.report.palette import BUNDLES, INK, NOBODY, Colours
@@ -107,7 +108,7 @@ def of_instance(instance: Instance) -> Figure:
     names, common = list(instance.valuations), list(instance.rules.common)
     notes = ["Darker goods are worth more.", _left_out(len(names), "valuations")]
     picture = _Picture(
-        instance, wording.size(instance), [*notes, *wording.rules(instance)], 0, len(names)
+        instance, describe.size(instance), [*notes, *describe.rules(instance)], 0, len(names)
     )
     goods = np.setdiff1d(np.arange(instance.m), common)[: MAX_BADGES + 1].tolist()
     for diagram, name in zip(picture.small_diagrams(), names, strict=False):
@@ -120,8 +121,8 @@ def of_instance(instance: Instance) -> Figure:
         own = [v for agent, held in pins if instance.valuation_of(agent) == name for v in held]
         picture.mark(diagram, own, "pinned")
         row = instance.valuations[name]
-        diagram.badges([[v] for v in goods], [wording.brief(row[v]) for v in goods])
-        title = f"{wording.name(name, 24)}: up to {wording.brief(top)}"
+        diagram.badges([[v] for v in goods], [words.brief(row[v]) for v in goods])
+        title = f"{words.name(name, 24)}: up to {words.brief(top)}"
         diagram.axes.set_title(title, **lettering(10))
     shades = ScalarMappable(cmap=LinearSegmentedColormap.from_list("", palette.SHADES))
     place = picture.axes(WIDTH - 2.4, picture.height - _KEY, 1.8, 0.1)
@@ -133,7 +134,7 @@ def of_instance(instance: Instance) -> Figure:
 def of_answer(answer: Answer) -> Figure:
     """Draw the allocation beside its bars, and the agents' own splits where it falls short."""
     instance, main, names = answer.instance, answer.holdings, []
-    notes = [f"{wording.size(instance)}.", *wording.rules(instance), *answer.findings()]
+    notes = [f"{describe.size(instance)}.", *describe.rules(instance), *answer.findings()]
     if answer.task == "divide":  # its reason says what is proven, and what is not
         notes.insert(0, answer.reason)
     if answer.task != "allocate" and (answer.status == "none" or not main):
@@ -142,7 +143,7 @@ def of_answer(answer: Answer) -> Figure:
         name = names.pop()
         main = answer.split(name)
         found = " found" * answer.has_open_shares
-        whose = f"{wording.name(name, 24)}, whose share is {answer.targets[name]}"
+        whose = f"{words.name(name, 24)}, whose share is {answer.targets[name]}"
         notes.append(f"The best split{found} for {whose}.")
     if names:
         notes += ["A label in an agent's own split is a worth.", _left_out(len(names), "splits")]
@@ -160,7 +161,7 @@ def of_answer(answer: Answer) -> Figure:
         split = answer.split(name)
         picture.paint(diagram, split, palette.tints(colour_of[name]))
         diagram.badges([h.goods for h in split], [_label(instance, h) for h in split])
-        title = f"Own split of {wording.name(name, 20)}\nshare {answer.targets[name].briefly()}"
+        title = f"Own split of {words.name(name, 20)}\nshare {answer.targets[name].briefly()}"
         diagram.axes.set_title(title, pad=2, **lettering(10))
     return picture.finished()
 
@@ -186,8 +187,8 @@ def _pinned(instance: Instance) -> list[int]:
 
 
 def _label(instance: Instance, part: Holding) -> str:
-    meant = f" {wording.name(part.holder, 12)}" if instance.rules.entitlements else ""
-    return wording.brief(part.worth) + meant
+    meant = f" {words.name(part.holder, 12)}" if instance.rules.entitlements else ""
+    return words.brief(part.worth) + meant
 
 
 def _left_out(count: int, what: str) -> str:

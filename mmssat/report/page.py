@@ -16,10 +16,11 @@ from typing import Any, TypedDict
 import numpy as np
 
 from mmssat.core.graph import owners
+from mmssat.display import describe, words
+from mmssat.display.answer import Answer, Holding, relative_values
 from mmssat.display.markup import Markup, joined, tag
 from mmssat.instance import Instance
-from mmssat.report import drawing, palette, wording
-from mmssat.report.answer import Answer, Holding, relative_values
+from mmssat.report import drawing, palette
 
 # A page holds about this many values. Past that, it leaves the last valuations out.
 MAX_VALUES = 1_500_000
@@ -51,18 +52,18 @@ def as_html(instance: Instance, answer: Answer | None) -> str:
     data = {
         "goods": [_name(good) for good in instance.goods],
         "valuations": [_name(name) for name in names],
-        "values": [list(map(wording.number, instance.valuations[name])) for name in names],
+        "values": [list(map(words.number, instance.valuations[name])) for name in names],
         "owners": [[_name(h.holder), view_of.get(h.valuation, 0)] for h in holdings],
         "common": instance.rules.common,
         "pins": {v: _name(agent) for agent, held in instance.rules.pins.items() for v in held},
         "views": views,
     }
-    notes = [wording.agents(instance), *wording.rules(instance)]
+    notes = [describe.agents(instance), *describe.rules(instance)]
     if answer:
-        notes = [answer.reason, f"{wording.size(instance)}.", *notes, *answer.findings()]
+        notes = [answer.reason, f"{describe.size(instance)}.", *notes, *answer.findings()]
     if len(names) < len(instance.valuations):
         notes.append(f"This page has the values of the first {len(names):,} valuations only.")
-    title = answer.headline if answer else wording.size(instance)
+    title = answer.headline if answer else describe.size(instance)
     body = [
         tag("header", tag("h1", title), tag("p", " ".join(notes))),
         tag("main", _stage(instance, first), _side(instance, answer, first, view_of)),
@@ -82,7 +83,7 @@ def _json(data: Any) -> str:
 
 
 def _name(value: Any) -> str:
-    return wording.name(value, _NAME_WIDTH)
+    return words.name(value, _NAME_WIDTH)
 
 
 def _document(title: str, body: Sequence[Markup]) -> str:
@@ -122,7 +123,7 @@ def _own_view(instance: Instance, answer: Answer | None, name: str) -> View:
     parts, top = relative_values(instance, name)
     shade = np.array([math.ceil(part * _SHADES) for part in parts])
     shade[list(instance.rules.common)] = -1
-    note = f"Darker goods are worth more, up to {wording.number(top)}."
+    note = f"Darker goods are worth more, up to {words.number(top)}."
     if answer and answer.task != "allocate":
         note += f" Her share is {answer.targets[name]}; the result has no split for it."
     fills = list(map(palette.as_code, palette.shades(np.linspace(0, 1, _SHADES + 1))))
@@ -139,15 +140,15 @@ def _split_view(answer: Answer, name: str, split: Sequence[Holding]) -> View:
         else [1] * len(split)
     )
     least = min(range(len(split)), key=lambda k: Fraction(split[k].worth) / due[k])
-    worth = wording.number(split[least].worth)
-    note = f"The least of these {wording.counted(len(split), 'bundle')} is worth {worth} to her."
+    worth = words.number(split[least].worth)
+    note = f"The least of these {words.counted(len(split), 'bundle')} is worth {worth} to her."
     if parts:
         own = parts.get(name, 1)
         note = (
             f"The bundle {_name(split[least].holder)} is the least for its entitlement: {worth} "
-            f"for {wording.number(due[least])}. At that rate, her own entitlement of "
-            f"{wording.number(own)} comes to "
-            f"{wording.number(own * Fraction(split[least].worth) / due[least])}."
+            f"for {words.number(due[least])}. At that rate, her own entitlement of "
+            f"{words.number(own)} comes to "
+            f"{words.number(own * Fraction(split[least].worth) / due[least])}."
         )
     if share.lower == share.upper:
         title = f"{_name(name)}: her own best split"
@@ -159,7 +160,7 @@ def _split_view(answer: Answer, name: str, split: Sequence[Holding]) -> View:
     view["rows"] = [
         [
             _name(part.holder),
-            wording.number(part.worth),
+            words.number(part.worth),
             _goods(instance, part),
             "least" * (k == least),
         ]
@@ -171,8 +172,8 @@ def _split_view(answer: Answer, name: str, split: Sequence[Holding]) -> View:
 def _goods(instance: Instance, holding: Holding) -> str:
     most = 24 if instance.m <= 48 else 6
     if len(holding.goods) > most:
-        return wording.counted(len(holding.goods), "good")
-    return wording.bundle([instance.goods[v] for v in holding.goods], most)
+        return words.counted(len(holding.goods), "good")
+    return words.bundle([instance.goods[v] for v in holding.goods], most)
 
 
 def _stage(instance: Instance, view: View) -> Markup:
@@ -240,7 +241,7 @@ def _rows(
 
     if answer is None:
         yield from (
-            tag("tr", agent(wording.group(*item), item[0])) for item in instance.counts.items()
+            tag("tr", agent(describe.group(*item), item[0])) for item in instance.counts.items()
         )
         return
     for k, holding in enumerate(answer.holdings):
@@ -251,7 +252,7 @@ def _rows(
                 tag("td", str(target)),
                 tag(
                     "td",
-                    wording.number(holding.worth),
+                    words.number(holding.worth),
                     class_="short" if holding.worth < target.lower else None,
                 ),
                 tag("td", _goods(instance, holding)),
@@ -261,5 +262,5 @@ def _rows(
     for name, count in answer.unlisted().items():
         texts = [str(answer.targets[name])] + ["0", "(nothing)"] * bool(answer.holdings)
         yield tag(
-            "tr", agent(wording.group(name, count), name), *(tag("td", text) for text in texts)
+            "tr", agent(describe.group(name, count), name), *(tag("td", text) for text in texts)
         )

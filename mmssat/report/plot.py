@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mmssat.checking import verify
+from mmssat.display.answer import Answer
 from mmssat.errors import InputError, InputWarning, quote
 from mmssat.instance import Instance
-from mmssat.report.answer import Answer
 from mmssat.results import Result
 from mmssat.runtime.files import PathLike, replacing, write_atomically
 from mmssat.runtime.plotting import default_settings, require_matplotlib

@@ -1,34 +1,10 @@
-"""An instance in words. Reports take the words for numbers and names from here too."""
-
-from __future__ import annotations
+"""An instance in sentences."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from mmssat.core.graph import pieces
-from mmssat.display.words import (
-    bound,
-    brief,
-    bundle,
-    counted,
-    fraction,
-    gap,
-    interval,
-    name,
-    number,
-    plain,
-    ratio,
-    ratio_bounds,
-    series,
-)
-
-if TYPE_CHECKING:
-    from mmssat.instance import Instance
-
-__all__ = [
-    "agents", "bound", "brief", "bundle", "counted", "fraction", "gap", "goods", "group",
-    "interval", "name", "number", "plain", "ratio", "ratio_bounds", "rules", "series", "size",
-]  # fmt: skip
+from mmssat.display.words import counted, name, number, series
+from mmssat.instance import Instance
 
 _GRAPHS = {"unicyclic": "a unicyclic graph", "complete": "a complete graph"}
 

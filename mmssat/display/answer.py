@@ -1,17 +1,15 @@
 """A stored result as a report needs it: a verdict, and who holds what against which target."""
 
-import itertools
+import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from mmssat.checking.definitions import dealt
 from mmssat.core.exact import Number, exact
+from mmssat.display import describe, words
 from mmssat.instance import Instance
-from mmssat.report import wording
-from mmssat.results import MAX_RESULT_DIGITS
 
 _VERDICTS = {
     ("decide", "exists"): "An MMS allocation exists",
@@ -48,16 +46,16 @@ class Target:
     upper: Number
 
     def __str__(self) -> str:
-        return wording.interval(self.lower, self.upper)
+        return words.interval(self.lower, self.upper)
 
     def briefly(self) -> str:
         """Write it for a picture."""
-        return " to ".join(map(wording.brief, dict.fromkeys([self.lower, self.upper])))
+        return " to ".join(map(words.brief, dict.fromkeys([self.lower, self.upper])))
 
     def compared(self, worth: Number) -> str:
         """Write a worth beside it, with a sign only where the bounds prove one."""
         sign = "≥" if worth >= self.upper else "<" if worth < self.lower else "vs"
-        return f"{wording.brief(worth)} {sign} {self.briefly()}"
+        return f"{words.brief(worth)} {sign} {self.briefly()}"
 
     def reached(self, worth: Number) -> Fraction | None:
         """Return the ratio that a worth provably reaches, unless the target is 0."""
@@ -102,19 +100,22 @@ class Answer:
         return any(target.lower < target.upper for target in self.targets.values())
 
     def split(self, valuation: str) -> list[Holding]:
-        """Return the bundles of a valuation's own best split, if the result has it."""
-        bundles = None if self.task == "allocate" else self.result["shares"][valuation].get("split")
-        split = dealt(self.instance, valuation, list(map(self._places, bundles or ())))
-        parts = zip(self._parts(), split, strict=False)
-        return [self._holding(part, valuation, places) for part, places in parts]
+        """Return the bundles of a valuation's own best split, if the result has it.
 
-    def _parts(self) -> Iterator[str]:
-        """Name the bundles of a split. Under entitlements, each is meant for an agent."""
-        instance = self.instance
-        if not instance.rules.entitlements:
-            return (f"bundle {k}" for k in itertools.count(1))
-        copies = ((name, k) for name, count in instance.counts.items() for k in range(count))
-        return (f"for {instance.agent_name(*copy)}" for copy in copies)
+        Under entitlements each is meant for an agent: the richer for her who is due more.
+        """
+        instance, entitlements = self.instance, self.instance.rules.entitlements
+        bundles = None if self.task == "allocate" else self.result["shares"][valuation].get("split")
+        split = [
+            self._holding(f"bundle {k}", valuation, self._places(goods))
+            for k, goods in enumerate(bundles or (), 1)
+        ]
+        if not (entitlements and split):
+            return split
+        agents = [(name, k) for name, count in instance.counts.items() for k in range(count)]
+        by_due = sorted(agents, key=lambda agent: entitlements.get(agent[0], 1))
+        dealt = dict(zip(by_due, sorted(split, key=lambda bundle: bundle.worth), strict=True))
+        return [replace(dealt[who], holder=f"for {instance.agent_name(*who)}") for who in agents]
 
     def _places(self, goods: Sequence[Any]) -> list[int]:
         return self.instance.names.indices(goods, "a bundle")
@@ -132,10 +133,10 @@ class Answer:
         if (self.task, self.status) in _VERDICTS:
             return _VERDICTS[self.task, self.status]
         if self.task == "approximate":
-            return f"The guarantee is {wording.ratio(_number(self.result['guarantee']))}"
+            return f"The guarantee is {words.ratio(_number(self.result['guarantee']))}"
         if self.result.get("ratio") is None:
             return "Any allocation will do" if self.holdings else "The best ratio is unknown"
-        return f"The best ratio is {wording.ratio_bounds(*self._ratio_bounds())}"
+        return f"The best ratio is {words.ratio_bounds(*self._ratio_bounds())}"
 
     def _ratio_bounds(self) -> tuple[Number, Number]:
         return _number(self.result["ratio"]["lower"]), _number(self.result["ratio"]["upper"])
@@ -150,7 +151,7 @@ class Answer:
     @property
     def reason(self) -> str:
         """The result's own reason."""
-        return wording.plain(str(self.result.get("reason", "")))
+        return words.plain(str(self.result.get("reason", "")))
 
     @property
     def sentence(self) -> str:
@@ -165,7 +166,7 @@ class Answer:
         elif self.task == "approximate" and self.result.get("achieved") is not None:
             which, ratio = "This allocation", self.result["achieved"]
         elif self.task == "divide":
-            cuts = f"cuts {wording.counted(int(_number(self.result['cut_edges'])), 'edge')}"
+            cuts = f"cuts {words.counted(int(_number(self.result['cut_edges'])), 'edge')}"
             if self.result.get("ratio") is None:
                 return f"Every share is 0. The division {cuts}."
             return f"It gives every agent {_part(_number(self.result['ratio']))}, and {cuts}."
@@ -179,11 +180,11 @@ class Answer:
             yield self.reach
         if self.task == "shares" and self.has_open_shares:
             widest = min((t for t in self.targets.values() if t.upper), key=_closeness)
-            yield f"The widest gap is {wording.gap(widest.lower, widest.upper)}."
+            yield f"The widest gap is {words.gap(widest.lower, widest.upper)}."
         elif self.task == "ratio" and self.status != "optimal" and self.result.get("ratio"):
-            yield f"The gap is {wording.gap(*self._ratio_bounds())}."
+            yield f"The gap is {words.gap(*self._ratio_bounds())}."
         if self.unallocated:
-            yield f"Unallocated: {wording.goods(self.instance, self.unallocated)}."
+            yield f"Unallocated: {describe.goods(self.instance, self.unallocated)}."
 
 
 def _closeness(target: Target) -> Fraction:
@@ -193,7 +194,7 @@ def _closeness(target: Target) -> Fraction:
 def _part(ratio: Number) -> str:
     if ratio == 1:
         return "at least her share"
-    return f"at least {wording.bound(ratio)} {'of' if ratio < 1 else 'times'} her share"
+    return f"at least {words.bound(ratio)} {'of' if ratio < 1 else 'times'} her share"
 
 
 def relative_values(instance: Instance, valuation: str) -> tuple[list[float], Number]:
@@ -215,4 +216,4 @@ def targets_of(result: Mapping[str, Any]) -> dict[str, Target]:
 
 
 def _number(value: Any) -> Number:
-    return exact(value, "result", MAX_RESULT_DIGITS)
+    return exact(value, "result", max_digits=sys.maxsize)

@@ -1,7 +1,7 @@
 """What a report makes of a stored result."""
 
 import mmssat
-from mmssat.report.answer import Answer
+from mmssat.display.answer import Answer
 
 
 def test_a_division_is_called_fair_only_if_everyone_gets_her_share():

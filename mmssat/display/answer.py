@@ -50,12 +50,12 @@ class Target:
 
     def briefly(self) -> str:
         """Write it for a picture."""
-        return " to ".join(map(words.brief, dict.fromkeys([self.lower, self.upper])))
+        return " to ".join(map(words.rounded, dict.fromkeys([self.lower, self.upper])))
 
     def compared(self, worth: Number) -> str:
         """Write a worth beside it, with a sign only where the bounds prove one."""
         sign = "≥" if worth >= self.upper else "<" if worth < self.lower else "vs"
-        return f"{words.brief(worth)} {sign} {self.briefly()}"
+        return f"{words.rounded(worth)} {sign} {self.briefly()}"
 
     def reached(self, worth: Number) -> Fraction | None:
         """Return the ratio that a worth provably reaches, unless the target is 0."""

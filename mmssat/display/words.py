@@ -1,6 +1,6 @@
 """Numbers and users' names as short, harmless text."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from decimal import (
     MAX_EMAX,
     MIN_EMIN,
@@ -12,12 +12,16 @@ from decimal import (
     Inexact,
 )
 from fractions import Fraction
+from itertools import pairwise
 
 from mmssat.core.exact import Number, as_text
 from mmssat.core.names import stored_name
 
-# Longer numbers are rounded for display, and marked so.
+# Longer numbers are rounded even where they should be exact, and marked so.
 MAX_EXACT_DIGITS = 20
+# People get this many digits, and more only to tell a worth from a share.
+DIGITS, _MOST_DIGITS = 5, 40
+_SCIENTIFIC = 10**15
 # Spaces and joiners that ordinary writing needs, though Python calls them unprintable.
 _HARMLESS = "\u00a0\u202f\u3000\u200c\u200d"
 
@@ -52,7 +56,7 @@ def fraction(value: Number) -> str:
 
 
 def number(value: Number) -> str:
-    """Write a worth as people gave it: as a decimal where a short one is exact.
+    """Write a worth exactly, for a claim or a fault: as a decimal where a short one will do.
 
     >>> number(Fraction(3, 4)), number(Fraction(2, 3))
     ('0.75', '2/3')
@@ -61,10 +65,39 @@ def number(value: Number) -> str:
     return f"{decimal:f}" if is_exact and abs(decimal.adjusted()) < 20 else fraction(value)
 
 
-def brief(value: Number) -> str:
-    """Write a worth for a picture, where there is room for six digits or so."""
-    text = number(value)
-    return text if len(text) <= 8 else f"~{_quotient(value, 6)[0]:g}"
+def rounded(value: Number, digits: int = DIGITS) -> str:
+    """Write a worth for people: to the cent or to five digits, whichever says more.
+
+    >>> rounded(1234567), rounded(Fraction(516415492, 10**4)), rounded(Fraction(1, 3))
+    ('1,234,567', '~51,641.55', '1/3')
+    """
+    if value.denominator == 1 and value < _SCIENTIFIC:
+        return f"{value.numerator:,}"
+    decimal, is_exact = _nearest(value, digits)
+    if not is_exact and value.denominator < 20 and value.numerator < 100:
+        return as_text(value)
+    return f"{'' if is_exact else '~'}{decimal:,g}"
+
+
+def digits_apart(marks: Collection[Number], values: Iterable[Number] = ()) -> int:
+    """Return the `digits` at which no value or mark is `rounded` to a mark that it differs from.
+
+    Rounding keeps the order, so with these digits for all of them no miss looks like a hit.
+
+    >>> worth = Fraction(999_999, 10**4)
+    >>> rounded(worth), rounded(worth, digits_apart([100], [worth]))
+    ('~100.00', '99.9999')
+    """
+    pairs = [(a, b) for a, b in pairwise(sorted({*marks, *values})) if a in marks or b in marks]
+    for digits in range(DIGITS, _MOST_DIGITS):
+        if all(_nearest(a, digits)[0] != _nearest(b, digits)[0] for a, b in pairs):
+            return digits
+    return _MOST_DIGITS
+
+
+def _nearest(value: Number, digits: int) -> tuple[Decimal, bool]:
+    whole = len(str(int(value))) if 1 <= value < _SCIENTIFIC else 0
+    return _quotient(value, max(digits, whole + 2 + digits - DIGITS))
 
 
 def ratio(value: Number) -> str:
@@ -93,19 +126,29 @@ def ratio_bounds(lower: Number, upper: Number) -> str:
     )
 
 
+def percent(part: Number, rounding: str = ROUND_HALF_EVEN, digits: int = DIGITS) -> str:
+    """Write a part as a percentage. Round down what must be reached, and up what is limited.
+
+    >>> percent(Fraction(1, 2)), percent(Fraction(999_999, 10**6), ROUND_DOWN)
+    ('50%', '99.999%')
+    """
+    decimal = _quotient(100 * part, digits, rounding)[0]
+    return f"{decimal:,f}%" if -7 < decimal.adjusted() < 9 else f"{decimal:g}%"
+
+
 def gap(lower: Number, upper: Number) -> str:
     """Write how far a lower bound is below the upper one, as a percentage that is rounded up.
 
     >>> gap(662_516, 664_722), gap(0, 3), gap(0, 0)
     ('0.34%', '100%', '0%')
     """
-    percent = _quotient(100 * Fraction(upper - lower) / (upper or 1), 2, ROUND_UP)[0]
-    return f"{percent:f}%" if percent.adjusted() > -7 else f"{percent:g}%"
+    return percent(Fraction(upper - lower) / (upper or 1), ROUND_UP, 2)
 
 
-def interval(lower: Number, upper: Number) -> str:
+def interval(lower: Number, upper: Number, digits: int | None = None) -> str:
     """Write a share, or its proven bounds."""
-    return number(lower) if lower == upper else f"{number(lower)} to {number(upper)}"
+    digits = digits or digits_apart([lower, upper])
+    return " to ".join(rounded(bound, digits) for bound in dict.fromkeys([lower, upper]))
 
 
 def counted(count: int, noun: str) -> str:

@@ -121,8 +121,8 @@ def of_instance(instance: Instance) -> Figure:
         own = [v for agent, held in pins if instance.valuation_of(agent) == name for v in held]
         picture.mark(diagram, own, "pinned")
         row = instance.valuations[name]
-        diagram.badges([[v] for v in goods], [words.brief(row[v]) for v in goods])
-        title = f"{words.name(name, 24)}: up to {words.brief(top)}"
+        diagram.badges([[v] for v in goods], [words.rounded(row[v]) for v in goods])
+        title = f"{words.name(name, 24)}: up to {words.rounded(top)}"
         diagram.axes.set_title(title, **lettering(10))
     shades = ScalarMappable(cmap=LinearSegmentedColormap.from_list("", palette.SHADES))
     place = picture.axes(WIDTH - 2.4, picture.height - _KEY, 1.8, 0.1)
@@ -188,7 +188,7 @@ def _pinned(instance: Instance) -> list[int]:
 
 def _label(instance: Instance, part: Holding) -> str:
     meant = f" {words.name(part.holder, 12)}" if instance.rules.entitlements else ""
-    return words.brief(part.worth) + meant
+    return words.rounded(part.worth) + meant
 
 
 def _left_out(count: int, what: str) -> str:

@@ -86,7 +86,7 @@ def test_huge_counts_are_not_expanded(run, write, command):
 
 def test_huge_numbers_are_rounded_and_marked(run, write):
     name = write({"A": ["1e5000", "3e5000"], "B": ["1/" + "7" * 50, 1]})
-    assert "~1.00000000e+5000" in run("decide", name).stdout
+    assert "1.0000e+5000" in run("decide", name).stdout
     assert "1" + "0" * 5000 in run("decide", name, "--json").stdout
 
 

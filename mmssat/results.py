@@ -1,12 +1,13 @@
 """What the solving functions return, and its stored form (docs/formats.md)."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import InitVar, dataclass, field, fields, is_dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, NoReturn
 
 from mmssat.core.exact import Number, as_json
 from mmssat.core.names import stored_name
+from mmssat.instance import Instance
 
 FORMAT = 1
 # A share's denominator is a common multiple of many, so it may be far longer than any input.
@@ -56,6 +57,11 @@ class Result:
     statistics: Mapping[str, int] = field(default_factory=dict)
     fingerprint: str | None = None
     read_with: Mapping[str, Any] | None = None
+    # Kept so that a notebook can show worths. It is no field, so it is never stored or compared.
+    for_instance: InitVar[Instance | None] = None
+
+    def __post_init__(self, for_instance: Instance | None) -> None:
+        object.__setattr__(self, "for_instance", for_instance)
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a result has no truth value, since it may be 'unknown': test its .status")

@@ -99,6 +99,7 @@ class State:
             "statistics": dict(self.budget.statistics),
             "fingerprint": self.fingerprint,
             "read_with": self.scaled.instance.read_with,
+            "for_instance": self.scaled.instance,
         }
 
     def settle(self, status: str, method: str, reason: str, bundles: Bundles | None = None) -> None:

@@ -24,6 +24,7 @@ from .results import DivideResult as DivideResult
 from .results import Ratio as Ratio
 from .results import RatioResult as RatioResult
 from .results import Result as Result
+from .results import ScoreResult as ScoreResult
 from .results import Share as Share
 from .results import SharesResult as SharesResult
 from .tasks.allocate import allocate as allocate

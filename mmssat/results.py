@@ -119,14 +119,39 @@ class RatioResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class DivideResult(Result):
-    """From `divide`: `optimal`, `feasible` or `unknown`. `ratio` is None where every share is 0."""
+    """From `divide`: `optimal`, `feasible` or `unknown`. `ratio` is None where every share is 0.
+
+    `plan` is the plan that it stays near, if any, and `moved` counts the goods that change hands.
+    """
 
     task = "divide"
     shares: Mapping[str, Share]
     prefer: str
     at_least: Number = 1
+    within: Number | None = None
     ratio: Number | None
+    deviation: Number | None = None
     cut_edges: int
+    moved: int | None = None
+    allocation: Allocation
+    unallocated: Bundle = ()
+    plan: Allocation | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoreResult(Result):
+    """From `score`: `meets`, `misses`, `invalid` or `unknown`. `allocation` is the plan.
+
+    In each pair of `envy`, the first agent envies the second.
+    """
+
+    task = "score"
+    shares: Mapping[str, Share]
+    ratio: Number | None
+    deviation: Number
+    cut_edges: int
+    envy: tuple[tuple[str, str], ...]
+    ef1: bool
     allocation: Allocation
     unallocated: Bundle = ()
 
@@ -150,7 +175,7 @@ def _stored_fields(record: Any) -> dict[str, Any]:
 def _stored(name: str, value: Any) -> Any:
     if value is None:
         return None
-    if name == "allocation":
+    if name in ("allocation", "plan"):
         return {agent: list(map(stored_name, bundle)) for agent, bundle in value.items()}
     if name == "unallocated":
         return list(map(stored_name, value))

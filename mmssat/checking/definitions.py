@@ -1,13 +1,14 @@
-"""The definitions of a split and an allocation, as checks. No solver is involved."""
+"""The definitions of a split, an allocation and their measures. No solver is involved."""
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mmssat.core.exact import Number
+from mmssat.core.exact import Number, simplest
 from mmssat.core.graph import Graph, Indices, owners, piece_labels
 from mmssat.display import words
 from mmssat.errors import quote
@@ -15,6 +16,10 @@ from mmssat.instance import Instance
 
 # Bundles of goods by their places in `instance.goods`.
 Places = Sequence[Sequence[int]]
+# The same by agent. Whoever is not listed has nothing.
+Held = Mapping[str, Sequence[int]]
+
+_MOST_WITHOUT = 1000
 
 
 class Fault(Exception):
@@ -109,29 +114,23 @@ def check_split(instance: Instance, name: str, split: Places, lower: Number, upp
         raise Fault(f"every bundle is worth more than the upper bound {words.number(upper)}")
 
 
-def cut_edges(instance: Instance, bundles: Places) -> int:
-    """Count the edges between different bundles."""
-    if instance.topology.is_complete:
-        sizes = list(map(len, bundles))
-        return (sum(sizes) ** 2 - sum(size**2 for size in sizes)) // 2
-    a, b = owners(instance.m, bundles)[instance.topology.ends].T
-    return int(((a != b) & (a >= 0) & (b >= 0)).sum())
+def held(instance: Instance, allocation: Mapping[str, Iterable[Hashable]]) -> dict[str, list[int]]:
+    """Return the bundles of an allocation or a plan by the places of their goods."""
+    return {agent: instance.names.indices(goods, "a bundle") for agent, goods in allocation.items()}
 
 
-def least_worths(instance: Instance, allocation: Mapping[str, Sequence[int]]) -> dict[str, Number]:
-    """Check an allocation, and return the least that an agent of each valuation gets."""
+def check_allocation(instance: Instance, allocation: Held) -> None:
+    """Check the partition and the pins."""
     check_partition(instance, list(allocation.values()))
     for agent, pins in instance.rules.pins.items():
         for v in sorted(set(pins).difference(allocation.get(agent, ()))):
             raise Fault(f"{quote(agent)} lacks {quote(instance.goods[v])}, which is pinned to her")
-    worths: dict[str, list[Number]] = {name: [] for name in instance.valuations}
-    for agent, bundle in allocation.items():
-        name = instance.valuation_of(agent)
-        worths[name].append(sum(map(instance.valuations[name].__getitem__, bundle)))
-    return {
-        name: min(values) if len(values) == instance.counts[name] else 0
-        for name, values in worths.items()
-    }
+
+
+def least_worths(instance: Instance, allocation: Held) -> dict[str, Number]:
+    """Check an allocation, and return the least that an agent of each valuation gets."""
+    check_allocation(instance, allocation)
+    return {name: min(values) for name, values in worths(instance, allocation).items()}
 
 
 def check_needs(worths: Mapping[str, Number], needs: Mapping[str, Number]) -> None:
@@ -141,3 +140,98 @@ def check_needs(worths: Mapping[str, Number], needs: Mapping[str, Number]) -> No
             raise Fault(
                 f"{quote(name)} gets {words.number(worth)}, less than {words.number(needs[name])}"
             )
+
+
+# The measures hold for any plan, valid or not. Common goods count in none of them.
+
+
+def _divided(instance: Instance, bundles: Iterable[Sequence[int]]) -> Places:
+    common = set(instance.rules.common)
+    return [[v for v in bundle if v not in common] if common else bundle for bundle in bundles]
+
+
+def worths(instance: Instance, allocation: Held) -> dict[str, list[Number]]:
+    """Return what the agents of each valuation get. One 0 stands for all who are not listed."""
+    found: dict[str, list[Number]] = {name: [] for name in instance.valuations}
+    for agent, bundle in zip(allocation, _divided(instance, allocation.values()), strict=True):
+        name = instance.valuation_of(agent)
+        found[name].append(sum(map(instance.valuations[name].__getitem__, bundle)))
+    return {name: got + [0] * (len(got) < instance.counts[name]) for name, got in found.items()}
+
+
+def proportional_shares(instance: Instance) -> dict[str, Fraction]:
+    """Return what all the goods are worth, times an agent's part of all the entitlements."""
+    rules, counts = instance.rules, instance.counts
+    whole = sum(rules.entitlements.get(name, 1) * counts[name] for name in counts)
+    return {
+        name: Fraction(sum(row) - sum(row[v] for v in rules.common), whole)
+        * rules.entitlements.get(name, 1)
+        for name, row in instance.valuations.items()
+    }
+
+
+def deviation(instance: Instance, allocation: Held) -> Number:
+    """Return the largest |worth / proportional share − 1|, or 0 if nobody values anything.
+
+    >>> deviation(Instance("path", {"Ann": [2, 1, 1], "Ben": [0, 0, 0]}), {"Ann": [0, 1]})
+    Fraction(1, 2)
+    """
+    got = worths(instance, allocation)
+    shares = ((name, share) for name, share in proportional_shares(instance).items() if share)
+    return simplest(
+        max((abs(w / share - 1) for name, share in shares for w in got[name]), default=0)
+    )
+
+
+def cut_edges(instance: Instance, bundles: Iterable[Sequence[int]]) -> int:
+    """Count the edges between different bundles."""
+    divided = _divided(instance, bundles)
+    if instance.topology.is_complete:
+        sizes = list(map(len, divided))
+        return (sum(sizes) ** 2 - sum(size**2 for size in sizes)) // 2
+    a, b = owners(instance.m, divided)[instance.topology.ends].T
+    return int(((a != b) & (a >= 0) & (b >= 0)).sum())
+
+
+def moved(plan: Held, allocation: Held) -> int:
+    """Count the goods that go to an agent who does not have them in the plan."""
+    return sum(
+        len(set(goods).difference(plan.get(agent, ()))) for agent, goods in allocation.items()
+    )
+
+
+def envy(instance: Instance, allocation: Held, up_to_one: bool = False) -> list[tuple[str, str]]:
+    """Return the pairs (i, j) with uᵢ(Xⱼ)/wⱼ > uᵢ(Xᵢ)/wᵢ, where w are the entitlements.
+
+    With `up_to_one`, Xⱼ first loses the good that i values most. EF1 means that no pair is left.
+
+    >>> instance = Instance("path", {"Ann": [1, 2, 1], "Ben": [0, 1, 1]})
+    >>> plan = {"Ann": [0], "Ben": [1, 2]}
+    >>> envy(instance, plan), envy(instance, plan, up_to_one=True)
+    ([('Ann', 'Ben')], [])
+    """
+    bundles = dict(zip(allocation, _divided(instance, allocation.values()), strict=True))
+    due = [instance.rules.entitlements.get(instance.valuation_of(j), 1) for j in bundles]
+    holders, pairs = list(bundles), list[tuple[str, str]]()
+    for name, row in instance.valuations.items():
+        values = ([row[v] for v in bundle] for bundle in bundles.values())
+        seen = [
+            Fraction(sum(goods) - (max(goods, default=0) if up_to_one else 0), w)
+            for goods, w in zip(values, due, strict=True)
+        ]
+        ascending = sorted(range(len(seen)), key=seen.__getitem__)
+        for i in agents_of(instance, name, allocation):
+            own = sum(map(row.__getitem__, bundles.get(i, ())))
+            own = Fraction(own, instance.rules.entitlements.get(name, 1))
+            envied = ascending[bisect_right(ascending, own, key=seen.__getitem__) :]
+            pairs += [(i, holders[j]) for j in sorted(envied)]
+    return pairs
+
+
+def agents_of(instance: Instance, name: str, allocation: Held) -> list[str]:
+    """List a valuation's agents. Of those without a bundle, who may be countless, at most 1,000."""
+    agents = (instance.agent_name(name, copy) for copy in range(instance.counts[name]))
+    if instance.counts[name] <= _MOST_WITHOUT:
+        return list(agents)
+    listed = [agent for agent in allocation if instance.valuation_of(agent) == name]
+    return listed + list(islice((a for a in agents if a not in allocation), _MOST_WITHOUT))

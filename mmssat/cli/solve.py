@@ -46,6 +46,19 @@ share_method_option = click.option(
 _gap_option = click.option(
     "--gap", metavar="PART", help="Stop once the bounds are this close, as in 0.1% or 0.001."
 )
+plan_options = options(
+    click.option(
+        "--plan",
+        type=click.Path(readable=False),
+        metavar="FILE",
+        help="An allocation of yours: a saved result, or a table or map with a column 'agent'.",
+    ),
+    click.option(
+        "--plan-column",
+        metavar="NAME",
+        help="The column that holds the plan: in --plan, or without that in INSTANCE.",
+    ),
+)
 answer_options = options(
     budget_options,
     json_option,
@@ -148,7 +161,7 @@ def answer(
     clock = Clock(time_limit)
     for path in (output, plot):
         if path is not None:
-            check_target(path, source, graph=reading["graph"])
+            check_target(path, source, keywords.get("plan") or source, graph=reading["graph"])
     if plot is not None:
         check_picture(plot)
     try:

@@ -32,6 +32,18 @@ def slices(first: int = 4_000, longest: int = 150_000) -> Iterator[int]:
         first = min(2 * first, longest)
 
 
+def rounds(budget: Budget, longest: float = math.inf) -> Iterator[float]:
+    """Yield the seconds of each round of a task that takes turns among questions.
+
+    They grow by half, so that easy questions end early and hard ones are seldom interrupted.
+    """
+    seconds = _SOLO
+    while True:
+        budget.check()
+        yield seconds
+        seconds = min(1.5 * seconds, longest)
+
+
 def finish(job: Job[T], budget: Budget) -> T:
     """Run one job to its end, and return its answer."""
     while True:

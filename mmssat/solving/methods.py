@@ -11,7 +11,7 @@ from mmssat.encodings import cut, flow, solver
 from mmssat.encodings.sat import method as sat
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.polynomial import few_goods, fixed_types, shares, trees
-from mmssat.runtime.budget import Budget
+from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import finish
 from mmssat.search import brute
 from mmssat.search.bisection import bisect, in_one_slice
@@ -39,7 +39,7 @@ class Method:
         return self.module.obstacle(problem) if self.module else None
 
     def close(self, bounds: Bounds, budget: Budget) -> None:
-        """Close the bounds."""
+        """Close the bounds, or raise `OutOfTime`."""
         if bounds.closed:
             return
         polynomial = self.name == "auto" and shares.applies(bounds.problem.graph)
@@ -50,6 +50,8 @@ class Method:
         else:
             rows = [row for row in strategy.TABLE if self.name in ("auto", row.method)]
             strategy.schedule(bounds, budget, rows).run()
+        if not bounds.closed:  # open bounds must never be read as a refutation
+            raise OutOfTime("every search gave up")
 
     def allocate(self, problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
         """Return disjoint bundles that meet positive needs, or None if there are none."""

@@ -13,12 +13,13 @@ from mmssat.errors import InputError
 from mmssat.instance import Instance
 from mmssat.results import Ratio, RatioResult
 from mmssat.runtime.budget import Budget, OutOfTime, Progress
+from mmssat.runtime.scheduler import rounds
 from mmssat.solving import strategy
 from mmssat.solving.scaled import Scaled
 from mmssat.solving.state import State
 
-# The seconds of the first and of the longest round of `_side_by_side`.
-_FIRST_ROUND, _LONGEST_ROUND = 0.004, 0.5
+# Longer rounds would go on dividing the time by gaps that have changed.
+_LONGEST_ROUND = 0.5
 # While both are open, the shares and the ratio each get at least this part of a round.
 _LEAST_PART = 0.15
 
@@ -77,10 +78,9 @@ def _shares_first(state: State, every: list[Bounds]) -> None:
 
 def _side_by_side(state: State, every: list[Bounds]) -> None:
     """Give the shares and the ratio time by what each adds to the gap."""
-    seconds, shares = _FIRST_ROUND, list(dict.fromkeys(state.scaled.bounds))
+    shares = list(dict.fromkeys(state.scaled.bounds))
     search = strategy.schedule(bounds := _aim_anew(state, every), state.budget)
-    while True:
-        state.budget.check()
+    for seconds in rounds(state.budget, _LONGEST_ROUND):
         share_gap = max(share.gap for share in shares)
         part = float(share_gap / (share_gap + bounds.gap)) if share_gap else 0
         part = min(max(part, _LEAST_PART), 1 - _LEAST_PART) if share_gap and bounds.gap else part
@@ -93,7 +93,6 @@ def _side_by_side(state: State, every: list[Bounds]) -> None:
         search.run((1 - part) * seconds)
         if _progress(state, bounds) <= state.gap and (state.gap or state.lowers == state.uppers):
             return
-        seconds = min(1.5 * seconds, _LONGEST_ROUND)
 
 
 def _aim_anew(state: State, every: list[Bounds]) -> Bounds:

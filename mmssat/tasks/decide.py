@@ -9,16 +9,14 @@ from mmssat.core.problem import holders, meet, with_inactive, worth
 from mmssat.instance import Instance
 from mmssat.polynomial import alike
 from mmssat.results import BestFound, DecideResult
-from mmssat.runtime.budget import Budget, Progress
-from mmssat.runtime.scheduler import Scheduler, finish
+from mmssat.runtime.budget import Budget, OutOfTime, Progress
+from mmssat.runtime.scheduler import Scheduler, finish, rounds
 from mmssat.solving import greedy, strategy
 from mmssat.solving.methods import METHODS, summary
 from mmssat.solving.scaled import Scaled
 from mmssat.solving.state import State
 from mmssat.solving.tidy import tidy
 
-# The seconds of the first round of `_bounds_first`. Each round has a half more.
-_FIRST_ROUND = 0.004
 # Shares that the verdict does not need are closed on small graphs if a moment can do it. On
 # others they get a cheap lower bound, unless the splits would list too many goods in all.
 _SMALL, _MOMENT, _SHOWN_GOODS = 30, 0.06, 100_000
@@ -102,7 +100,7 @@ def _shares_first(state: State) -> tuple[str, Bundles | None]:
 
 def _bounds_first(state: State) -> tuple[str, Bundles | None]:
     """Meeting the upper bounds proves `exists`, and failing the lower bounds proves `none`."""
-    budget, seconds = state.budget, _FIRST_ROUND
+    budget = state.budget
     budget.report("looking for an allocation that meets the upper bounds on the shares")
     if bundles := meet(state.problem, state.uppers, greedy.allocate, budget):
         return "greedy", bundles
@@ -111,7 +109,7 @@ def _bounds_first(state: State) -> tuple[str, Bundles | None]:
     def question(*needs: int) -> tuple[Bounds, Scheduler]:
         return (bounds := state.bounds_at(needs)), strategy.schedule(bounds, budget)
 
-    while True:
+    for seconds in rounds(budget):
         at_uppers, search = question(*state.uppers)
         search.run(2 * seconds)
         if at_uppers.lower == 1:
@@ -124,7 +122,7 @@ def _bounds_first(state: State) -> tuple[str, Bundles | None]:
         _tighten_shares(state, seconds)
         if bundles := _cut_and_choose(state):
             return "alike", bundles
-        seconds *= 1.5
+    raise OutOfTime
 
 
 def _tighten_shares(state: State, seconds: float) -> None:

@@ -7,6 +7,7 @@ import pytest
 
 import mmssat
 from mmssat.runtime.budget import Budget
+from mmssat.runtime.scheduler import Scheduler
 from mmssat.search import brute
 from mmssat.solving.scaled import Scaled
 from mmssat.solving.state import State
@@ -28,6 +29,17 @@ def test_a_time_out_is_unknown_and_its_bounds_hold(task, method, time_limit):
 def test_allocate_is_unknown_without_time():
     at_least = dict.fromkeys(FIGURE_2.valuations, 5)
     assert mmssat.allocate(FIGURE_2, at_least, time_limit=0).status == "unknown"
+
+
+@pytest.mark.parametrize("method", ["auto", "search"])
+def test_searches_that_all_give_up_refute_nothing(monkeypatch, method):
+    def giving_up():
+        yield 0.001
+
+    monkeypatch.setattr(Scheduler, "add_seeded", lambda self, *_: self.add(giving_up(), 1, 0))
+    result = mmssat.allocate(FIGURE_2, dict.fromkeys(FIGURE_2.valuations, 1), method=method)
+    assert result.status == "unknown"
+    assert "gave up" in result.reason
 
 
 def test_a_theorem_proves_existence_even_when_time_runs_out():

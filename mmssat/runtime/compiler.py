@@ -3,9 +3,7 @@
 import gc
 import importlib
 import inspect
-import pickle
 import re
-import subprocess
 import sys
 import threading
 from collections.abc import Callable
@@ -16,6 +14,7 @@ from typing import Any, cast
 import numpy as np
 
 from mmssat.runtime.budget import cores
+from mmssat.runtime.children import Child
 from mmssat.runtime.fingerprints import fingerprint
 
 Kernel = Callable[[Any, int], int]
@@ -33,7 +32,6 @@ _OPTIONS: dict[str, Any] = {
 _SUBROUTINE_OPTIONS = _OPTIONS | {"forceinline": True}
 # Environments that share a checkout each have a version of a kernel, and so do its branches.
 _VERSIONS_KEPT = 3
-_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as c; c.serve()"
 _registering, _children = threading.Lock(), threading.Semaphore(cores())
 
 
@@ -45,7 +43,7 @@ def compiled(kernel: Kernel, state: Any) -> Kernel | None:
         return None
     signature = (numba.typeof(state), numba.int64)
     _prepare(kernel, signature)
-    with suppress(OSError, RuntimeError):  # with no cache or no child, this process compiles
+    with suppress(Exception):  # with no cache or no child, this process compiles
         _fill_cache(kernel, signature)
     return _compile(kernel, signature)
 
@@ -114,13 +112,8 @@ def _fill_cache(kernel: Kernel, signature: tuple[Any, ...]) -> None:
             with suppress(OSError):
                 fcntl.flock(lock, fcntl.LOCK_EX)
         if not is_cached():
-            with _children:
-                subprocess.run(
-                    [sys.executable, "-c", _CHILD, *map(str, sys.path)],
-                    input=pickle.dumps((kernel.__module__, kernel.__name__, signature)),
-                    capture_output=True,
-                    start_new_session=True,  # Ctrl-C is meant for the search
-                )
+            with _children, Child() as child:
+                child.call(_compile_in_child, kernel.__module__, kernel.__name__, signature)
 
 
 def _drop_old_versions(cache: Path, name: str) -> None:
@@ -134,9 +127,7 @@ def _drop_old_versions(cache: Path, name: str) -> None:
             file.unlink(missing_ok=True)
 
 
-def serve() -> None:
-    """Be that child."""
+def _compile_in_child(module: str, name: str, signature: tuple[Any, ...]) -> None:
     gc.disable()
-    module, name, signature = pickle.load(sys.stdin.buffer)
     _prepare(kernel := getattr(importlib.import_module(module), name), signature)
     _compile(kernel, signature)

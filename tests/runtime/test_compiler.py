@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from mmssat.runtime import compiler
+from mmssat.runtime.children import Child
 
 FILES = {
     "toy_constants": "import numpy as np\nSTEP, OTHER, UNUSED = 1, 20, 7\nTABLE = np.array([300])",
@@ -83,16 +84,17 @@ def test_the_name_ignores_what_the_kernel_cannot_reach(toy):
     assert len({cache_name(*toy(*edit)) for edit in edits}) == 1
 
 
-def test_a_child_compiles_once_whatever_the_file_times(toy, tmp_path):
+def test_a_child_compiles_once_whatever_the_file_times(toy, tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr(compiler, "Child", lambda: started.append(1) or Child())
     kernel, state = toy()
     assert compiler.compiled(kernel, state)(state, 0) == 4621
     # Had the child come to another name, this process would have added a second entry.
     (code,) = tmp_path.rglob("*.nbc")
     os.utime(code, (0, 0))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(compiler, "_children", None)  # no child can start
-        kernel, state = toy()
-        assert compiler.compiled(kernel, state)(state, 0) == 4621
+    kernel, state = toy()
+    assert compiler.compiled(kernel, state)(state, 0) == 4621
+    assert len(started) == 1
 
 
 def test_edits_reach_the_machine_code_and_old_versions_go(toy, tmp_path, monkeypatch):

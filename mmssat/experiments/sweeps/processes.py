@@ -1,153 +1,92 @@
 """Doing runs in warm worker processes, and killing those that pass their limits."""
 
-import json
-import os
 import platform
-import queue
-import subprocess
-import sys
 import threading
 import time
-from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-import psutil
-
-from mmssat.errors import InputError
+from mmssat.errors import InputError, SolverError
+from mmssat.experiments.sweeps import worker
 from mmssat.experiments.sweeps.log import record
-from mmssat.experiments.sweeps.runs import Record, Run, json_line
+from mmssat.experiments.sweeps.runs import Record, Run
 from mmssat.runtime.budget import cores
+from mmssat.runtime.children import Child, Died
 
 Finished = Generator[tuple[Run, Record], None, None]
 
 # A run may overshoot by a tenth and this many seconds before it counts as hung.
 GRACE = 2.0
-# For starting up and for making an instance, which no run's time limit covers.
+# For making an instance, which no run's time limit covers.
 _PREPARATION = 900.0
-_POLL, _MIB = 0.02, 2**20
+_MIB = 2**20
 # A process that keeps this much after a run would distort the next one's memory.
 _BLOATED = 64 * _MIB
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__package__} import worker; worker.main()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class _Stopped(Exception):
-    """A worker gave no answer. The arguments are the outcome and the reason."""
+    """A run passed a limit. The arguments are the outcome and the reason."""
 
 
-class Worker:
-    """A process that runs worker.py."""
+class Worker(Child):
+    """A process that does runs, by the functions of worker.py."""
 
     def __init__(self) -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-c", _START, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
-            start_new_session=True,  # Ctrl-C is the sweep's business, and no run's crash
-        )
-        self._usage = psutil.Process(self.process.pid)
-        self._answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._complaints: deque[bytes] = deque([b""], maxlen=1)
+        super().__init__(_ONE_THREAD)
         self._idle_memory = self._peak = 0
-        self._readers = [
-            threading.Thread(target=read, daemon=True)
-            for read in (self._read_answers, self._read_complaints)
-        ]
-        for reader in self._readers:
-            reader.start()
-
-    @property
-    def alive(self) -> bool:
-        """Whether it can take another run."""
-        return self.process.poll() is None
 
     def measure(self, run: Run) -> Record:
         """Do a run. However that ends, return its record."""
         if not self._idle_memory:
-            self._await_start()
+            self._start()
         self._peak, found = 0, dict(_surroundings())
-        assert self.process.stdin
-        with suppress(OSError, ValueError):  # if it has died, the missing answer will tell
-            self.process.stdin.write(json_line(run.parameters()))
-            self.process.stdin.flush()
         try:
-            found |= self._answer(_PREPARATION, run.memory_limit)
-            if "outcome" not in found:
-                found |= self._answer(1.1 * run.time_limit + GRACE, run.memory_limit)
-            if found["outcome"] in ("crash", "memory") or self._extra_memory() > _BLOATED:
-                self.kill()
-        except _Stopped as stopped:
+            found |= self._step(worker.prepare, run, _PREPARATION)
+            found |= self._step(worker.solve, run, 1.1 * run.time_limit + GRACE)
+        except Exception as error:
+            found["outcome"], found["reason"] = _failure(error)
+        if found["outcome"] in ("crash", "memory") or self.memory() > self._idle_memory + _BLOATED:
             self.kill()
-            found["outcome"], found["reason"] = stopped.args
         return record(run, found | {"memory": round(self._peak / _MIB, 1)})
 
-    def kill(self) -> None:
-        """End the process, whatever it is doing."""
-        self.process.kill()
-        self.process.wait()
-        assert self.process.stdin
-        with suppress(OSError):
-            self.process.stdin.close()
-
-    def _await_start(self) -> None:
+    def _start(self) -> None:
         """A failure here is no run's doing, so it stops the sweep and is not recorded."""
         try:
-            self._answer(_PREPARATION, None)
-        except _Stopped as stopped:
+            self.call(worker.load_everything)
+        except Exception as error:
             self.kill()
-            raise InputError(f"a worker process could not start. {stopped.args[1]}") from None
-        self._idle_memory = self._extra_memory()
+            raise InputError(f"a worker process could not start. {error}") from None
+        self._idle_memory = self.memory()
 
-    def _answer(self, seconds: float, memory_limit: int | None) -> Record:
+    def _step(self, function: Callable[..., Record], run: Run, seconds: float) -> Record:
         deadline = time.monotonic() + seconds
-        while True:
-            line = None
-            with suppress(queue.Empty):
-                line = self._answers.get(timeout=_POLL)
-            self._peak = max(self._peak, self._extra_memory())
-            if memory_limit and self._peak > memory_limit * _MIB:
-                raise _Stopped("memory", f"It passed {memory_limit} MiB, and was killed.")
-            if line is None and time.monotonic() > deadline:
+
+        def watch() -> None:
+            self._peak = max(self._peak, self.memory() - self._idle_memory)
+            if self._peak > run.memory_limit * _MIB:
+                raise _Stopped("memory", f"It passed {run.memory_limit} MiB, and was killed.")
+            if time.monotonic() > deadline:
                 raise _Stopped("timeout", f"It was killed after {seconds:.1f} s.")
-            if line is not None:
-                if not line.endswith(b"\n"):
-                    raise _Stopped("crash", self._cause_of_death())
-                answer: Record = json.loads(line)
-                return answer
 
-    def _extra_memory(self) -> int:
-        try:
-            return int(self._usage.memory_info().rss) - self._idle_memory
-        except psutil.Error:
-            return 0
+        found = self.call(function, run, watch=watch)
+        self._peak = max(self._peak, self.memory() - self._idle_memory)
+        return found
 
-    def _cause_of_death(self) -> str:
-        with suppress(subprocess.TimeoutExpired):
-            self.process.wait(GRACE)
-        self.kill()
-        self._readers[1].join(GRACE)
-        code, words = self.process.returncode, self._complaints[0].decode(errors="replace").strip()
-        how = f"by signal {-code}" if code < 0 else f"with status {code}"
-        return f"The process ended {how}. {words[:500]}".strip()
 
-    def _read_answers(self) -> None:
-        assert self.process.stdout
-        with self.process.stdout as lines:
-            for line in lines:
-                self._answers.put(line)
-        self._answers.put(b"")
-
-    def _read_complaints(self) -> None:
-        assert self.process.stderr
-        with self.process.stderr as lines:
-            self._complaints.extend(lines)
+def _failure(error: Exception) -> tuple[str, str]:
+    """Return the outcome of a run that raised an error, and the reason."""
+    if isinstance(error, _Stopped):
+        return error.args[0], error.args[1]
+    if isinstance(error, InputError | SolverError):
+        return "refused" if isinstance(error, InputError) else "fault", str(error)
+    if isinstance(error, MemoryError):
+        return "memory", "The system had no more memory to give."
+    return "crash", str(error) if isinstance(error, Died) else f"{type(error).__name__}: {error}"
 
 
 class Pool:
@@ -175,16 +114,16 @@ class Pool:
             self._change.wait_for(lambda: self._closed or self._free >= run.workers)
             if self._closed:
                 raise InputError("the sweep was stopped")
-            self._idle = [worker for worker in self._idle if worker.alive]
-            worker = self._idle.pop() if self._idle else Worker()
-            self._busy.add(worker)
+            self._idle = [idle for idle in self._idle if idle.alive]
+            process = self._idle.pop() if self._idle else Worker()
+            self._busy.add(process)
             self._free -= run.workers
         try:
-            return worker.measure(run)
+            return process.measure(run)
         finally:
             with self._change:
-                self._busy.remove(worker)
-                self._idle.append(worker)
+                self._busy.remove(process)
+                self._idle.append(process)
                 self._free += run.workers
                 self._change.notify_all()
 
@@ -199,8 +138,8 @@ class Pool:
         with self._change:
             self._closed = True
             self.rest()
-            for worker in self._busy:
-                worker.kill()
+            for process in self._busy:
+                process.kill()
             self._change.notify_all()
 
 

@@ -66,5 +66,5 @@ class Run:
 
 
 def json_line(message: Any) -> bytes:
-    """Encode a line of the log, or of the talk with a worker."""
+    """Encode a line of the log."""
     return json.dumps(message).encode() + b"\n"

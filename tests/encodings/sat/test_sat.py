@@ -3,7 +3,6 @@
 import json
 import random
 import re
-import subprocess
 import sys
 from itertools import combinations
 
@@ -17,6 +16,7 @@ from mmssat.checking import drat
 from mmssat.checking.encoder.formula import Formula
 from mmssat.encodings.sat import cadical, planning
 from mmssat.runtime.budget import Budget, OutOfTime
+from mmssat.runtime.children import Child
 from tests.support import tight_instance
 
 FIGURE_2 = mmssat.load("example:figure-2")
@@ -36,11 +36,9 @@ def pigeons(count, holes):
 @pytest.fixture
 def children(monkeypatch):
     """Send every formula to a process, and list those."""
-    started, start = [], subprocess.Popen
+    started = []
     monkeypatch.setattr(cadical, "_QUICK_LITERALS", 0)
-    monkeypatch.setattr(
-        subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1]
-    )
+    monkeypatch.setattr(cadical, "Child", lambda: started.append(Child()) or started[-1])
     return started
 
 
@@ -61,7 +59,7 @@ def test_every_limit_ends_the_process(children, monkeypatch):
     monkeypatch.setattr(cadical, "MAX_MEMORY", 10**6)
     with pytest.raises(cadical.OutOfRoom, match="limit of 1 MB"):
         cadical.solve(hopeless, Budget())
-    assert children and all(child.returncode is not None for child in children)
+    assert children and not any(child.alive for child in children)
 
 
 @pytest.mark.parametrize(("name", "value"), [("MAX_STEPS", 0), ("_MOST_GROUPS", 1)])

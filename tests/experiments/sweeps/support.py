@@ -47,6 +47,10 @@ def python(*arguments, **options):
         process.communicate()
 
 
+def hang(_):
+    time.sleep(600)
+
+
 def until(condition):
     deadline = time.monotonic() + 240
     while not (value := condition()):

@@ -1,9 +1,11 @@
 import signal
 import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -17,6 +19,7 @@ from tests.experiments.sweeps.support import (
     children,
     command,
     ended,
+    hang,
     lines,
     python,
     until,
@@ -83,12 +86,8 @@ def test_a_crash_is_recorded_and_ctrl_c_is_not(plan, tmp_path):
 
 def test_a_run_that_hangs_is_killed(plan, monkeypatch):
     monkeypatch.setattr(processes, "GRACE", 0.1)
-    hang = "worker._load_everything = int; worker._solve = lambda *_: time.sleep(600)"
-    rehearsal = "worker.replace = None"  # makes it fail at once
-    start = processes._START.replace(
-        "worker.main()", f"import time; {hang}; {rehearsal}; worker.main()"
-    )
-    monkeypatch.setattr(processes, "_START", start)
+    monkeypatch.setattr(worker, "load_everything", int)
+    monkeypatch.setattr(worker, "solve", hang)
     process = processes.Worker()
     line = process.measure(replace(next(iter(read_plan(plan).runs)), time_limit=0.1))
     assert (line["outcome"], line["seconds"], process.alive) == ("timeout", None, False)
@@ -109,7 +108,7 @@ def test_memory_limit(plan):
 
 
 def test_a_worker_that_cannot_start_is_no_runs_crash(plan, tmp_path, monkeypatch):
-    monkeypatch.setattr(processes, "_START", "raise SystemExit('no such library')")
+    monkeypatch.setattr(worker, "load_everything", partial(sys.exit, "no such library"))
     result = command("experiment", plan, "-o", tmp_path)
     assert (result.exit_code, "no such library" in result.stderr) == (2, True)
     assert lines(tmp_path / "runs.jsonl") == []
@@ -141,8 +140,12 @@ def test_no_more_threads_than_cores(plan, monkeypatch):
 def test_each_task_and_failure(plan, monkeypatch):
     run = next(iter(read_plan(plan).runs))
 
+    monkeypatch.setattr(worker, "load_everything", int)
+    here = processes.Worker()
+    here.call = lambda function, *arguments, **_: function(*arguments)
+
     def found(**changes):
-        return worker.findings(replace(run, **changes), lambda _: None)
+        return here.measure(replace(run, **changes))
 
     assert found(task="shares")["shares"]["a1"] == {"lower": 5, "upper": 5}
     assert found(task="ratio", method="auto")["ratio"] == {"lower": "4/5", "upper": "4/5"}

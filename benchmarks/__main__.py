@@ -7,7 +7,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 import mmssat
-from benchmarks import approximation, compact, hard, maps, partitioning, reach, scale, speed
+from benchmarks import (
+    agreeing,
+    approximation,
+    compact,
+    hard,
+    maps,
+    partitioning,
+    reach,
+    scale,
+    speed,
+)
 from benchmarks.skewed import command as skewed
 from mmssat.solving.warm_up import warm_up
 
@@ -28,6 +38,10 @@ def main() -> None:
     suites: dict[str, Callable[[], None]] = {
         "cases": lambda: speed.compare(speed.stored_cases(), limit, out / "cases.png"),
         "families": lambda: speed.compare(speed.seeded_cases(seed), limit, out / "families.png"),
+        "agreeing": lambda: speed.compare(
+            agreeing.cases(seed, args.only), limit, out / "agreeing.png"
+        ),
+        "agreeing-alone": lambda: agreeing.alone(agreeing.cases(seed, args.only), limit),
         "blurred": lambda: speed.refute_blurred_cycles(limit),
         "million": lambda: scale.million_goods(seed),
         "agents": lambda: scale.many_agents(seed),

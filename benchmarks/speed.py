@@ -96,13 +96,14 @@ def compare(cases: Iterator[Case], limit: float, picture: Path) -> None:
 
     def summary(solver: str) -> list[object]:
         tried = [runs for runs in measured if solver in runs]
-        gains = [cost(runs["textbook"]) / cost(runs[solver]) for runs in tried] or [1]
+        gains = [cost(runs["textbook"]) / cost(runs[solver]) for runs in tried]
         settled = sum(runs[solver].settled for runs in tried)
         means = f"{geometric_mean(gains):.1f}×", f"{min(gains):.1f}×"
         return [solver, f"{settled} of {len(tried)}", *means]
 
     table(["case", *SOLVERS], rows())
-    table(["solver", "settled", "geometric mean speed-up", "least"], map(summary, SOLVERS))
+    used = [solver for solver in SOLVERS if any(solver in runs for runs in measured)]
+    table(["solver", "settled", "geometric mean speed-up", "least"], map(summary, used))
     _draw(measured, limit, picture)
 
 

@@ -18,7 +18,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--attributes", metavar="A,B", help="their columns to divide; shares take the first")
     add("--agents", type=int, default=4, help="for shares of an attribute (4)")
     add("--tasks", nargs="+", choices=cases.TASKS, default=cases.TASKS)
-    add("--only", default="", metavar="REGEX", help="the maps whose names match")
+    add("--only", default="", metavar="REGEX", help="the cases whose names match")
     add("--sample", type=int, metavar="N", help="only N maps a task, across their sizes")
     add("--workers", type=int, help="our threads, except beside heuristics (every core)")
     add("--peers-python", help="an interpreter that has the peers")

@@ -47,7 +47,7 @@ def check_partition(instance: Instance, bundles: Places) -> None:
     if graph.is_complete or not times.any():
         return
     owner = owners(graph.m, bundles)
-    label = _connected_parts(graph, owner, is_common)
+    label = _pieces(graph, owner, is_common)
     leaders = np.flatnonzero((label == np.arange(graph.m)) & (owner >= 0))
     piece_counts = np.bincount(owner[leaders])
     if piece_counts.max() > 1:
@@ -55,8 +55,8 @@ def check_partition(instance: Instance, bundles: Places) -> None:
         raise Fault(f"the bundle with {quote(a)} and {quote(b)} is not connected")
 
 
-def _connected_parts(graph: Graph, owner: Indices, is_common: NDArray[np.bool_]) -> Indices:
-    """Label the parts that the bundles fall into. Each has its own copy of the common goods."""
+def _pieces(graph: Graph, owner: Indices, is_common: NDArray[np.bool_]) -> Indices:
+    """Label the pieces that the bundles fall into. Each has its own copy of the common goods."""
     inside = graph.ends[owner[graph.ends[:, 0]] == owner[graph.ends[:, 1]]]
     if not is_common.any():
         return piece_labels(graph.m, inside)
@@ -74,8 +74,8 @@ def split_size(instance: Instance) -> int:
 
 
 def _entitlements(instance: Instance) -> list[Number]:
-    parts = instance.rules.entitlements
-    return [parts.get(name, 1) for name, count in instance.counts.items() for _ in range(count)]
+    due = instance.rules.entitlements
+    return [due.get(name, 1) for name, count in instance.counts.items() for _ in range(count)]
 
 
 def dealt(instance: Instance, name: str, split: Places) -> Places:

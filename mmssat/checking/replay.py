@@ -132,8 +132,8 @@ def _hash(s: State, k: int) -> int:
 @subroutine
 def _delete(s: State, k: int) -> None:
     """Remove one clause with the literals of step k, if there is any."""
-    slot, before = _hash(s, k), 0
-    entry = s.bucket[slot]
+    key, before = _hash(s, k), 0
+    entry = s.bucket[key]
     while entry:
         s.clock[0] += 1
         first, shared = s.start[entry - 1], 0
@@ -144,7 +144,7 @@ def _delete(s: State, k: int) -> None:
             if before:
                 s.next_in_bucket[before] = s.next_in_bucket[entry]
             else:
-                s.bucket[slot] = s.next_in_bucket[entry]
+                s.bucket[key] = s.next_in_bucket[entry]
             return
         before, entry = entry, s.next_in_bucket[entry]
 
@@ -152,8 +152,8 @@ def _delete(s: State, k: int) -> None:
 @subroutine
 def _add(s: State, k: int) -> bool:
     """Put clause k among the others, and say whether they now contradict each other."""
-    slot = _hash(s, k)
-    s.is_alive[k], s.next_in_bucket[k + 1], s.bucket[slot] = True, s.bucket[slot], k + 1
+    key = _hash(s, k)
+    s.is_alive[k], s.next_in_bucket[k + 1], s.bucket[key] = True, s.bucket[key], k + 1
     front = first = s.start[k]
     for i in range(first, first + s.size[k]):
         if not s.is_true[s.literals[i] ^ 1]:

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mmssat.checking.audit import OTHER_INSTANCE, Audit, review
-from mmssat.checking.definitions import (
-    Fault,
-)
+from mmssat.checking.definitions import Fault
 from mmssat.checking.proofs import Proof, check_claim, opened
 from mmssat.instance import Instance
 from mmssat.results import Result

@@ -3,6 +3,7 @@
 The group runs every command inside `reporting_errors`, so a command just raises `InputError`.
 """
 
+import itertools
 import math
 import os
 import shutil
@@ -22,6 +23,8 @@ from mmssat.runtime.budget import Progress
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Whoever opens a file says what is wrong with it, better than click would.
+FILE = click.Path(readable=False)
 ANSWERED, FAILED, BAD_INPUT, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
 _EXIT_STATUSES = {"failed": FAILED, "disagree": FAILED, "unknown": UNKNOWN}
 # Cached kernels load within the first; a run that outlasts the second may be a long one.
@@ -63,6 +66,13 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print the re
 budget_options = options(time_limit_option, workers_option, seed_option)
 
 
+def output_option(metavar: str, text: str, *aliases: str, **settings: Any) -> Callable[[F], F]:
+    """Return `--output`, with its help."""
+    return click.option(
+        "--output", "-o", *aliases, type=FILE, metavar=metavar, help=text, **settings
+    )
+
+
 class Clock:
     """A command's time limit, running from the moment that this is made."""
 
@@ -76,6 +86,12 @@ class Clock:
     def left(self) -> float | None:
         """Return the seconds that remain, or None without a limit."""
         return None if self.limit is None else max(0.0, self.limit - self.elapsed())
+
+
+def unused_name(stem: str, suffix: str) -> str:
+    """Return a name that no file in the current folder has, with a number if need be."""
+    names = (f"{stem}{f'-{k}' * (k > 1)}{suffix}" for k in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def exit_status(status: str, interrupted: bool = False) -> int:
@@ -144,6 +160,11 @@ def say(text: str = "", err: bool = False, bold: bool = False) -> None:
         if bold and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb":
             line = click.style(line, bold=True)
     write(line + "\n", err)
+
+
+def say_verdict(verdict: str, reason: str) -> None:
+    """Print the first line of a report."""
+    say(f"{verdict}: {reason[:1].lower()}{reason[1:]}", bold=True)
 
 
 def warn(text: str) -> None:

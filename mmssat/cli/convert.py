@@ -7,16 +7,10 @@ import click
 
 import mmssat
 from mmssat.cli import common
-from mmssat.cli.check import read_both
-from mmssat.cli.common import Clock, budget_options, say
-from mmssat.cli.inputs import (
-    at_least_option,
-    check_target,
-    instance_argument,
-    read,
-    reading_options,
-    thresholds,
-)
+from mmssat.cli.common import FILE, budget_options, output_option, say
+from mmssat.cli.inputs import at_least_option, instance_argument, reading_options, thresholds
+from mmssat.cli.rereading import read_both
+from mmssat.cli.run import Run
 from mmssat.cli.solve import method_option, share_method_option
 from mmssat.display import describe
 from mmssat.errors import InputError
@@ -29,46 +23,44 @@ from mmssat.runtime.files import write_atomically
 from mmssat.solving.methods import METHODS
 from mmssat.tasks.export import TASKS
 
-_FILE = click.Path(readable=False)
 # JSON is all that these commands print, but a script may ask every command for it.
 _json_anyway = click.option("--json", is_flag=True, hidden=True, expose_value=False)
-_instance_output = click.option(
-    "--output", "-o", type=_FILE, metavar="FILE.json", help="Save it, not print it."
-)
+instance_output = output_option("FILE.json", "Save it, not print it.")
 
 
 @click.command()
 @_json_anyway
-@_instance_output
+@instance_output
 @reading_options
 @instance_argument
-def convert(source: str, output: str | None, **reading: Any) -> None:
+def convert(output: str | None, **given: Any) -> None:
     """Print an instance as it was read, rules included, in mmssat's own JSON."""
-    _check_instance_output(output, source, reading["graph"])
-    instance = read(source, reading)
+    check_instance_output(run := Run(**given), output)
+    instance = run.read()
     if instance.geometry and output:
         common.warn(f"{output}: this format holds no shapes or coordinates, so they are left out")
-    _put(instance, output, f"an instance of {describe.size(instance)}")
+    put(_as_text(instance), output, f"an instance of {describe.size(instance)}")
 
 
-def _check_instance_output(output: str | None, source: str, graph: str | None) -> None:
-    if output is not None:
-        check_target(output, source, graph=graph)
-        if Path(output).suffix.lower() != ".json":
-            raise InputError(f"{output}: an instance is saved as .json")
+def check_instance_output(run: Run, output: str | None) -> None:
+    """Refuse a file that could not take an instance."""
+    run.protect([output])
+    if output is not None and Path(output).suffix.lower() != ".json":
+        raise InputError(f"{output}: an instance is saved as JSON, so the name must end in .json")
 
 
-def _put(instance: Instance, output: str | None, what: str) -> None:
-    """Save an instance, or else print it."""
+def put(text: str, output: str | None, what: str | None = None) -> None:
+    """Save an instance's text, or else print it."""
     if output is None:
-        common.write(_as_text(instance))
+        common.write(text)
         return
     try:
-        write_atomically(output, _as_text(instance))
+        write_atomically(output, text)
     except InputError:
-        common.write(_as_text(instance))
+        common.write(text)
         raise
-    say(f"Wrote {output}: {what}.")
+    if what:
+        say(f"Wrote {output}: {what}.")
 
 
 @click.command()
@@ -76,48 +68,25 @@ def _put(instance: Instance, output: str | None, what: str) -> None:
 @share_method_option
 @budget_options
 @_json_anyway
-@_instance_output
+@instance_output
 @reading_options
 @instance_argument
-def regularize(
-    source: str,
-    method: str,
-    share_method: str | None,
-    time_limit: float | None,
-    workers: int | None,
-    seed: int,
-    output: str | None,
-    **reading: Any,
-) -> None:
+def regularize(output: str | None, **given: Any) -> None:
     """Print an instance in which every share is 1 and every total n.
 
     An allocation that is c-sufficient there is c-sufficient in INSTANCE (Proposition 2.3).
     """
-    clock = Clock(time_limit)
-    _check_instance_output(output, source, reading["graph"])
-    instance = read(source, reading, clock)
+    check_instance_output(run := Run(**given), output)
+    instance = run.read()
     with common.progress("finding the shares") as progress:
         regular = mmssat.regularize(
-            instance,
-            method=method,
-            share_method=share_method,
-            time_limit=clock.left(),
-            workers=workers,
-            seed=seed,
-            progress=progress,
+            instance, time_limit=run.clock.left(), progress=progress, **run.keywords
         )
-    _put(regular, output, f"a regular instance of {describe.size(instance)}")
+    put(_as_text(regular), output, f"a regular instance of {describe.size(instance)}")
 
 
 @click.command()
-@click.option(
-    "--output",
-    "-o",
-    type=_FILE,
-    metavar="FILE",
-    help="Where to write the model: as DIMACS to .cnf, as text to .pbtxt or any other *txt, and "
-    "otherwise as binary.",
-)
+@output_option("FILE", "The model: DIMACS in .cnf, text in .pbtxt or any *txt, and else binary.")
 @click.option(
     "--task",
     type=click.Choice(TASKS),
@@ -129,75 +98,44 @@ def regularize(
 @budget_options
 @reading_options
 @instance_argument
-@click.argument("file", required=False, type=_FILE)
+@click.argument("file", required=False, type=FILE)
 def export(
-    source: str,
-    file: str | None,
-    output: str | None,
-    task: str | None,
-    agent: str | None,
-    at_least: tuple[str, ...],
-    method: str,
-    time_limit: float | None,
-    workers: int | None,
-    seed: int,
-    **reading: Any,
+    file: str | None, output: str | None, task: str | None, at_least: tuple[str, ...], **given: Any
 ) -> None:
     """Write a model in CP-SAT's own format or in DIMACS, to FILE or --output."""
-    clock, path = Clock(time_limit), file or output
+    run, path = Run(**given), file or output
     if not path or (file and output):
         raise click.UsageError("name one file to write, as in --output model.pbtxt")
-    check_target(path, source, graph=reading["graph"])
+    run.protect([path])
     # `export a.json b.json` is a slip, and would replace someone's data with a binary model.
     if path == "-" or holds_data(path):
         raise InputError(f"{path}: a model is saved in a file such as model.pbtxt or model.pb")
-    instance = read(source, reading, clock)
-    task = task or ("shares" if agent else "allocate" if at_least else "decide")
+    instance = run.read()
+    task = task or ("shares" if given["agent"] else "allocate" if at_least else "decide")
+    question = {"task": task, "at_least": thresholds(at_least, instance) or None}
     with common.progress("building the model"):
-        mmssat.export(
-            instance,
-            path,
-            method=method,
-            task=task,
-            agent=agent,
-            at_least=thresholds(at_least, instance) or None,
-            time_limit=clock.left(),
-            workers=workers,
-            seed=seed,
-        )
+        mmssat.export(instance, path, time_limit=run.clock.left(), **question, **run.keywords)
     say(f"Wrote {path}: the model of {task!r} for {describe.size(instance)}.")
 
 
 @click.command()
-@click.option(
-    "--output",
-    "-o",
-    "--plot",
-    type=_FILE,
-    metavar="FILE",
-    help="The picture: .png, .svg, .pdf or .html. [default: a new .png named after the input]",
+@output_option(
+    "FILE", "A .png, .svg, .pdf or .html. [default: a new .png named after the input]", "--plot"
 )
 @reading_options
 @instance_argument
-@click.argument("saved", metavar="[RESULT]", required=False, type=_FILE)
+@click.argument("saved", metavar="[RESULT]", required=False, type=FILE)
 def plot(source: str, saved: str | None, output: str | None, **reading: Any) -> None:
     """Draw a saved result, or what each agent values."""
-    path = _unused_name(saved or source) if output is None else output
-    check_target(path, source, saved or source, graph=reading["graph"])
+    name = (saved or source).removeprefix("example:")
+    stem = "mmssat" if name == "-" else Path(name).stem[:60]
+    path = common.unused_name(stem, ".png") if output is None else output
+    (run := Run(source, **reading)).protect([path], saved)
     check_picture(path)
-    instance, result = read_both(source, saved, reading) if saved else (read(source, reading), None)
+    instance, result = read_both(source, saved, reading) if saved else (run.read(), None)
     with common.progress(f"drawing {path}"):
         mmssat.plot(instance, result, path)
     say(f"Wrote {path}: a picture of {describe.size(instance)}.")
-
-
-def _unused_name(source: str) -> str:
-    stem = "mmssat" if source == "-" else Path(source.removeprefix("example:")).stem[:60]
-    name, attempt = f"{stem}.png", 1
-    while Path(name).exists() or Path(name).is_symlink():
-        attempt += 1
-        name = f"{stem}-{attempt}.png"
-    return name
 
 
 @click.command()

@@ -3,17 +3,14 @@
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 import mmssat
 from mmssat.cli.solve import answer, answer_options
 from mmssat.core.division import PREFERENCES
-from mmssat.instance import Instance
-from mmssat.results import Result
 from mmssat.tasks.divide import TIME_LIMIT
 
 
-@click.command()
+@click.command(context_settings={"default_map": {"time_limit": TIME_LIMIT}})
 @click.option(
     "--prefer",
     type=click.Choice(PREFERENCES),
@@ -28,8 +25,7 @@ from mmssat.tasks.divide import TIME_LIMIT
     "[default: 100%]",
 )
 @answer_options
-@click.pass_context
-def divide(ctx: click.Context, /, prefer: str, at_least: str, **given: Any) -> None:
+def divide(**given: Any) -> None:
     """Find the best fair division.
 
     It always gives an allocation, and improves it until that is proven best or time runs out.
@@ -40,10 +36,4 @@ def divide(ctx: click.Context, /, prefer: str, at_least: str, **given: Any) -> N
       mmssat divide example:building
       mmssat divide counties.shp --agents POP:4 --prefer compact --at-least 99%
     """
-    if ctx.get_parameter_source("time_limit") is ParameterSource.DEFAULT:
-        given["time_limit"] = TIME_LIMIT
-
-    def solve(instance: Instance, method: str, **keywords: Any) -> Result:
-        return mmssat.divide(instance, prefer, at_least, **keywords)
-
-    answer("divide", solve, {}, method="auto", **given)
+    answer("divide", mmssat.divide, **given)

@@ -1,8 +1,8 @@
 """The commands `generate` and `experiment`."""
 
+import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,12 @@ import click
 
 import mmssat
 from mmssat.cli import common
-from mmssat.cli.inputs import check_target
+from mmssat.cli.convert import check_instance_output, instance_output, put
+from mmssat.cli.run import Run
 from mmssat.errors import InputError
 from mmssat.experiments.generators.generate import VALUATIONS
 from mmssat.experiments.generators.graphs import GRAPHS
-from mmssat.runtime.files import write_atomically
+from mmssat.readers.jsontext import dumps
 
 
 def _number(name: str, metavar: str, text: str, **settings: Any) -> Callable[[Any], Any]:
@@ -49,7 +50,7 @@ def _number(name: str, metavar: str, text: str, **settings: Any) -> Callable[[An
     help="Make the cycle that has an MMS allocation exactly if this DIMACS formula is satisfiable.",
 )
 @common.seed_option
-@click.option("-o", "--output", metavar="FILE.json", help="Save it here instead of printing it.")
+@instance_output
 def generate(formula: str | None, output: str | None, **arguments: Any) -> None:
     """Make a seeded instance of a family, or the cycle of a formula.
 
@@ -58,35 +59,21 @@ def generate(formula: str | None, output: str | None, **arguments: Any) -> None:
       mmssat generate --valuations blurred-figure-3 --agents 30 | mmssat decide -
       mmssat generate --formula puzzle.cnf -o puzzle.json
     """
-    from mmssat.readers.jsontext import dumps
-
-    if output not in (None, "-") and Path(str(output)).suffix.lower() != ".json":
-        raise InputError(f"{output}: an instance is saved as JSON, so the name must end in .json")
+    output = None if output == "-" else output
+    check_instance_output(Run(formula or ""), output)
     if formula is None:
         instance = mmssat.generate(**arguments)
     else:
         usual = {"graph": "cycle", "valuations": "uniform", "seed": 0}
         if extra := [name for name, value in arguments.items() if value != usual.get(name)]:
             raise InputError(f"--{extra[0]} does not go with --formula, which fixes the instance")
-        if output not in (None, "-"):
-            check_target(str(output), formula)
         instance = mmssat.from_formula(formula)
-    text = dumps(instance.to_dict()) + "\n"
-    if output is None or output == "-":
-        common.write(text)
-    else:
-        write_atomically(output, text)
+    put(dumps(instance.to_dict()) + "\n", output)
 
 
 @click.command()
 @click.argument("plan_file", metavar="PLAN.toml", type=click.Path(path_type=Path, readable=False))
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path, file_okay=False),
-    metavar="FOLDER",
-    help="Where the log and the report go. [default: PLAN-results]",
-)
+@common.output_option("FOLDER", "Where the log and the report go. [default: PLAN-results]")
 @click.option(
     "--jobs",
     type=click.IntRange(1),
@@ -96,7 +83,7 @@ def generate(formula: str | None, output: str | None, **arguments: Any) -> None:
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 @click.option("--report-only", is_flag=True, help="Report the runs logged so far; start none.")
 def experiment(
-    plan_file: Path, output: Path | None, jobs: int | None, scheduler: str | None, report_only: bool
+    plan_file: Path, output: str | None, jobs: int | None, scheduler: str | None, report_only: bool
 ) -> None:
     """Time methods over families, sizes and seeds.
 
@@ -115,13 +102,21 @@ def experiment(
     if jobs and scheduler:
         raise InputError("--jobs is for local runs; on a cluster, set dask worker's --nthreads")
     plan = read_plan(plan_file)
-    folder = output or Path(f"{plan_file.stem}-results")
+    folder = Path(output or f"{plan_file.stem}-results")
+    if os.path.isfile(folder):  # noqa: PTH113 (it never raises)
+        raise InputError(f"{folder}: it is a file, and the results need a folder")
     if report_only:
         found = sweep.report(plan, folder)
     else:
         try:
-            with _progress_bar(len(plan.runs)) as show:
-                found = sweep.sweep(plan, folder, jobs=jobs, scheduler=scheduler, progress=show)
+            with common.progress("starting the runs") as show:
+                found = sweep.sweep(
+                    plan,
+                    folder,
+                    jobs=jobs,
+                    scheduler=scheduler,
+                    progress=lambda done: show(f"{done} of {len(plan.runs)} runs"),
+                )
         except KeyboardInterrupt:
             common.say("Interrupted. Finished runs are logged; the same command resumes.", err=True)
             sys.exit(common.INTERRUPTED)
@@ -137,25 +132,3 @@ def experiment(
         common.complain(f"methods disagree on {path}: {sentences[0]}")
     if found.disagreements:
         sys.exit(common.FAILED)
-
-
-@contextmanager
-def _progress_bar(total: int) -> Iterator[Callable[[int], None]]:
-    """Yield a function that shows how many runs are done, if standard error is a terminal."""
-    from rich import progress as display
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    with display.Progress(
-        display.BarColumn(),
-        display.MofNCompleteColumn(),
-        display.TextColumn("runs"),
-        display.TimeElapsedColumn(),
-        console=console,
-        transient=True,
-        redirect_stdout=False,
-        refresh_per_second=2,
-        disable=not console.is_interactive,
-    ) as bar:
-        task = bar.add_task("runs", total=total)
-        yield lambda done: bar.update(task, completed=done)

@@ -1,12 +1,9 @@
 """The options that say how to read an instance, and reading it within the time limit."""
 
-import os
 import signal
-import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -14,8 +11,6 @@ import click
 import mmssat
 from mmssat.cli.common import Clock, options, progress
 from mmssat.core.rules import ISLANDS
-from mmssat.errors import InputError
-from mmssat.formats import input_files
 from mmssat.instance import Instance
 from mmssat.readers.options import assignments
 
@@ -135,32 +130,6 @@ def _alarm(seconds: float | None) -> Iterator[None]:
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
-
-
-def check_target(path: str, *sources: str, graph: str | None = None) -> None:
-    """Refuse a file that cannot be written, or that is an input under any of its names."""
-    target = Path(os.path.realpath(path))
-    try:
-        if target.exists():
-            if any(os.path.samestat(target.stat(), read) for read in _inputs(sources, graph)):
-                raise InputError(f"{path}: it is an input file, and those are never overwritten")
-            if not target.is_file():
-                raise InputError(f"{path}: cannot write it: it is not a regular file")
-        if not target.parent.is_dir():
-            raise InputError(f"{path}: cannot write it: its folder does not exist")
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
-    if not os.access(target.parent, os.W_OK):
-        raise InputError(f"{path}: cannot write it: its folder is read-only")
-
-
-def _inputs(sources: Sequence[str], graph: str | None) -> Iterator[os.stat_result]:
-    if "-" in (*sources, graph):
-        with suppress(OSError, ValueError, AttributeError):
-            yield os.fstat(sys.stdin.fileno())
-    for source in sources:
-        with suppress(OSError):  # reading will say what is wrong with it
-            yield from [file.stat() for file in input_files(source, graph)]
 
 
 def thresholds(items: Sequence[str], instance: Instance) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """The command that writes proofs."""
 
-import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,11 +8,13 @@ import click
 import mmssat
 from mmssat.checking.proofs import replaceable
 from mmssat.cli import common
-from mmssat.cli.check import list_claims, read_both
-from mmssat.cli.common import Clock, json_option, say, seed_option, time_limit_option
+from mmssat.cli.check import list_claims
+from mmssat.cli.common import json_option, output_option, say, seed_option, time_limit_option
 from mmssat.cli.inputs import instance_argument, reading_options
+from mmssat.cli.rereading import read_both
+from mmssat.cli.run import Run
 from mmssat.display import describe
-from mmssat.errors import InputError, Interrupted
+from mmssat.errors import InputError
 from mmssat.readers.jsontext import dumps
 from mmssat.readers.messages import reading as naming
 from mmssat.runtime.extras import require
@@ -22,43 +23,25 @@ _VERDICTS = {"proved": "Proved", "unknown": "Unknown", "failed": "Refuted"}
 
 
 @click.command(context_settings={"default_map": {"time_limit": 60}})
-@click.option(
-    "--output",
-    "-o",
-    required=True,
-    type=click.Path(readable=False),
-    metavar="FOLDER",
-    help="Where to write claims.json, and NAME.cnf and NAME.drat for each claim.",
-)
+@output_option("FOLDER", "Where to write claims.json, and each claim's files.", required=True)
 @time_limit_option
 @seed_option
 @json_option
 @reading_options
 @instance_argument
-@click.argument("saved", metavar="RESULT", type=click.Path(readable=False))
-def prove(
-    source: str,
-    saved: str,
-    output: str,
-    time_limit: float | None,
-    seed: int,
-    as_json: bool,
-    **reading: Any,
-) -> None:
+@click.argument("saved", metavar="RESULT", type=common.FILE)
+def prove(saved: str, output: str, as_json: bool, **given: Any) -> None:
     """Prove a saved result's "none" and upper bounds, in DIMACS and DRAT.
 
     Check the folder with verify --proof, or with any DRAT checker. The time limit is 60 seconds
     unless one is given. A false claim gives the exit status 1.
     """
-    clock, interrupted = Clock(time_limit), False
+    run = Run(**given)
     require("pysat.solvers", "proofs", "prove")
     earlier = replaceable(output)
-    instance, result = read_both(source, saved, reading)
-    try:
-        with common.progress("proving") as progress, naming(saved):
-            proof = mmssat.prove(instance, result, clock.left(), seed=seed, progress=progress)
-    except Interrupted as interrupt:
-        proof, interrupted = interrupt.result, True
+    instance, result = read_both(run.source, saved, run.reading)
+    with naming(saved):
+        proof = run.call("proving", mmssat.prove, instance, result)
     # An earlier proof is not given up for nothing.
     is_saved = proof.status == "proved" or bool(proof.files or (proof.claims and not earlier))
     try:
@@ -71,15 +54,12 @@ def prove(
         if as_json:
             common.print_json(proof.to_dict())
         else:
-            say(
-                f"{_VERDICTS[proof.status]}: {proof.reason[:1].lower()}{proof.reason[1:]}",
-                bold=True,
-            )
+            common.say_verdict(_VERDICTS[proof.status], proof.reason)
             say(f"Read {describe.size(instance)}.")
             say(f"Wrote {output}." if is_saved else "Nothing is written.")
             for status, title in (("false", "False:"), ("proved", "Proved:"), ("unknown", "Open:")):
                 list_claims(title, [_line(c) for c in proof.claims if c["status"] == status])
-    sys.exit(common.exit_status(proof.status, interrupted))
+    run.exit(proof.status)
 
 
 def _line(record: Mapping[str, Any]) -> str:

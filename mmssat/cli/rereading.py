@@ -2,20 +2,47 @@
 
 import warnings
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from mmssat.cli import common
 from mmssat.cli.inputs import given, read
 from mmssat.errors import InputError, InputWarning, quote
-from mmssat.formats.recorded import as_flags, recorded_graph
+from mmssat.formats import load_result
+from mmssat.formats.recorded import as_flags, recorded, recorded_graph
 from mmssat.instance import Instance
+from mmssat.readers.messages import reading as naming
+
+_INSTEAD = {
+    "compare": "which holds several answers. Save one with decide --method NAME --json",
+    "prove": "which goes with a result. Give its folder to verify --proof",
+    "hunt": "which holds an instance. Save that with hunt --output, and then its answer with "
+    "ratio --json",
+}
 
 
-def reread(
-    source: str, saved: str, reading: Mapping[str, Any], recorded: Mapping[str, Any], digest: Any
+def read_both(
+    source: str, saved: str, reading: Mapping[str, Any]
+) -> tuple[Instance, dict[str, Any]]:
+    """Read an instance and a saved result."""
+    if saved == "-" and "-" in (source, reading["graph"]):
+        raise InputError("standard input can hold the instance or the result, but not both")
+    if Path(saved).suffix.lower() in (".csv", ".xlsx", ".geojson"):
+        raise InputError(f"{saved}: only a result saved with --json or as .json can be read back")
+    result = load_result(saved)
+    with naming("standard input" if saved == "-" else saved):
+        if "task" not in result:
+            raise InputError("it is not a result: it has no field 'task'. INSTANCE comes first")
+        if advice := _INSTEAD.get(str(result["task"])):
+            raise InputError(f"it is a result of {result['task']}, {advice}")
+        options = recorded(result)
+    return _reread(source, saved, given(reading), options, result.get("fingerprint")), result
+
+
+def _reread(
+    source: str, saved: str, own: Mapping[str, Any], recorded: Mapping[str, Any], digest: Any
 ) -> Instance:
     """Read with the user's options, and for the rest with those that the result records."""
-    own = given(reading)
     taken = {name: value for name, value in recorded.items() if name not in own}
     if not taken:
         return read(source, own)

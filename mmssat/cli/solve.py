@@ -13,16 +13,10 @@ import mmssat
 from mmssat.approximation import CONSTRUCTIONS
 from mmssat.cli import common
 from mmssat.cli.answers import show
-from mmssat.cli.common import Clock, budget_options, json_option, options
-from mmssat.cli.inputs import (
-    at_least_option,
-    check_target,
-    instance_argument,
-    read,
-    reading_options,
-    thresholds,
-)
-from mmssat.errors import InputError, Interrupted
+from mmssat.cli.common import FILE, budget_options, json_option, options, output_option
+from mmssat.cli.inputs import at_least_option, instance_argument, reading_options, thresholds
+from mmssat.cli.run import Run
+from mmssat.errors import InputError
 from mmssat.formats.save import check_output
 from mmssat.instance import Instance
 from mmssat.readers.jsontext import dumps
@@ -32,6 +26,7 @@ from mmssat.solving.methods import METHODS
 
 # Under a time limit, a picture gets up to this long, and at most a quarter of the limit.
 DRAWING_SECONDS = 2.0
+_UNREAD = "Time ran out before the instance was read."
 
 
 def method_option(names: Sequence[str]) -> Callable[[Any], Any]:
@@ -49,7 +44,7 @@ _gap_option = click.option(
 plan_options = options(
     click.option(
         "--plan",
-        type=click.Path(readable=False),
+        type=FILE,
         metavar="FILE",
         help="An allocation of yours: a saved result, or a table or map with a column 'agent'.",
     ),
@@ -62,18 +57,14 @@ plan_options = options(
 answer_options = options(
     budget_options,
     json_option,
-    click.option(
-        "--output",
-        "-o",
-        type=click.Path(readable=False),
-        metavar="FILE",
-        help="Save the result as .json, or who gets each good as .csv, .xlsx or .geojson.",
+    output_option(
+        "FILE", "Save the result as .json, or who gets each good as .csv, .xlsx or .geojson."
     ),
     click.option(
         "--plot",
-        type=click.Path(readable=False),
+        type=FILE,
         metavar="FILE",
-        help="Draw the result as .png, .svg or .pdf, or as a page: .html.",
+        help="Draw it as .png, .svg or .pdf, or as a page: .html.",
     ),
     reading_options,
     instance_argument,
@@ -85,13 +76,12 @@ answer_options = options(
 @share_method_option
 @click.option("--exact-shares", is_flag=True, help="Find every share, even where bounds suffice.")
 @answer_options
-def decide(share_method: str | None, exact_shares: bool, **given: Any) -> None:
+def decide(**given: Any) -> None:
     """Decide whether every agent can get her maximin share.
 
     INSTANCE is a file (JSON, a table, a graph or a map), - for standard input, or example:NAME.
     """
-    keywords = {"share_method": share_method, "exact_shares": exact_shares}
-    answer("decide", mmssat.decide, keywords, **given)
+    answer("decide", mmssat.decide, **given)
 
 
 @click.command()
@@ -99,9 +89,9 @@ def decide(share_method: str | None, exact_shares: bool, **given: Any) -> None:
 @share_method_option
 @_gap_option
 @answer_options
-def shares(share_method: str | None, gap: str | None, **given: Any) -> None:
+def shares(**given: Any) -> None:
     """Find each agent's share, with a split that attains it."""
-    answer("shares", mmssat.maximin_shares, {"share_method": share_method, "gap": gap}, **given)
+    answer("shares", mmssat.maximin_shares, **given)
 
 
 @click.command()
@@ -121,7 +111,7 @@ def allocate(at_least: tuple[str, ...], **given: Any) -> None:
     def solve(instance: Instance, **keywords: Any) -> Result:
         return mmssat.allocate(instance, thresholds(at_least, instance), **keywords)
 
-    answer("allocate", solve, {}, **given)
+    answer("allocate", solve, **given)
 
 
 @click.command()
@@ -129,9 +119,9 @@ def allocate(at_least: tuple[str, ...], **given: Any) -> None:
 @share_method_option
 @_gap_option
 @answer_options
-def ratio(share_method: str | None, gap: str | None, **given: Any) -> None:
+def ratio(**given: Any) -> None:
     """Find the largest fraction of their shares that all can get."""
-    answer("ratio", mmssat.best_ratio, {"share_method": share_method, "gap": gap}, **given)
+    answer("ratio", mmssat.best_ratio, **given)
 
 
 @click.command()
@@ -139,91 +129,62 @@ def ratio(share_method: str | None, gap: str | None, **given: Any) -> None:
 @answer_options
 def approximate(**given: Any) -> None:
     """Guarantee a fraction of each share, in polynomial time."""
-    answer("approximate", mmssat.approximate, {}, **given)
+    answer("approximate", mmssat.approximate, **given)
 
 
 def answer(
     task: str,
     solve: Callable[..., Result],
-    keywords: Mapping[str, Any],
     *,
-    source: str,
-    method: str,
-    time_limit: float | None,
-    workers: int | None,
-    seed: int,
     as_json: bool,
     output: str | None,
     plot: str | None,
-    **reading: Any,
+    **given: Any,
 ) -> None:
-    """Read, solve, print and save. Whatever can be refused is refused before solving."""
-    clock = Clock(time_limit)
-    for path in (output, plot):
-        if path is not None:
-            check_target(path, source, keywords.get("plan") or source, graph=reading["graph"])
+    """Read, solve, print and save. Whatever can be refused is refused before solving.
+
+    `solve` gets the instance, and as keywords all options that are not about reading or saving.
+    """
+    run = Run(**given)
+    run.protect([output, plot], given.get("plan"))
     if plot is not None:
         check_picture(plot)
     try:
-        instance = read(source, reading, clock)
+        instance = run.read()
     except TimeoutError:
         if as_json:
-            common.print_json(_unread(task, method, clock))
+            head = {"format": FORMAT, "task": task, "status": "unknown"}
+            why = {"method": given.get("method", "auto"), "reason": _UNREAD}
+            common.print_json({**head, **why, "seconds": run.clock.elapsed()})
         raise
     if output is not None:
         check_output(instance, output)
-
-    left, interrupted = clock.left(), False
-    if plot and left:
+    if (left := run.clock.left()) and plot:
         left -= min(DRAWING_SECONDS, left / 4)
-    try:
-        with common.progress("solving", has_best=True) as progress:
-            budget = {"time_limit": left, "workers": workers, "seed": seed, "progress": progress}
-            result = solve(instance, method=method, **budget, **keywords).to_dict()
-    except Interrupted as interrupt:
-        result, interrupted = interrupt.result.to_dict(), True
-
+    result = run.call("solving", solve, instance, time_limit=left).to_dict()
     try:
         common.print_json(result) if as_json else show(instance, result)
     finally:
-        saved = _save(instance, result, output, plot, printed=as_json)
-    status = common.exit_status(result["status"], interrupted)
-    sys.exit(status if saved or interrupted else common.BAD_INPUT)
-
-
-def _unread(task: str, method: str, clock: Clock) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "task": task,
-        "status": "unknown",
-        "method": method,
-        "reason": "Time ran out before the instance was read.",
-        "seconds": clock.elapsed(),
-    }
+        writers = {output: mmssat.save, plot: mmssat.plot}
+        is_saved = _save(instance, result, {p: writers[p] for p in writers if p}, as_json)
+    run.exit(result["status"]) if is_saved or run.is_interrupted else sys.exit(common.BAD_INPUT)
 
 
 def _save(
-    instance: Instance,
-    result: Mapping[str, Any],
-    output: str | None,
-    plot: str | None,
-    printed: bool,
+    instance: Instance, result: Mapping[str, Any], writers: Mapping[str, Any], printed: bool
 ) -> bool:
     """Write the files, and return whether all went well. If not, the answer is kept elsewhere."""
     written = []
-    for path, write in ((output, mmssat.save), (plot, mmssat.plot)):
-        if path is not None:
-            try:
-                with common.progress(f"writing {path}"):
-                    write(instance, result, path)
-                written.append(path)
-            except InputError as error:
-                common.complain(str(error))
-    if written == [path for path in (output, plot) if path is not None]:
-        return True
-    if not any(Path(path).suffix.lower() == ".json" for path in written):
+    for path, write in writers.items():
+        try:
+            with common.progress(f"writing {path}"):
+                write(instance, result, path)
+            written.append(Path(path).suffix.lower())
+        except InputError as error:
+            common.complain(str(error))
+    if len(written) < len(writers) and ".json" not in written:
         _rescue(result, printed)
-    return False
+    return len(written) == len(writers)
 
 
 def _rescue(result: Mapping[str, Any], printed: bool) -> None:

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,7 @@ from mmssat.readers.jsontext import dumps
 from mmssat.readers.messages import parsing, reading, warn
 from mmssat.results import FORMAT, Result
 from mmssat.runtime.extras import require
-from mmssat.runtime.files import PathLike, write_atomically
+from mmssat.runtime.files import PathLike, check_target, write_atomically
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".geojson")
 
@@ -63,23 +62,7 @@ def check_output(instance: Instance, path: PathLike) -> None:
                 raise InputError(f"a sheet has room for {MAX_ROWS:,} goods: use .csv")
         if target.suffix.lower() == ".geojson" and instance.geometry is None:
             raise InputError("GeoJSON needs a map or coordinates, and the input has none: use .csv")
-        try:
-            _check_place(target, getattr(instance, "sources", ()))
-        except OSError as error:
-            raise InputError(f"cannot write it: {error.strerror}") from None
-
-
-def _check_place(target: Path, sources: Sequence[Path]) -> None:
-    if target.exists():
-        if any(source.exists() and target.samefile(source) for source in sources):
-            raise InputError("it is an input file, and those are never overwritten")
-        if not target.is_file():
-            raise InputError("cannot write it: it is not a regular file")
-    folder = Path(os.path.realpath(target)).parent
-    if not folder.is_dir():
-        raise InputError("cannot write it: its folder does not exist")
-    if not os.access(folder, os.W_OK):
-        raise InputError("cannot write it: its folder is read-only")
+    check_target(path, getattr(instance, "sources", ()))
 
 
 def _columns(instance: Instance, result: Mapping[str, Any]) -> dict[str, list[Any]]:

@@ -13,7 +13,7 @@ from mmssat.display.answer import Answer
 from mmssat.errors import InputError, InputWarning, quote
 from mmssat.instance import Instance
 from mmssat.results import Result
-from mmssat.runtime.files import PathLike, replacing, write_atomically
+from mmssat.runtime.files import PathLike, check_target, replacing, write_atomically
 from mmssat.runtime.plotting import default_settings, require_matplotlib
 
 if TYPE_CHECKING:
@@ -36,10 +36,8 @@ def plot(
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not {quote(instance)}")
     check_picture(path)
-    if path is not None and os.path.exists(path):  # noqa: PTH110 (it never raises)
-        sources = filter(Path.exists, getattr(instance, "sources", ()))
-        if any(map(Path(path).samefile, sources)):
-            raise InputError(f"{path}: it is an input file, and those are never overwritten")
+    if path is not None:
+        check_target(path, getattr(instance, "sources", ()))
     answer = None
     if result is not None:
         stored = result.to_dict() if isinstance(result, Result) else result

@@ -3,13 +3,38 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mmssat.errors import InputError
 
 PathLike = str | os.PathLike[str]
+
+
+def check_target(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse a file that cannot be written, or that is an input (or `-`) under any of its names."""
+    try:
+        target = Path(os.path.realpath(path))
+        if target.exists():
+            if any(_is_same(target, source) for source in inputs):
+                raise InputError(f"{path}: it is an input file, and those are never overwritten")
+            if not target.is_file():
+                raise InputError(f"{path}: cannot write it: it is not a regular file")
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: cannot write it: its folder does not exist")
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"{path}: cannot write it: its folder is read-only")
+
+
+def _is_same(target: Path, source: PathLike) -> bool:
+    with suppress(OSError, ValueError, AttributeError):  # reading will say what is wrong with it
+        read = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).stat()
+        return os.path.samestat(target.stat(), read)
+    return False
 
 
 @contextmanager

@@ -1,0 +1,52 @@
+"""The steps that every command on an instance takes: protect, read, call, and exit."""
+
+import inspect
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn
+
+import mmssat
+from mmssat.cli import common
+from mmssat.cli.inputs import read
+from mmssat.errors import Interrupted
+from mmssat.formats import input_files
+from mmssat.instance import Instance
+from mmssat.runtime.files import PathLike, check_target
+
+_READING = set(inspect.signature(mmssat.load).parameters)
+
+
+class Run:
+    """A command's options: those of `load` are its `reading`, and the rest its `keywords`."""
+
+    def __init__(self, source: str, time_limit: float | None = None, **given: Any) -> None:
+        self.source, self.clock, self.is_interrupted = source, common.Clock(time_limit), False
+        self.reading = {name: value for name, value in given.items() if name in _READING}
+        self.keywords = {name: value for name, value in given.items() if name not in _READING}
+
+    def protect(self, targets: Iterable[str | None], other: str | None = None) -> None:
+        """Refuse a target that cannot be written, or that is the instance or an `other` input."""
+        graph = self.reading.get("graph")
+        inputs: list[PathLike] = [*input_files(self.source, graph), *input_files(other)]
+        inputs += ["-"] * ("-" in (self.source, graph, other))
+        for target in targets:
+            if target is not None:
+                check_target(target, inputs)
+
+    def read(self) -> Instance:
+        """Load the instance within the time limit."""
+        return read(self.source, self.reading, self.clock)
+
+    def call(self, text: str, task: Callable[..., Any], *arguments: Any, **more: Any) -> Any:
+        """Run a task in the time that is left. After Ctrl-C, return what it has proven."""
+        try:
+            with common.progress(text, has_best=True) as progress:
+                budget = {"time_limit": self.clock.left(), "progress": progress}
+                return task(*arguments, **self.keywords | budget | more)
+        except Interrupted as interrupt:
+            self.is_interrupted = True
+            return interrupt.result
+
+    def exit(self, status: str) -> NoReturn:
+        """End with the exit status of a result."""
+        sys.exit(common.exit_status(status, self.is_interrupted))

@@ -5,7 +5,7 @@ DEV := .venv
 PRTPY := .venv-prtpy
 PEERS := .venv-peers
 
-.PHONY: demo test test-browser lint bench peers clean
+.PHONY: demo test test-browser test-theory lint bench peers clean
 
 demo: $(DEMO)/installed
 	$(DEMO)/bin/mmssat divide example:building
@@ -20,6 +20,10 @@ test: $(DEV)/installed
 test-browser: $(DEV)/installed
 	$(DEV)/bin/pip install --quiet --editable ".[dev,browser-tests]"
 	$(DEV)/bin/pytest -q tests/browser
+
+# This one needs Coq 8.16, and no Python.
+test-theory:
+	sh docs/coq/check.sh
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .

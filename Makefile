@@ -13,7 +13,7 @@ demo: $(DEMO)/installed
 
 # Compiling the kernels first uses every core, where the tests would wait for them one by one.
 test: $(DEV)/installed
-	$(DEV)/bin/python -c "from mmssat.solving.warm_up import warm_up; warm_up()"
+	$(DEV)/bin/mmssat compile
 	$(DEV)/bin/pytest -q -n 2 --dist loadfile --doctest-modules --doctest-glob="*.md" README.md docs mmssat tests
 
 # This one needs Chromium or Chrome, on the PATH or named by CHROMIUM.

@@ -29,6 +29,7 @@ _COMMANDS = {
     "experiment": "experiments",
     "hunt": "hunt",
     "examples": "convert",
+    "compile": "compile",
 }
 
 

@@ -6,8 +6,8 @@ import inspect
 import re
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -32,7 +32,9 @@ _OPTIONS: dict[str, Any] = {
 _SUBROUTINE_OPTIONS = _OPTIONS | {"forceinline": True}
 # Environments that share a checkout each have a version of a kernel, and so do its branches.
 _VERSIONS_KEPT = 3
-_registering, _children = threading.Lock(), threading.Semaphore(cores())
+_registering, _lending, _cores = threading.Lock(), threading.Lock(), threading.Semaphore(cores())
+_idle_children: list[Child] = []
+_waiting_kernels = 0
 
 
 def compiled(kernel: Kernel, state: Any) -> Kernel | None:
@@ -86,22 +88,28 @@ def _compile(kernel: Kernel, signature: tuple[Any, ...]) -> Kernel:
     return cast(Kernel, numba.njit(**_OPTIONS)(kernel).compile(signature))
 
 
+def is_cached(kernel: Kernel) -> bool:
+    """Whether the next process will find the code of a kernel that this one has prepared."""
+    with suppress(RuntimeError):  # numba has found no folder to write to
+        return any(_cache_folder(kernel).glob(f"*.{kernel.__qualname__}-*.nbc"))
+    return False
+
+
+def _cache_folder(kernel: Kernel) -> Path:
+    import numba
+
+    return Path(cast(Any, numba.njit(cache=True)(kernel)).stats.cache_path)
+
+
 def _fill_cache(kernel: Kernel, signature: tuple[Any, ...]) -> None:
     """Have a child process compile what the cache lacks.
 
     numba compiles one kernel at a time, and in Python, so here it would vie with the search.
     """
-    import numba
-
-    source = Path(inspect.getfile(kernel))
-    cache = Path(cast(Any, numba.njit(cache=True)(kernel)).stats.cache_path)
-
-    def is_cached() -> bool:
-        return any(cache.glob(f"*.{kernel.__qualname__}-*.nbc"))
-
-    if is_cached():
+    if is_cached(kernel):
         return
-    _drop_old_versions(cache, f"{source.stem}.{kernel.__name__}")
+    source = Path(inspect.getfile(kernel))
+    _drop_old_versions(_cache_folder(kernel), f"{source.stem}.{kernel.__name__}")
     # In a program that embeds Python, `sys.executable` is that program.
     if not Path(sys.executable or "").name.lower().startswith("python"):
         return
@@ -111,9 +119,29 @@ def _fill_cache(kernel: Kernel, signature: tuple[Any, ...]) -> None:
 
             with suppress(OSError):
                 fcntl.flock(lock, fcntl.LOCK_EX)
-        if not is_cached():
-            with _children, Child() as child:
+        if not is_cached(kernel):
+            with _borrowed_child() as child:
                 child.call(_compile_in_child, kernel.__module__, kernel.__name__, signature)
+
+
+@contextmanager
+def _borrowed_child() -> Iterator[Child]:
+    """Wait for a core. A child goes on to a kernel that waits, as numba is slow to start."""
+    global _waiting_kernels
+    with _lending:
+        _waiting_kernels += 1
+    with _cores:
+        with _lending:
+            _waiting_kernels -= 1
+            child = _idle_children.pop() if _idle_children else Child()
+        try:
+            yield child
+        finally:
+            with _lending:
+                if child.alive and len(_idle_children) < _waiting_kernels:
+                    _idle_children.append(child)
+                else:
+                    child.kill()
 
 
 def _drop_old_versions(cache: Path, name: str) -> None:
@@ -128,6 +156,7 @@ def _drop_old_versions(cache: Path, name: str) -> None:
 
 
 def _compile_in_child(module: str, name: str, signature: tuple[Any, ...]) -> None:
-    gc.disable()
+    gc.disable()  # numba makes so many objects that collecting once for each kernel is faster
+    gc.collect()
     _prepare(kernel := getattr(importlib.import_module(module), name), signature)
     _compile(kernel, signature)

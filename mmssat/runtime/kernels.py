@@ -55,7 +55,7 @@ def zeros(size: int) -> Array:
 
 
 def advance(kernel: Kernel, state: Any, steps: int, budget: Budget) -> int:
-    """Run a kernel until it has news, or has taken `steps` more steps."""
+    """Run a kernel until it has a status to report, or has taken `steps` more steps."""
     global _interpreted_seconds
     until = int(state.clock[0]) + steps
     narrow = _is_narrow(state)
@@ -66,10 +66,10 @@ def advance(kernel: Kernel, state: Any, steps: int, budget: Budget) -> int:
         if narrow and _interpreted_seconds >= PATIENCE and _is_ready(kernel, state, wait, budget):
             return _compiled[kernel](state, until)
         started = time.perf_counter()
-        news = kernel(_view(state), min(until, int(state.clock[0]) + _INTERPRETED_STEPS))
+        status = kernel(_view(state), min(until, int(state.clock[0]) + _INTERPRETED_STEPS))
         _interpreted_seconds += time.perf_counter() - started
-        if news != PAUSED or state.clock[0] >= until:
-            return news
+        if status != PAUSED or state.clock[0] >= until:
+            return status
 
 
 def _is_narrow(state: Any) -> bool:
@@ -103,6 +103,11 @@ def wait_for_compiler(seconds: float | None = None) -> None:
 def is_compiling() -> bool:
     """Whether a kernel is being compiled or loaded."""
     return any(loader.is_alive() for loader in list(_loaders.values()))
+
+
+def loaded() -> list[Kernel]:
+    """Return the kernels that run compiled."""
+    return list(_compiled)
 
 
 def _before_fork() -> None:

@@ -1,5 +1,7 @@
-"""Paying for compilation before a measurement."""
+"""Compiling every kernel ahead of its use, by running each on a tiny problem."""
 
+from mmssat.checking import drat
+from mmssat.checking.encoder.formula import Formula
 from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.core.division import Division
 from mmssat.core.graph import Graph
@@ -36,3 +38,5 @@ def warm_up() -> None:
         finish(lister.by_frontier(piece, (5, 5), 1, 1), budget)
         complete = ShareBounds(Graph.named("complete", len(row)), row, 2)
         finish(partitioning.job(complete, budget), budget)
+        (contradiction := Formula()).add()
+        drat.check(contradiction, b"0\n", budget)

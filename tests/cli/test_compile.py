@@ -1,0 +1,29 @@
+"""The command `compile`."""
+
+import re
+from pathlib import Path
+
+from click.testing import CliRunner
+
+import mmssat
+from mmssat.cli import main
+from mmssat.runtime import compiler, kernels
+
+
+def test_it_caches_every_kernel_of_the_package():
+    result = CliRunner().invoke(main, ["compile"])
+    source = "\n".join(path.read_text() for path in Path(mmssat.__file__).parent.rglob("*.py"))
+    defined = re.findall(r"^def ([a-z]\w*)\(\w+: \w+, until: int\) -> int:", source, re.MULTILINE)
+    assert len(defined) > 5 and set(defined) <= {kernel.__name__ for kernel in kernels.loaded()}
+    assert result.exit_code == 0 and "kernels are in the cache" in result.stdout
+
+
+def test_it_fails_if_nothing_is_left_for_the_next_run(monkeypatch):
+    def read_only(_):
+        raise RuntimeError("no locator available")
+
+    monkeypatch.setattr(compiler, "_cache_folder", read_only)
+    result = CliRunner().invoke(main, ["compile"])
+    assert result.exit_code == 2 and "NUMBA_CACHE_DIR" in result.stderr
+    monkeypatch.setattr(kernels, "loaded", list)
+    assert "NUMBA_DISABLE_JIT" in CliRunner().invoke(main, ["compile"]).stderr

@@ -15,8 +15,9 @@ from mmssat.checking.definitions import Fault
 from mmssat.checking.encoder import Plan, encode
 from mmssat.checking.encoder.formula import Formula
 from mmssat.checking.encoder.question import Claim, Question, Type, ask
-from mmssat.encodings.sat import worker
+from mmssat.encodings.sat import cadical
 from mmssat.encodings.sat.method import as_question
+from mmssat.runtime.budget import Budget
 from tests.solving.test_rules import agents_of, random_instance, truth
 from tests.support import SHAPES, edge_of_feasibility, random_problem
 
@@ -24,7 +25,7 @@ TINY = Fraction(1, 10**9)
 
 
 def has_solution(formula):
-    return worker.answer(formula.literals, 0, False, 10**6, bool)[:1] == worker.SATISFIABLE
+    return cadical.solve(formula, Budget())[0]
 
 
 def check(rng, question, is_feasible):
@@ -34,11 +35,11 @@ def check(rng, question, is_feasible):
     groups = [rng.choices(types, k=rng.randint(0, len(types))) for _ in range(3)]
     for plan in Plan("owners", order), Plan("bundles", order, groups[1:]):
         formula, slots = encode(question, plan)
-        answer = worker.answer(formula.literals, 0, False, 10**6, bool)
-        assert (answer[:1] == worker.SATISFIABLE) == is_feasible, (question, plan)
+        is_solved, model = cadical.solve(formula, Budget())
+        assert is_solved == is_feasible, (question, plan)
         graph = nx.Graph(dict(enumerate(question.neighbours)))
         for slot in slots if is_feasible else ():
-            bundle = [order[v] for v, variable in slot.items() if answer[variable]]
+            bundle = [order[v] for v, variable in slot.items() if model[variable - 1]]
             assert not bundle or nx.is_connected(graph.subgraph(bundle))
     if is_feasible:
         assert has_solution(encode(question, Plan("bundles", order, groups, exact=False))[0])

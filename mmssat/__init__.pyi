@@ -39,3 +39,4 @@ from .tasks.maximin_shares import maximin_shares as maximin_shares
 from .tasks.methods import methods as methods
 from .tasks.prove import prove as prove
 from .tasks.regularize import regularize as regularize
+from .tasks.score import score as score

@@ -127,6 +127,15 @@ def check_allocation(instance: Instance, allocation: Held) -> None:
             raise Fault(f"{quote(agent)} lacks {quote(instance.goods[v])}, which is pinned to her")
 
 
+def flaw(instance: Instance, plan: Held) -> str | None:
+    """Say why a plan is no allocation, if it is none."""
+    try:
+        check_allocation(instance, plan)
+    except Fault as fault:
+        return str(fault)
+    return None
+
+
 def least_worths(instance: Instance, allocation: Held) -> dict[str, Number]:
     """Check an allocation, and return the least that an agent of each valuation gets."""
     check_allocation(instance, allocation)
@@ -157,6 +166,12 @@ def worths(instance: Instance, allocation: Held) -> dict[str, list[Number]]:
         name = instance.valuation_of(agent)
         found[name].append(sum(map(instance.valuations[name].__getitem__, bundle)))
     return {name: got + [0] * (len(got) < instance.counts[name]) for name, got in found.items()}
+
+
+def ratio(least: Mapping[str, Number], shares: Mapping[str, Number]) -> Number | None:
+    """Return the least part of her share that an agent gets, or None if every share is 0."""
+    parts = (simplest(Fraction(least[name], share)) for name, share in shares.items() if share)
+    return min(parts, default=None)
 
 
 def proportional_shares(instance: Instance) -> dict[str, Fraction]:

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from mmssat.checking.audit import OTHER_INSTANCE, Audit, review
+from mmssat.checking.audit import Audit
 from mmssat.checking.definitions import Fault
 from mmssat.checking.proofs import Proof, check_claim, opened
+from mmssat.checking.review import OTHER_INSTANCE, review
 from mmssat.instance import Instance
 from mmssat.results import Result
 from mmssat.runtime.files import PathLike

@@ -13,6 +13,7 @@ from mmssat.errors import quote, suggestion
 # Each command's module, in the order of the help. Only the one that is used gets imported.
 _COMMANDS = {
     "divide": "divide",
+    "score": "score",
     "decide": "solve",
     "shares": "solve",
     "allocate": "solve",

@@ -135,6 +135,7 @@ def approximate(**given: Any) -> None:
 def answer(
     task: str,
     solve: Callable[..., Result],
+    read: Callable[[Run], Instance] = Run.read,
     *,
     as_json: bool,
     output: str | None,
@@ -150,7 +151,7 @@ def answer(
     if plot is not None:
         check_picture(plot)
     try:
-        instance = run.read()
+        instance = read(run)
     except TimeoutError:
         if as_json:
             head = {"format": FORMAT, "task": task, "status": "unknown"}

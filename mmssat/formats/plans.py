@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -117,16 +118,19 @@ def _by_agent(instance: Instance, labelled: Labelled) -> Allocation:
 def _agents_for(instance: Instance, labels: list[Hashable]) -> dict[Hashable, str]:
     """Take the labels for names. If none is one and the agents are alike, match them in order."""
     copies = ((name, k) for name, count in instance.counts.items() for k in range(count))
-    first = [instance.agent_name(*copy) for copy in islice(copies, len(labels) + instance.m)]
-    places = dict(zip(labels, map(Lookup(first).find, labels), strict=True))
-    named = [label for label in labels if places[label] is not None]
+    first = [instance.agent_name(*copy) for copy in islice(copies, len(labels))]
+    lookup, named = Lookup([*instance.valuations, *first]), {}
+    for label in labels:
+        with suppress(InputError):
+            name = str(label) if (k := lookup.find(label)) is None else lookup.names[k]
+            instance.valuation_of(name)
+            named[label] = name
     kinds = {(row, instance.rules.entitlements.get(a, 1)) for a, row in instance.valuations.items()}
     # Agents may be called 1, 2 and 3, and a plan's labels 0, 1 and 2.
     if len(kinds) > 1 or len(named) == len(labels) or not all(str(x).isdecimal() for x in named):
-        agents = {label: str(label) if k is None else first[k] for label, k in places.items()}
-        for agent in agents.values():
-            instance.valuation_of(agent)
-        return agents
+        for label in (label for label in labels if label not in named):
+            instance.valuation_of(str(label))  # it raises, and suggests a name
+        return named
     if len(labels) > instance.n:
         raise InputError(f"it has {len(labels):,} bundles, but there are {instance.n:,} agents")
     agents = dict(zip(sorted(labels, key=_natural), first, strict=False))

@@ -31,6 +31,9 @@ _AGENT_SECONDS = 3e-5
 # The nominal seconds that go to a good allocation before, or without, a search for the best.
 _IMPROVING = 0.012
 _PINS_NAMED = 8
+# Shares that the verdict does not need are closed on small graphs if a moment can do it. On
+# others they get a cheap lower bound, unless the splits would list too many goods in all.
+_SMALL, _MOMENT, _SHOWN_GOODS = 30, 0.06, 100_000
 
 
 class State:
@@ -182,6 +185,15 @@ class State:
             if bounds not in self._tighteners:
                 self._tighteners[bounds] = strategy.schedule(bounds, self.budget)
             self._tighteners[bounds].run(seconds * weight / total)
+
+    def sketch_shares(self) -> None:
+        """The verdict needs no more, but people like to see their share: spend a little on it."""
+        budget = replace(self.budget, workers=1)
+        for bounds in self.scaled.bounds if self.problem.size <= _SHOWN_GOODS else ():
+            if not bounds.closed and self.problem.graph.m <= _SMALL:
+                strategy.schedule(bounds, budget).run(_MOMENT)
+            if not bounds.closed:
+                finish(greedy.job(bounds, budget), budget)
 
     def notice_anything(self) -> None:
         """See that `best` is some allocation, if one that holds the pins is found at once."""

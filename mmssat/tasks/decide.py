@@ -1,6 +1,5 @@
 """`decide`: can every agent get her maximin share?"""
 
-from dataclasses import replace
 from functools import lru_cache
 
 from mmssat.core.bounds import Bounds
@@ -10,16 +9,12 @@ from mmssat.instance import Instance
 from mmssat.polynomial import alike
 from mmssat.results import BestFound, DecideResult
 from mmssat.runtime.budget import Budget, OutOfTime, Progress
-from mmssat.runtime.scheduler import Scheduler, finish, rounds
+from mmssat.runtime.scheduler import Scheduler, rounds
 from mmssat.solving import greedy, strategy
 from mmssat.solving.methods import METHODS, summary
 from mmssat.solving.scaled import Scaled
 from mmssat.solving.state import State
 from mmssat.solving.tidy import tidy
-
-# Shares that the verdict does not need are closed on small graphs if a moment can do it. On
-# others they get a cheap lower bound, unless the splits would list too many goods in all.
-_SMALL, _MOMENT, _SHOWN_GOODS = 30, 0.06, 100_000
 
 
 def decide(
@@ -59,7 +54,7 @@ def _work(state: State, exact_shares: bool) -> None:
     try:
         if is_auto and state.shares_are_searched and any(state.uppers):
             _conclude(state, *_bounds_first(state))
-            _narrow_for_show(state)
+            state.sketch_shares()
         else:
             _conclude(state, *_shares_first(state))
         if exact_shares:
@@ -155,16 +150,6 @@ def _conclude(state: State, name: str, bundles: Bundles | None) -> None:
         reason = "Every agent gets a connected bundle worth at least her maximin share."
         state.settle("exists", name, reason, bundles)
         state.bundles = tidy(state.problem, state.uppers, bundles, state.budget)
-
-
-def _narrow_for_show(state: State) -> None:
-    """The verdict needs no more, but people like to see their share: spend a little on it."""
-    budget = replace(state.budget, workers=1)
-    for bounds in state.scaled.bounds if state.problem.size <= _SHOWN_GOODS else ():
-        if not bounds.closed and state.problem.graph.m <= _SMALL:
-            strategy.schedule(bounds, budget).run(_MOMENT)
-        if not bounds.closed:
-            finish(greedy.job(bounds, budget), budget)
 
 
 def _decision(state: State) -> DecideResult:

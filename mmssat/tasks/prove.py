@@ -7,11 +7,11 @@ from itertools import islice
 from typing import Any
 
 from mmssat.checking import drat
-from mmssat.checking.audit import review
 from mmssat.checking.definitions import Fault, check_partition, least_worths, secured
 from mmssat.checking.encoder.formula import TooLarge
 from mmssat.checking.encoder.question import Claim, Question, Type, ask, goods_of, types_of
 from mmssat.checking.proofs import Proof
+from mmssat.checking.review import review
 from mmssat.core.exact import exact
 from mmssat.core.graph import Bundles, Graph, extend
 from mmssat.core.names import stored_name

@@ -1,0 +1,232 @@
+"""What a result of each task claims beyond its shares."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from mmssat.checking import definitions
+from mmssat.checking.audit import WHOLE, Audit, Numbers, bounds_in, check_shares, number_in
+from mmssat.checking.definitions import (
+    Fault,
+    Held,
+)
+from mmssat.checking.encoder.question import Claim
+from mmssat.checking.evident import existence_theorem, lone_agent_is_content, share_range
+from mmssat.core.division import PREFERENCES
+from mmssat.core.exact import Number
+from mmssat.display import words
+from mmssat.errors import InputError, listing, quote
+from mmssat.instance import Instance
+from mmssat.results import FORMAT, Result
+
+OTHER_INSTANCE = (
+    "this result is for another instance: its goods, graph, agents, values or rules differ"
+)
+
+
+def review(instance: Instance, result: Any) -> Audit:
+    """Go through a result, or its `to_dict()`, claim by claim."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not {quote(instance)}")
+    data = result.to_dict() if isinstance(result, Result) else result
+    if not isinstance(data, Mapping) or "task" not in data:
+        raise InputError("this is not a result: it has no field 'task'")
+    if type(data.get("format")) is not int or data["format"] != FORMAT:
+        version = quote(data.get("format"))
+        raise InputError(f"format: this release reads results of format {FORMAT}, not {version}")
+    task, audit = data["task"], Audit(instance, data)
+    if not isinstance(task, str) or task not in _TASKS:
+        raise InputError(f"task: can verify {listing([*_TASKS])}, but not {quote(task)}")
+    check, *statuses = _TASKS[task]
+    if data.get("fingerprint") not in (None, instance.fingerprint):
+        audit.faults.append(OTHER_INSTANCE)
+    elif audit.status not in statuses:
+        audit.faults.append(f"status: {quote(audit.status)} is not a status of {task}")
+    elif task != "allocate":
+        check_shares(audit)
+    if check and not audit.faults:
+        check(audit)
+    return audit
+
+
+def _no_allocation(audit: Audit) -> None:
+    if audit.data.get("allocation") is not None:
+        raise Fault(f"there is one, but the status is {audit.status}")
+
+
+def _none_meets(audit: Audit, needs: Numbers, text: str) -> None:
+    if lone_agent_is_content(audit.instance, needs):
+        raise Fault("at most one agent needs anything, and all the goods would satisfy her")
+    audit.trusted.append(Claim(text, "none", needs))
+
+
+def _decide(audit: Audit) -> None:
+    lowers = audit.lowers
+    with audit.claim("allocation"):
+        if audit.status != "exists":
+            _no_allocation(audit)
+        elif audit.data.get("allocation") is not None:
+            audit.reaches(1)
+        elif theorem := existence_theorem(audit.instance):
+            audit.checked.append(f"no allocation is given, but one exists by {theorem}")
+        else:
+            raise Fault("it is missing, and no theorem says that one exists")
+    if audit.status == "none":
+        with audit.claim("status"):
+            if theorem := existence_theorem(audit.instance):
+                raise Fault(f"an allocation exists by {theorem}")
+            _none_meets(
+                audit, lowers, "no allocation gives every agent the lower bound on her share"
+            )
+    if (best := audit.data.get("best_found")) is not None:
+        with audit.claim("best_found"):
+            ratio = number_in(best, "ratio")
+            text = f"the best allocation found reaches the ratio {words.ratio(ratio)}"
+            worths = audit.reaches(ratio, best, text)
+            if audit.status == "none" and all(worths[name] >= lowers[name] for name in lowers):
+                raise Fault("it meets every lower bound, but the status is none")
+
+
+def _allocate(audit: Audit) -> None:
+    with audit.claim("at_least"):
+        given = audit.by_valuation("at_least")
+        needs = {name: number_in(given, name) for name in given}
+        with audit.claim("allocation"):
+            if audit.status == "exists":
+                shown = ", ".join(f"{quote(name)}: {words.number(needs[name])}" for name in needs)
+                audit.meets(audit.data, needs, f"{WHOLE}meets every threshold ({shown})")
+            else:
+                _no_allocation(audit)
+        if audit.status == "none":
+            _none_meets(audit, needs, "no allocation meets every threshold")
+
+
+def _ratio(audit: Audit) -> None:
+    ratio, allocation = audit.data.get("ratio"), audit.data.get("allocation")
+    # Time may run out before any allocation holds the pins.
+    if (ratio, allocation, audit.status) == (None, None, "unknown") and audit.instance.rules.pins:
+        return
+    with audit.claim("ratio"):
+        if any(audit.uppers.values()):
+            lower, upper = bounds_in(ratio, audit.status == "optimal")
+            text = f"no allocation has a ratio above {words.ratio(upper)}"
+            _no_ratio_above(audit, upper, audit.reaches(lower), "the upper bound", text)
+        elif ratio is not None:
+            raise Fault("every share is 0, so there is none")
+        elif allocation is not None:
+            audit.reaches(0)
+
+
+def _no_ratio_above(audit: Audit, top: Number, worths: Numbers, what: str, text: str) -> None:
+    """Hold a bound on the best ratio against the allocation and the theorems, and else trust it."""
+    if all(worths[name] > top * share for name, share in audit.uppers.items() if share):
+        raise Fault(f"the allocation does better than {what}")
+    if top < 1 and (theorem := existence_theorem(audit.instance)):
+        raise Fault(f"{what} is below 1, but 1 is reached by {theorem}")
+    # A higher ratio would give each agent more than that part of a lower bound on her share.
+    sure = {a: max(low, share_range(audit.instance, a)[0]) for a, low in audit.lowers.items()}
+    needs = {name: top * share for name, share in sure.items() if share}
+    audit.trusted.append(Claim(text, "ratio", needs, strict=True))
+
+
+def _divide(audit: Audit) -> None:
+    data = audit.data
+    with audit.claim("allocation"):
+        ratio = number_in(data, "ratio") if any(audit.uppers.values()) else None
+        if ratio is None and data.get("ratio") is not None:
+            raise Fault("every share is 0, so there is no ratio")
+        if (prefer := data.get("prefer")) not in PREFERENCES:
+            raise Fault(f"there is no preference {quote(prefer)}")
+        worths = audit.reaches(ratio or 0)
+        _measures(audit, places := audit.held(data["allocation"]))
+        if prefer == "near" or data.get("moved") is not None:
+            count = definitions.moved(audit.held(data.get("plan")), places)
+            _states(audit, "moved", count, f"moves {words.counted(count, 'good')} from the plan")
+        if audit.status == "unknown":
+            return
+        if data.get("within") is not None:
+            rivals = "within the band"
+            if number_in(data, "deviation") > number_in(data, "within"):
+                audit.trusted.append(Claim("no allocation has a smaller deviation"))
+        else:
+            rivals = "that meets the floor"
+            if ratio is not None and ratio < number_in(data, "at_least"):
+                what = "the ratio that is given as the best"
+                _no_ratio_above(audit, ratio, worths, what, "no allocation has a higher ratio")
+        if audit.status == "optimal" and (prefer != "near" or number_in(data, "moved")):
+            audit.trusted.append(Claim(f"no allocation {rivals} is better by {prefer!r}"))
+
+
+def _measures(audit: Audit, places: Held) -> None:
+    cut = definitions.cut_edges(audit.instance, places.values())
+    _states(audit, "cut_edges", cut, f"cuts {cut} edges")
+    # Divisions of earlier releases have no deviation.
+    if audit.data["task"] == "score" or audit.data.get("deviation") is not None:
+        deviation = definitions.deviation(audit.instance, places)
+        _states(audit, "deviation", deviation, f"has the deviation {words.ratio(deviation)}")
+
+
+def _states(audit: Audit, field: str, value: Number, text: str) -> None:
+    if value != number_in(audit.data, field):
+        raise Fault(f"it {text}, not {quote(audit.data[field])}")
+    audit.checked.append(f"the allocation {text}")
+
+
+def _score(audit: Audit) -> None:
+    instance, data = audit.instance, audit.data
+    with audit.claim("allocation"):
+        places = audit.held(data.get("allocation"))
+        if len({v for bundle in places.values() for v in bundle}) < sum(map(len, places.values())):
+            raise Fault("a good is given out twice")
+        least = {name: min(got) for name, got in definitions.worths(instance, places).items()}
+        ratio = definitions.ratio(least, audit.uppers)
+        if ratio != (None if data.get("ratio") is None else number_in(data, "ratio")):
+            raise Fault(f"its ratio is not {quote(data.get('ratio'))}")
+        if audit.status != "invalid":
+            audit.reaches(1 if audit.status == "meets" else ratio or 0)
+        elif flaw := definitions.flaw(instance, places):
+            audit.leaves(data, places)
+            audit.checked.append(f"the plan is invalid: {flaw}")
+        else:
+            raise Fault("it is valid, but the status is invalid")
+        if audit.status == "misses":
+            if not (short := [name for name in least if least[name] < audit.lowers[name]]):
+                raise Fault("it meets every lower bound, but the status is misses")
+            audit.checked.append(f"{quote(short[0])} gets less than the lower bound on her share")
+        _measures(audit, places)
+        _envy(audit, places)
+
+
+def _envy(audit: Audit, places: Held) -> None:
+    pairs, given = definitions.envy(audit.instance, places), audit.data.get("envy")
+    is_list = isinstance(given, list) and all(isinstance(pair, list | tuple) for pair in given)
+    if not is_list or Counter(tuple(map(str, pair)) for pair in given or ()) != Counter(pairs):
+        raise Fault(f"the pairs of its envy are others: {listing(pairs, 3) or 'none'}")
+    is_ef1 = not definitions.envy(audit.instance, places, up_to_one=True)
+    if audit.data.get("ef1") is not is_ef1:
+        raise Fault(f"it is {'' if is_ef1 else 'not '}EF1")
+    audit.checked.append(f"the envy is as listed, and the plan is {'' if is_ef1 else 'not '}EF1")
+
+
+def _approximate(audit: Audit) -> None:
+    with audit.claim("allocation"):
+        if audit.status == "unknown" and audit.data.get("allocation") is None:
+            return
+        claimed = [
+            number_in(audit.data, field)
+            for field, due in (("guarantee", audit.status != "unknown"), ("achieved", False))
+            if due or audit.data.get(field) is not None
+        ]
+        audit.reaches(max(claimed, default=0))
+
+
+# The check of each task beyond its shares, and its statuses.
+_TASKS: dict[str, tuple[Any, ...]] = {
+    "decide": (_decide, "exists", "none", "unknown"),
+    "shares": (None, "optimal", "within-gap", "unknown"),
+    "allocate": (_allocate, "exists", "none", "unknown"),
+    "ratio": (_ratio, "optimal", "within-gap", "unknown"),
+    "divide": (_divide, "optimal", "feasible", "unknown"),
+    "score": (_score, "meets", "misses", "invalid", "unknown"),
+    "approximate": (_approximate, "guaranteed", "unknown"),
+}

@@ -1,0 +1,188 @@
+"""`score`: is a given plan valid, does it give everyone her share, and how even is it?"""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from mmssat.checking import definitions
+from mmssat.checking.definitions import Held, Places
+from mmssat.checking.review import review
+from mmssat.core.bounds import Bounds, WorthBounds
+from mmssat.core.exact import Number
+from mmssat.core.problem import worth
+from mmssat.display import words
+from mmssat.errors import InputError, quote
+from mmssat.formats.plans import Plan, read_plan
+from mmssat.instance import Instance
+from mmssat.results import ScoreResult
+from mmssat.runtime.budget import Budget, Progress
+from mmssat.runtime.scheduler import Scheduler, rounds
+from mmssat.solving import strategy
+from mmssat.solving.scaled import Scaled
+from mmssat.solving.state import State
+
+TIME_LIMIT = 30
+# The status is looked at between rounds, so this is the most that is spent in vain.
+_LONGEST_ROUND = 0.25
+
+
+def score(
+    instance: Instance,
+    plan: Any = None,
+    time_limit: float | None = TIME_LIMIT,
+    *,
+    plan_column: str | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> ScoreResult:
+    """Judge a plan: a mapping from agents to goods, a result, a DataFrame or a path.
+
+    The shares are tightened only until the status is known. See docs/formats.md for plans.
+
+    >>> instance = Instance("path", {"Ann": [1, 1, 2], "Ben": [3, 0, 3]})
+    >>> result = score(instance, {"Ann": ["v1"], "Ben": ["v2", "v3"]})
+    >>> result.status, result.envy, result.ef1
+    ('misses', (('Ann', 'Ben'),), True)
+    """
+    budget = Budget.start(time_limit, workers, seed, progress)
+    state = State(Scaled(instance), "auto", None, budget)
+    scoring = _Scoring(state, read_plan(instance, plan, plan_column))
+    return state.run(lambda _: scoring.work(), lambda _: scoring.report())
+
+
+class _Scoring:
+    """A plan, and for each share the `least` that one of its agents gets, in the share's units."""
+
+    def __init__(self, state: State, plan: Plan) -> None:
+        self.state, self.plan, self.scaled = state, plan, state.scaled
+        self.instance = instance = state.scaled.instance
+        self.places: Held = definitions.held(instance, plan.allocation)
+        self.index = {place: v for v, place in enumerate(self.scaled.places)}
+        self.flaw = definitions.flaw(instance, self.places)
+        self.worths = {a: min(got) for a, got in definitions.worths(instance, self.places).items()}
+        self.least = self._in_units(self.worths)
+        # The upper bounds that a saved result of this very instance claims.
+        self.claimed: dict[WorthBounds, int] = {}
+
+    def _bounds(self, name: str) -> WorthBounds:
+        return self.scaled.bounds[self.scaled.type_of[name]]
+
+    def _in_units(self, worths: Mapping[str, Number]) -> dict[WorthBounds, int]:
+        """Shares are whole numbers of units, so rounding down changes no comparison with them."""
+        least: dict[WorthBounds, int] = {}
+        for name, value in worths.items():
+            units, bounds = math.floor(value / self.scaled.unit[name]), self._bounds(name)
+            least[bounds] = min(units, least.get(bounds, units))
+        return least
+
+    @property
+    def status(self) -> str:
+        if self.flaw:
+            return "invalid"
+        if any(least < bounds.lower for bounds, least in self.least.items()):
+            return "misses"
+        return "unknown" if any(w < bounds.upper for bounds, w in self.least.items()) else "meets"
+
+    def work(self) -> None:
+        if self.plan.result is not None:
+            self._resume(self.plan.result)
+        for bounds in () if self.flaw else self.least:
+            self._offer(bounds, list(self.places.values()))
+        if not self.state.shares_are_searched:
+            self.state.close_shares()
+        if self.status == "unknown":
+            self._search()
+        self.state.sketch_shares()
+
+    def _resume(self, saved: Mapping[str, Any]) -> None:
+        """Start from the splits of a saved result, if it is sound and is for this instance."""
+        if saved.get("fingerprint") != self.instance.fingerprint:
+            return
+        with suppress(InputError):
+            if not (audit := review(self.instance, saved)).faults:
+                for name in audit.uppers:
+                    split = saved["shares"][name].get("split") or ()
+                    self._offer(self._bounds(name), list(map(audit.bundle, split)))
+                self.claimed = self._in_units(audit.uppers)
+
+    def _offer(self, bounds: WorthBounds, split: Places) -> None:
+        """Offer a checked split. Under entitlements, the poorest bundle goes to the least."""
+        problem = bounds.problem
+        if not bounds.closed and len(split) == problem.n:
+            bundles = [[self.index[v] for v in bundle] for bundle in split]
+            bundles.sort(key=lambda bundle: worth(problem.rows[0], bundle))
+            types = sorted(problem.types, key=problem.totals.__getitem__, reverse=True)
+            bounds.offer(problem.by_agent(list(zip(types, bundles, strict=True))))
+
+    def _search(self) -> None:
+        """Ask of each share in doubt whether a split beats the plan, and tighten it meanwhile.
+
+        That one question is often much easier than the share. But some finders and provers know
+        only shares, and where the plan is near the best they settle it sooner.
+        """
+        state, questions = self.state, dict[WorthBounds, tuple[Bounds, Scheduler]]()
+        for seconds in rounds(state.budget, _LONGEST_ROUND):
+            doubtful = [bounds for bounds, least in self.least.items() if least < bounds.upper]
+            state.budget.report(f"{words.counted(len(doubtful), 'share')} in doubt")
+            for bounds in sorted(doubtful, key=lambda bounds: self.least[bounds] / bounds.upper):
+                if bounds not in questions:
+                    needs = [self.least[bounds] + 1] * len(bounds.targets)
+                    question = Bounds(bounds.problem, needs)
+                    question.on_incumbent = bounds.offer
+                    questions[bounds] = question, strategy.schedule(question, state.budget)
+                question, search = questions[bounds]
+                search.run(seconds)
+                if question.upper < 1:
+                    bounds.refute(question.targets, question.closed_by)
+                elif not question.closed:
+                    state.tighten_shares({bounds: 1}, seconds)
+                if self.status != "unknown":
+                    return
+
+    def report(self) -> ScoreResult:
+        instance, places, scaled = self.instance, self.places, self.scaled
+        method = "definitions" if self.flaw else "search"
+        # What a saved result claims stands in only for what time did not allow to be proven again.
+        fits = [
+            bounds.lower <= upper <= self.least[bounds] for bounds, upper in self.claimed.items()
+        ]
+        if self.status == "unknown" and fits and all(fits):
+            method = "saved"
+            for bounds, upper in self.claimed.items():
+                bounds.cap(upper, method)
+        self.state.settle(self.status, method, self._reason(method))
+        shares = scaled.shares()
+        given = {v for bundle in places.values() for v in bundle}
+        return ScoreResult(
+            shares=shares,
+            ratio=definitions.ratio(self.worths, {name: s.upper for name, s in shares.items()}),
+            deviation=definitions.deviation(instance, places),
+            cut_edges=definitions.cut_edges(instance, places.values()),
+            envy=tuple(definitions.envy(instance, places)),
+            ef1=not definitions.envy(instance, places, up_to_one=True),
+            allocation=self.plan.allocation,
+            unallocated=tuple(instance.goods[v] for v in scaled.places if v not in given),
+            **self.state.common_fields(),
+        )
+
+    def _reason(self, method: str) -> str:
+        if self.flaw:
+            return f"{self.flaw[0].upper()}{self.flaw[1:]}."
+        if self.status == "unknown":
+            return f"{self.state.cause} before the bounds on the shares told."
+        if self.status == "meets":
+            source = ", by the saved result's bounds, which are taken on trust" * (
+                method == "saved"
+            )
+            return f"Every bundle is connected, and worth at least its holder's share{source}."
+        sure = {name: self._bounds(name).lower * self.scaled.unit[name] for name in self.worths}
+        name = min((a for a in sure if sure[a]), key=lambda a: self.worths[a] / sure[a])
+        agents = definitions.agents_of(self.instance, name, self.places)
+        agent = min(
+            agents, key=lambda a: worth(self.instance.valuations[name], self.places.get(a, ()))
+        )
+        digits = words.digits_apart([sure[name]], [self.worths[name]])
+        gets, share = (words.rounded(x, digits) for x in (self.worths[name], sure[name]))
+        return f"The bundle of {quote(agent)} is worth {gets}, and her share is at least {share}."

@@ -41,7 +41,7 @@ class Child:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             env={**os.environ, **(environment or {})},
-            start_new_session=True,
+            process_group=0,
         )
         self._answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._last_line: deque[bytes] = deque([b""], maxlen=1)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mmssat.core.exact import Number, simplest
 from mmssat.core.graph import Graph, Indices, owners, piece_labels
+from mmssat.core.graph import cut_edges as count_cut
 from mmssat.display import words
 from mmssat.errors import quote
 from mmssat.instance import Instance
@@ -200,12 +201,7 @@ def deviation(instance: Instance, allocation: Held) -> Number:
 
 def cut_edges(instance: Instance, bundles: Iterable[Sequence[int]]) -> int:
     """Count the edges between different bundles."""
-    divided = _divided(instance, bundles)
-    if instance.topology.is_complete:
-        sizes = list(map(len, divided))
-        return (sum(sizes) ** 2 - sum(size**2 for size in sizes)) // 2
-    a, b = owners(instance.m, divided)[instance.topology.ends].T
-    return int(((a != b) & (a >= 0) & (b >= 0)).sum())
+    return count_cut(instance.topology, owners(instance.m, _divided(instance, bundles)))
 
 
 def moved(plan: Held, allocation: Held) -> int:

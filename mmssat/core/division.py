@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from mmssat.core.bounds import WorthBounds
 from mmssat.core.exact import Number
-from mmssat.core.graph import Bundles, Graph, extend, owners
+from mmssat.core.graph import Bundles, Graph, cut_edges, extend, owners
 from mmssat.core.problem import Problem, worth
 from mmssat.runtime.scheduler import Job
 
@@ -105,7 +105,8 @@ class Division:
         worths = [worth(problem.rows[t], b) for t, b in zip(problem.types, bundles, strict=True)]
         held = zip(problem.types, worths, strict=True)
         parts = sorted(Fraction(value, divisors[t]) for t, value in held if divisors[t])
-        return Rated(bundles, worths, parts, cut_edges(self.borders, bundles))
+        cut = cut_edges(self.borders, owners(problem.graph.m, bundles))
+        return Rated(bundles, worths, parts, cut)
 
     def offer(self, bundles: Bundles) -> Rated:
         """Take a connected bundle for each agent, if they are better. Goods may be left over."""
@@ -126,12 +127,3 @@ class Division:
     def _level(self, rated: Rated, uppers: Sequence[int]) -> Number:
         held = zip(self.problem.types, rated.worths, strict=True)
         return min([self.at_least, *(Fraction(value, uppers[t]) for t, value in held if uppers[t])])
-
-
-def cut_edges(graph: Graph, bundles: Bundles) -> int:
-    """Count the edges between different bundles."""
-    if graph.is_complete:
-        sizes = list(map(len, bundles))
-        return (sum(sizes) ** 2 - sum(size * size for size in sizes)) // 2
-    one, other = owners(graph.m, bundles)[graph.ends.T]
-    return int((one != other).sum())

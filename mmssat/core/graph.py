@@ -256,6 +256,15 @@ def owners(m: int, bundles: Sequence[Sequence[int]]) -> Indices:
     return owner
 
 
+def cut_edges(graph: Graph, owner: Indices) -> int:
+    """Count the edges between goods of different owners. Goods owned by -1 are left out."""
+    if graph.is_complete:
+        sizes = np.bincount(owner[owner >= 0])
+        return int(sizes.sum() ** 2 - sizes @ sizes) // 2
+    one, other = owner[graph.ends.T]
+    return int(np.count_nonzero((one != other) & (one >= 0) & (other >= 0)))
+
+
 def extend(graph: Graph, bundles: Bundles) -> Bundles:
     """Give every good outside the disjoint bundles to a bundle next to it.
 

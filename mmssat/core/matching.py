@@ -4,10 +4,12 @@ networkx can match, but the search on cycles does so at every node, on dense gra
 capacities; sets of types held as the bits of an int make that far cheaper.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+
+from mmssat.core.bits import bits
 
 
 def match(fits: NDArray[np.bool_], counts: Sequence[int]) -> list[int] | None:
@@ -23,13 +25,13 @@ def match(fits: NDArray[np.bool_], counts: Sequence[int]) -> list[int] | None:
         for current in queue:
             if options[current] & vacant:
                 break
-            for t in _bits(options[current] & ~seen):
+            for t in bits(options[current] & ~seen):
                 wanted_by[t] = current
                 queue += held[t]
             seen |= options[current]
         else:
             return None
-        t = end = next(_bits(options[current] & vacant))
+        t = end = next(bits(options[current] & vacant))
         while True:
             held[t].add(current)
             taker[current], t = t, taker[current]
@@ -40,9 +42,3 @@ def match(fits: NDArray[np.bool_], counts: Sequence[int]) -> list[int] | None:
         if len(held[end]) == counts[end]:
             vacant ^= 1 << end
     return taker
-
-
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        yield (mask & -mask).bit_length() - 1
-        mask &= mask - 1

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import combinations
 
+from mmssat.core.bits import bits
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Bundles, Graph, pieces
 from mmssat.core.problem import Problem, worth
@@ -26,7 +27,7 @@ def splits(graph: Graph, n: int, budget: Budget) -> Iterator[Bundles]:
 
     @cache
     def bundle(mask: int) -> list[int] | None:
-        goods = [v for v in range(graph.m) if mask >> v & 1]
+        goods = list(bits(mask))
         reached = goods[:1]
         for v in reached:
             reached += [w for w in graph.neighbours[v] if mask >> w & 1 and w not in reached]

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from mmssat.checking.encoder.formula import MAX_LITERALS, Formula, Slots, TooLarge
 from mmssat.checking.encoder.question import Question
+from mmssat.core.bits import bits
 
 MAX_STEPS = 2_000_000
 
@@ -24,7 +25,7 @@ def by_bundles(
     for t, leader, bundle in _minimal_bundles(formula, question):
         if bundle not in chosen:
             chosen[bundle] = formula.variable()
-            for v in _members(bundle):
+            for v in bits(bundle):
                 holding[leader][v].append(chosen[bundle])
             if (size := size + bundle.bit_count()) > MAX_LITERALS // 3:
                 raise TooLarge(f"{MAX_LITERALS:,} literals")
@@ -76,7 +77,7 @@ def _minimal_bundles(formula: Formula, question: Question) -> Iterator[tuple[int
                     if steps > MAX_STEPS:
                         raise TooLarge(f"{MAX_STEPS:,} partial bundles")
                 if worth < need or pinned & ~bundle:
-                    for v in _members(border & ~settled):
+                    for v in bits(border & ~settled):
                         settled |= 1 << v
                         if possible >= need and worth + values[v] <= most:
                             grown = bundle | 1 << v, worth + values[v], border | near[v]
@@ -84,12 +85,6 @@ def _minimal_bundles(formula: Formula, question: Question) -> Iterator[tuple[int
                         possible -= values[v]
                 elif not any(  # a leaf that she can spare
                     worth - values[v] >= need and (near[v] & bundle).bit_count() == 1
-                    for v in _members(bundle & ~pinned)
+                    for v in bits(bundle & ~pinned)
                 ):
                     yield t, leader, bundle
-
-
-def _members(goods: int) -> Iterator[int]:
-    while goods:
-        yield (goods & -goods).bit_length() - 1
-        goods &= goods - 1

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmssat.core.division import Division
-from mmssat.core.graph import Graph, Indices, group
+from mmssat.core.graph import Graph, Indices, cut_edges, group
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import PAUSED, Array, advance, zeros
 from mmssat.runtime.scheduler import SLICE, Job
@@ -78,11 +78,7 @@ class Walker:
 
     def cut(self, owner: Indices) -> int:
         """Count the cut edges among the goods that have an owner."""
-        if self.division.borders.is_complete:
-            sizes = np.bincount(owner[owner >= 0])
-            return int(sizes.sum() ** 2 - sizes @ sizes) // 2
-        one, other = owner[self.division.borders.ends.T]
-        return int(np.count_nonzero((one != other) & (one >= 0) & (other >= 0)))
+        return cut_edges(self.division.borders, owner)
 
     def offer(self, owner: Indices) -> None:
         """Put an allocation to the division."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmssat.core.bits import bits
 from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import EXHAUSTED, FOUND, PAUSED, Array, advance, zeros
@@ -67,7 +68,7 @@ def job(bounds: Bounds, budget: Budget) -> Job[None]:
             news = advance(cover, state, 8 * next(steps), budget)
             if news == FOUND:
                 masks = state.masks[state.cursor - 1].tolist()
-                split = [[v for i, v in enumerate(goods) if mask >> i & 1] for mask in masks]
+                split = [[goods[i] for i in bits(mask)] for mask in masks]
                 bounds.offer(alone + split)
             elif news == EXHAUSTED:
                 bounds.cap(need - 1)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mmssat.core.bits import bits
 from mmssat.core.graph import Graph
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.compiler import Kernel
@@ -94,7 +95,7 @@ class Lister:
 
     def members(self, goods: int) -> list[int]:
         """Return the goods of a set by their numbers in the problem."""
-        return [self.names[v] for v in _numbers(goods)]
+        return [self.names[v] for v in bits(goods)]
 
     def spend(self, steps: int) -> Job[None]:
         """Count some work, and pause if a slice is used up."""
@@ -151,7 +152,7 @@ class Lister:
         if len(s.key) < nodes or len(s.found) < room * (self._words + 1):
             s = self._blank_diagram(max(nodes, len(s.key)), room)
             self._diagram = s if nodes <= _KEPT_NODES else self._diagram
-        goods, roots = list(_numbers(piece.goods)), self._rooted.roots[:ROOTS].tolist()
+        goods, roots = [*bits(piece.goods)][::-1], self._rooted.roots[:ROOTS].tolist()
         s.free[:] = 0
         s.free[goods] = 1
         s.starts[:] = ([v for v in roots if piece.goods >> v & 1] + goods * STARTS)[:STARTS]
@@ -183,12 +184,12 @@ class Lister:
         """Of all short bundles, drop those that force a second one, but meet every other."""
         users = [bytearray(len(found) // 8 + 1) for _ in self.mass]
         for i, bundle in enumerate(found):
-            for v in _numbers(bundle):
+            for v in bits(bundle):
                 users[v][i // 8] |= 1 << i % 8
             yield from self.spend(_OPTION_STEPS // 2)
         masks, kept = [int.from_bytes(flags, "little") for flags in users], {}
         for bundle in found:
-            met = reduce(int.__or__, map(masks.__getitem__, _numbers(bundle)))
+            met = reduce(int.__or__, map(masks.__getitem__, bits(bundle)))
             is_forced = (goods - bundle.bit_count()) // (agents - 1) <= goods // agents
             if not is_forced or met != (1 << len(found)) - 1:
                 kept[bundle] = found[bundle]
@@ -205,10 +206,10 @@ class Lister:
     def _option(self, goods: int, leaves_one_piece: bool, piece: Piece, needs: Needs) -> Option:
         """The rest has many splits if it has slack, many edges, no thin parts and light goods."""
         near, rest, rim, mass, promise = self.near, piece.goods, 0, 0, 0.0
-        for v in _numbers(goods):
+        for v in bits(goods):
             rest, rim, mass = rest ^ 1 << v, rim | near[v], mass + self.mass[v]
             promise += self._heft[v] - _EDGE * (near[v] & rest).bit_count()
-        for v in _numbers(rim & rest):
+        for v in bits(rim & rest):
             before, after = (near[v] & piece.goods).bit_count(), (near[v] & rest).bit_count()
             promise -= _THIN / (after + 0.1) - _THIN / (before + 0.1)
         place = bisect_right(needs, mass) - 1
@@ -278,9 +279,3 @@ class Lister:
             held=np.zeros(m + 2, dtype=wide),
             found=zeros(room * (self._words + 1)),
         )
-
-
-def _numbers(goods: int) -> Iterator[int]:
-    while goods:
-        yield (v := goods.bit_length() - 1)
-        goods ^= 1 << v

@@ -19,52 +19,51 @@ Decider = Callable[[Problem, Sequence[int], Budget], Job[Bundles | None]]
 
 # The seconds of a first try, and those that it takes to state a constraint.
 _FIRST_EFFORT, _CONSTRAINT_SECONDS = 0.25, 2e-5
-# The seconds that a question gets at least, before an easier one is asked.
+# The seconds that a question gets at least. More would lose less work to questions that are given
+# up, and leave the easy ones waiting for longer.
 _PATIENCE = 0.03
+# After a success the stride is at least this part of the gap, so that wide values add no questions.
+_LEAST_STRIDE = Fraction(1, 1024)
+# One in so many questions of a climb halves the gap, which bounds their number by the digits.
+_CLIMB = 6
 _MET, _REFUTED = "met", "refuted"
 
 
-def bisect(decider: Decider, method: str, bounds: Bounds, budget: Budget) -> Job[None]:
-    """Search from the top down, since needs that leave little slack are decided soonest.
-
-    Once one is met, climb from there: that takes a single refutation, the dearest kind of answer.
-    """
-    stride, climbed = Fraction(1, max(bounds.targets)), 0
-    while not bounds.closed:
-        budget.check()
-        lower, upper = bounds.lower, bounds.upper
-        level = max(lower, 0 if climbed else upper - stride)
-        if climbed % 6 == 5:  # a long climb by small steps is cut short by halving now and then
-            level = Fraction(lower + upper, 2)
-        if answer := (yield from _ask(decider, method, bounds, level, math.inf, budget))[0]:
-            climbed += bool(answer == _MET or climbed)
-            stride = max(4 * stride, Fraction(upper - lower, 1024))
-
-
-def gallop(
+def bisect(
     decider: Decider, method: str, bounds: Bounds, budget: Budget, upward: bool = False
 ) -> Job[None]:
-    """Push one bound towards the other, in strides that grow on success and shrink on a hard need.
+    """Push the upper bound down, or else the lower one up, until they meet.
 
-    So a hard question never starves the easy ones. Only the very next need gets unlimited time.
+    The stride grows on success, and shrinks when a question is given up, so a hard question never
+    starves the easy ones. Only the need next to the bound gets unlimited time.
+
+    Once a need is met on the way down, the search climbs from there: that takes a single
+    refutation, the dearest kind of answer.
     """
-    step = Fraction(1, max(bounds.targets))
-    stride = Fraction(bounds.upper - bounds.lower, 4)
+    stride = step = Fraction(1, max(bounds.targets))
     # A refutation may come at once, but a split takes some work for each bundle.
-    spent = 0.0
     patience = least = _PATIENCE * (bounds.problem.n if upward else 1)
+    climbed, spent = 0, 0.0
     while not bounds.closed:
         budget.check()
         lower, upper = bounds.lower, bounds.upper
-        stride = max(step, min(stride, Fraction(upper - lower, 2)))
+        stride = max(step, min(stride, upper - lower))
         level = lower + stride - step if upward else max(lower, upper - stride)
-        limit = math.inf if stride == step or bounds.is_decision else max(patience, spent / 4)
+        if climbed:
+            level = lower if climbed % _CLIMB else Fraction(lower + upper, 2)
+        is_last_resort = bounds.is_decision or (stride == step and not climbed)
+        limit = math.inf if is_last_resort else max(patience, spent / 4)
         answer, cost = yield from _ask(decider, method, bounds, level, limit, budget)
         spent += cost
         if answer == (_MET if upward else _REFUTED):
-            stride, patience = 2 * stride, max(least, 3 * cost)
+            stride = max((4 if cost < least else 2) * stride, _LEAST_STRIDE * (upper - lower))
+            patience = max(least, 3 * cost)
+        elif answer:
+            stride /= 2
         elif cost >= limit:
-            stride /= 4
+            stride, climbed = stride / 4, 0
+        if answer and not upward:
+            climbed += bool(answer == _MET or climbed)
 
 
 def _ask(

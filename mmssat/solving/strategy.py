@@ -15,7 +15,7 @@ from mmssat.errors import InputError
 from mmssat.polynomial import fixed_types
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import Job, Scheduler
-from mmssat.search.bisection import bisect, gallop, with_restarts
+from mmssat.search.bisection import bisect, with_restarts
 from mmssat.search.finders import gleaning, local_search
 from mmssat.search.growth import search as growth
 from mmssat.search.provers import partitioning, slots
@@ -86,8 +86,8 @@ def _cpsat(bounds: Bounds, budget: Budget) -> Job[None]:
         yield from bisect(with_restarts(cut.allocate), "cpsat-cut", bounds, budget)
 
 
-_PEEL_DOWN = partial(gallop, peeling.job, "search")
-_PEEL_UP = partial(gallop, partial(peeling.job, eager=True), "search", upward=True)
+_PEEL_DOWN = partial(bisect, peeling.job, "search")
+_PEEL_UP = partial(bisect, partial(peeling.job, eager=True), "search", upward=True)
 
 GREEDY = Row("greedy", greedy.job, _greedy_weight)
 FINDERS = (

@@ -10,7 +10,7 @@ from mmssat.core.graph import Graph, pieces
 from mmssat.core.problem import Problem
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import SLICE, finish
-from mmssat.search.bisection import gallop
+from mmssat.search.bisection import bisect
 from mmssat.search.growth import search as growth
 from mmssat.search.provers.peeling import listing, rooted
 from mmssat.search.provers.peeling import search as peeling
@@ -150,7 +150,7 @@ def test_growth_agrees_on_larger_maps(without, mode, monkeypatch, count=8):
         m = rng.randint(14, 22)
         graph = rng.choice((patchy_graph(rng, m), grid(4, m // 4)))
         bounds = ShareBounds(graph, skewed_row(rng, graph.m), rng.randint(2, 5))
-        run(gallop(peeling.job, "search", bounds, Budget()))
+        run(bisect(peeling.job, "search", bounds, Budget()))
         assert bounds.closed
         assert run(growth.job(bounds.problem, [bounds.upper + 1], Budget())) is None
         if bounds.lower:
@@ -182,7 +182,7 @@ def test_a_hard_question_does_not_starve_the_easy_ones(upward):
         return [list(range(needs[0])), list(range(needs[0], 1000))] if needs[0] <= 300 else None
 
     bounds = ShareBounds(Graph.named("path", 1000), [1] * 1000, 2)
-    job = gallop(decider, "search", bounds, Budget(), upward)
+    job = bisect(decider, "search", bounds, Budget(), upward)
     for _ in range(1500):
         next(job)
     assert bounds.lower == 300 if upward else bounds.upper == 420

@@ -1,7 +1,7 @@
 """Making a prover of anything that can decide needs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -13,9 +13,9 @@ from mmssat.core.problem import Allocator, Problem, without_pins
 from mmssat.errors import SolverError
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import SLICE, Job
+from mmssat.search.rounding import BITS, Decider, with_rounding
 
-# A job that returns bundles which meet the needs, or None as a proof that there are none.
-Decider = Callable[[Problem, Sequence[int], Budget], Job[Bundles | None]]
+__all__ = ["Decider", "bisect", "in_one_slice", "with_restarts"]
 
 # The seconds of a first try, and those that it takes to state a constraint.
 _FIRST_EFFORT, _CONSTRAINT_SECONDS = 0.25, 2e-5
@@ -30,7 +30,12 @@ _MET, _REFUTED = "met", "refuted"
 
 
 def bisect(
-    decider: Decider, method: str, bounds: Bounds, budget: Budget, upward: bool = False
+    decider: Decider,
+    method: str,
+    bounds: Bounds,
+    budget: Budget,
+    upward: bool = False,
+    rounds: bool = True,
 ) -> Job[None]:
     """Push the upper bound down, or else the lower one up, until they meet.
 
@@ -39,11 +44,13 @@ def bisect(
 
     Once a need is met on the way down, the search climbs from there: that takes a single
     refutation, the dearest kind of answer.
+
+    Wide values are rounded first, unless `rounds` is False: some deciders take only some needs.
     """
     stride = step = Fraction(1, max(bounds.targets))
     # A refutation may come at once, but a split takes some work for each bundle.
     patience = least = _PATIENCE * (bounds.problem.n if upward else 1)
-    climbed, spent = 0, 0.0
+    growth, climbed, spent = 4, 0, 0.0
     while not bounds.closed:
         budget.check()
         lower, upper = bounds.lower, bounds.upper
@@ -53,21 +60,27 @@ def bisect(
             level = lower if climbed % _CLIMB else Fraction(lower + upper, 2)
         is_last_resort = bounds.is_decision or (stride == step and not climbed)
         limit = math.inf if is_last_resort else max(patience, spent / 4)
-        answer, cost = yield from _ask(decider, method, bounds, level, limit, budget)
+        answer, cost = yield from _ask(decider, method, bounds, level, limit, budget, rounds)
         spent += cost
         if answer == (_MET if upward else _REFUTED):
-            stride = max((4 if cost < least else 2) * stride, _LEAST_STRIDE * (upper - lower))
+            stride = max(growth * stride, _LEAST_STRIDE * (upper - lower))
             patience = max(least, 3 * cost)
         elif answer:
             stride /= 2
         elif cost >= limit:
-            stride, climbed = stride / 4, 0
+            stride, growth, climbed = stride / 4, 2, 0
         if answer and not upward:
             climbed += bool(answer == _MET or climbed)
 
 
 def _ask(
-    decider: Decider, method: str, bounds: Bounds, level: Number, limit: float, budget: Budget
+    decider: Decider,
+    method: str,
+    bounds: Bounds,
+    level: Number,
+    limit: float,
+    budget: Budget,
+    rounds: bool,
 ) -> Job[tuple[str | None, float]]:
     """Ask if a level can be passed, and record the answer. Return it, if it came, and the cost."""
     needs = bounds.targets if bounds.is_decision else bounds.needs_above(level)
@@ -75,6 +88,8 @@ def _ask(
     if any(map(int.__gt__, question[1], question[0].totals)):
         bounds.refute(needs, "counting")
         return _REFUTED, 0.0
+    if rounds and max(question[0].totals) >> BITS:
+        decider = with_rounding(decider, bounds.incumbent)
     search, spent = decider(*question, budget), 0.0
     try:
         while bounds.lower <= level < bounds.upper and spent < limit:  # or another job answers

@@ -46,7 +46,8 @@ class Method:
         if isinstance(bounds, ShareBounds) and (self.module or polynomial):
             (self.module or shares).share(bounds, budget)
         elif self.module:
-            finish(bisect(in_one_slice(self.module.allocate), self.name, bounds, budget), budget)
+            decider = in_one_slice(self.module.allocate)
+            finish(bisect(decider, self.name, bounds, budget, rounds=self.any_needs), budget)
         else:
             rows = [row for row in strategy.TABLE if self.name in ("auto", row.method)]
             strategy.schedule(bounds, budget, rows).run()

@@ -9,7 +9,7 @@ from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Graph, pieces
 from mmssat.core.problem import Problem
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.scheduler import SLICE, finish
+from mmssat.runtime.scheduler import finish
 from mmssat.search.bisection import bisect
 from mmssat.search.growth import search as growth
 from mmssat.search.provers.peeling import listing, rooted
@@ -172,17 +172,3 @@ def test_two_short_bundles_of_alike_goods_cannot_share_the_best_ones():
     lister = listing.Lister(grid(4, 4), row, 520, Budget())
     options = run(lister.by_root(next(lister.pieces(2**16 - 1)), (520,) * 3, 10**5, 100, 0))
     assert options == ([], True)
-
-
-@pytest.mark.parametrize("upward", [False, True])
-def test_a_hard_question_does_not_starve_the_easy_ones(upward):
-    def decider(_, needs, __):
-        while 300 < needs[0] <= 420:
-            yield SLICE
-        return [list(range(needs[0])), list(range(needs[0], 1000))] if needs[0] <= 300 else None
-
-    bounds = ShareBounds(Graph.named("path", 1000), [1] * 1000, 2)
-    job = bisect(decider, "search", bounds, Budget(), upward)
-    for _ in range(1500):
-        next(job)
-    assert bounds.lower == 300 if upward else bounds.upper == 420

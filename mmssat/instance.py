@@ -20,7 +20,7 @@ from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.core.rules import read_rules
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.readers.islands import in_pieces, joined
-from mmssat.readers.records import columns_of, coordinates
+from mmssat.readers.records import Origin, columns_of, coordinates
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -79,6 +79,7 @@ class Instance:
             raise in_pieces(self.topology, self.goods, self.geometry)
         # The options with which `load` read it.
         self.read_with: dict[str, Any] | None = None
+        self.origin = Origin()
 
     @property
     def m(self) -> int:

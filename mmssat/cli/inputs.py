@@ -32,6 +32,11 @@ reading_options = options(
     ),
     click.option("--label", metavar="NAME", help="The attribute or column that names the goods."),
     click.option(
+        "--missing",
+        type=click.Choice(["zero", "drop"], case_sensitive=False),
+        help="Goods of the graph that the table lacks are worth 0, or are left out.",
+    ),
+    click.option(
         "--goods-in",
         type=click.Choice(["rows", "columns"], case_sensitive=False),
         help="Where a table has its goods.",

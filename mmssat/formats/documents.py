@@ -10,7 +10,8 @@ from mmssat.core.exact import Number, simplest
 from mmssat.errors import InputError, quote
 from mmssat.instance import Instance
 from mmssat.readers.messages import warn
-from mmssat.readers.options import Agents, choose_agents, two_spellings
+from mmssat.readers.names import two_spellings
+from mmssat.readers.options import Agents, choose_agents
 from mmssat.readers.records import RawInstance, edge_graph
 
 _FAIRPYX_CONSTRAINTS = ("agent_capacities", "item_capacities", "agent_conflicts", "item_conflicts")

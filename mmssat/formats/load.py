@@ -18,23 +18,21 @@ from mmssat.errors import InputError, quote
 from mmssat.formats import documents
 from mmssat.formats.load_graph import (
     is_grid,
-    json_network,
     keyword_of,
     read_graph,
-    read_network,
 )
 from mmssat.formats.recorded import record
-from mmssat.formats.rules import rules_of
+from mmssat.formats.rules import items_of, rules_of
 from mmssat.instance import Instance
 from mmssat.readers import jsontext
 from mmssat.readers.attributes import own_label, read_attributes
 from mmssat.readers.graphs.research import read_spliddit
 from mmssat.readers.join import on_network, with_links
-from mmssat.readers.kinds import open_file, shapefile_parts
-from mmssat.readers.maps.features import read_frame
+from mmssat.readers.kinds import File, open_file, shapefile_parts
 from mmssat.readers.messages import reading, warn
+from mmssat.readers.networks import read_network
 from mmssat.readers.options import Agents, Options
-from mmssat.readers.records import Network, RawInstance, from_networkx
+from mmssat.readers.records import Network, RawInstance
 from mmssat.readers.tables.delimited import split_rows
 from mmssat.readers.tables.frames import table_of
 from mmssat.readers.tables.layout import find_table
@@ -81,6 +79,7 @@ def load(
     out_of: int | str | None = None,
     pins: Mapping[Any, Iterable[Any]] | Iterable[str] | None = None,
     common: Iterable[Any] | None = None,
+    missing: str | None = None,
 ) -> Instance:
     """Read an instance from a file, `-`, `example:NAME`, a (Geo)DataFrame or a networkx graph.
 
@@ -99,8 +98,9 @@ def load(
     pairs = [connect] if isinstance(connect, str) else list(connect or ())
     options = Options(
         agents, label, goods_in, adjacency, pairs, decimal, encoding, sheet, layer, graph_sheet,
-        _distance(tolerance),
+        _distance(tolerance), missing,
     )  # fmt: skip
+    common = None if common is None else items_of(common, "--common")
     rules = dict(zip(RULE_NAMES, (islands, entitlements, out_of, pins, common), strict=True))
     if all(isinstance(source, str) and source == "-" for source in (path, graph)):
         raise InputError("standard input can hold the valuations or the graph, but not both")
@@ -115,11 +115,22 @@ def load(
         with reading(_name_of(path)):
             own = options if one_file else replace(options, graph_sheet=None)
             raw = _read(path, own, network, own_graph=spec is None)
-            raw = _on_graph(raw, keyword, network, options, bool(islands or raw.rules.islands))
+            if keyword:
+                raw.graph = Graph.named(keyword, len(raw.goods))
+            elif network:
+                apart = bool(islands or raw.rules.islands)
+                raw = on_network(raw, network, options, apart, common or ())
+            elif raw.graph is None:
+                raise InputError(
+                    f"it has {len(raw.valuations)} valuations of {len(raw.goods)} goods, but no "
+                    "'graph'. Give --graph path, cycle, complete, grid:RxC or a graph file"
+                )
             instance = LoadedInstance.from_raw(raw, with_links(raw, pairs), rules_of(raw, rules))
     instance.read_with = record(
         instance, None if one_file and graph_sheet is not None else graph, options, rules
     )
+    source = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    instance.origin = replace(raw.origin, source=source)
     instance.sources = [file.absolute() for file in input_files(path, graph)]
     return instance
 
@@ -181,15 +192,13 @@ def _read(source: Any, options: Options, network: Network | None, own_graph: boo
 
         instance = example(source.removeprefix(_EXAMPLE))
         return _chosen(documents.raw_of(instance), options, network)
-    if hasattr(source, "total_bounds"):
-        return read_attributes(read_frame(source, options, own_graph), options, network)
+    file = open_file(source, options) if isinstance(source, str | os.PathLike) else source
+    if own := read_network(file, options, own_graph):
+        return read_attributes(own, options, network)
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         return read_table(table_of(source), options, network)
-    if hasattr(source, "is_directed"):
-        return read_attributes(from_networkx(source), options, network)
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(file, File):
         raise InputError("expected a path, a DataFrame or a networkx graph")
-    file = open_file(source, options)
     if file.kind == "table":
         return read_table(find_table(*split_rows(file.text)), options, network)
     if file.kind == "workbook":
@@ -197,11 +206,7 @@ def _read(source: Any, options: Options, network: Network | None, own_graph: boo
         return read_table(find_table(rows), options, network)
     if file.kind == "spliddit":
         return _chosen(read_spliddit(file.text, options), options, network)
-    if file.kind != "json":
-        return read_attributes(read_network(file, options, own_graph), options, network)
-    document = jsontext.parse(file.text)
-    if own := json_network(document, options, own_graph):
-        return read_attributes(own, options, network)
+    document = file.document
     if isinstance(document, list):
         if any(isinstance(row, list) for row in document):
             warn("each inner list is read as one agent's values, not as an edge or a good")
@@ -217,21 +222,6 @@ def _read(source: Any, options: Options, network: Network | None, own_graph: boo
 def _chosen(raw: RawInstance, options: Options, network: Network | None) -> RawInstance:
     own_label([], options, network, "column")  # there are none, so the label must be the graph's
     return documents.with_agents(raw, options.agents)
-
-
-def _on_graph(
-    raw: RawInstance, keyword: str | None, network: Network | None, options: Options, islands: bool
-) -> RawInstance:
-    if keyword:
-        raw = replace(raw, graph=Graph.named(keyword, len(raw.goods)))
-    elif network:
-        raw = on_network(raw, network, options, islands)
-    elif raw.graph is None:
-        raise InputError(
-            f"it has {len(raw.valuations)} valuations of {len(raw.goods)} goods, but no "
-            "'graph'. Give --graph path, cycle, complete, grid:RxC or a graph file"
-        )
-    return raw
 
 
 @contextmanager

@@ -16,16 +16,13 @@ from mmssat.core.geometry import Geometry
 from mmssat.core.graph import KEYWORDS, Graph
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.formats import documents
-from mmssat.readers import jsontext
 from mmssat.readers.graphs.adjacency import neighbour_network, read_matrix
 from mmssat.readers.graphs.edges import read_pairs, read_rows, read_text
-from mmssat.readers.graphs.files import READERS
-from mmssat.readers.graphs.node_link import read_node_link
-from mmssat.readers.graphs.research import read_partition
-from mmssat.readers.kinds import File, open_file
+from mmssat.readers.kinds import open_file
 from mmssat.readers.limits import MAX_EDGES, MAX_GOODS, check_limit
-from mmssat.readers.maps.features import is_geojson, read_frame, read_geojson, read_map
+from mmssat.readers.maps.features import read_frame
 from mmssat.readers.messages import parsing, reading
+from mmssat.readers.networks import read_network
 from mmssat.readers.options import Options
 from mmssat.readers.records import Network, from_networkx
 from mmssat.readers.tables.workbooks import read_sheet
@@ -100,13 +97,13 @@ def read_graph(spec: Any, options: Options) -> Network:
         file = open_file(spec, options)
         if options.graph_sheet is not None and file.kind != "workbook":
             raise InputError("--graph-sheet needs a workbook, and this is none")
+        if network := read_network(file, options, borders=True):
+            return network
         if file.kind == "json":
-            return _json_graph(jsontext.parse(file.text), options)
+            return _json_graph(file.document)
         if file.kind == "workbook":
             return read_rows(read_sheet(file.data, options.graph_sheet, "--graph-sheet"), "row")
-        if file.kind in ("table", "spliddit"):
-            return read_text(file.text, is_table=file.suffix in (".csv", ".tsv", ".tab"))
-        return read_network(file, options, borders=True)
+        return read_text(file.text, is_table=file.suffix in (".csv", ".tsv", ".tab"))
 
 
 def _from_lists(neighbours: Mapping[Any, Any]) -> nx.Graph[Any]:
@@ -121,25 +118,7 @@ def _from_lists(neighbours: Mapping[Any, Any]) -> nx.Graph[Any]:
         return nx.from_dict_of_lists(dict(neighbours))
 
 
-def read_network(file: File, options: Options, borders: bool) -> Network:
-    """Read a graph file or a map that is not JSON. `borders` asks for a map's adjacency."""
-    if file.kind in ("shapefile", "geopackage"):
-        return read_map(file, options, borders)
-    return (read_partition if file.kind == "partition" else READERS[file.kind])(file.text)
-
-
-def json_network(document: Any, options: Options, borders: bool) -> Network | None:
-    """Read a JSON document if it is a map or a networkx graph."""
-    if is_geojson(document):
-        return read_geojson(document, options, borders)
-    if isinstance(document, dict) and "nodes" in document and "valuations" not in document:
-        return read_node_link(document)
-    return None
-
-
-def _json_graph(document: Any, options: Options) -> Network:
-    if network := json_network(document, options, borders=True):
-        return network
+def _json_graph(document: Any) -> Network:
     if isinstance(document, dict) and "valuations" in document and "graph" in document:
         raw = documents.read_valuations(document, with_graph=True)
         if raw.graph is not None:

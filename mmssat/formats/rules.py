@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from mmssat.errors import InputError, quote
-from mmssat.readers.options import Lookup, assignments, comma_runs
+from mmssat.readers.names import Lookup
+from mmssat.readers.options import assignments, comma_runs
 from mmssat.readers.records import RawInstance
 
 
@@ -20,16 +21,17 @@ def rules_of(raw: RawInstance, given: Mapping[str, Any]) -> dict[str, Any]:
     }
     rules |= {name: value for name, value in given.items() if value is not None}
     if given["entitlements"] is not None and not isinstance(given["entitlements"], Mapping):
-        items = _items(given["entitlements"], "--entitlements")
+        items = items_of(given["entitlements"], "--entitlements")
         rules["entitlements"] = assignments(items, raw.valuations, "--entitlements")
     if given["pins"] is not None and not isinstance(given["pins"], Mapping):
-        rules["pins"] = _pins(_items(given["pins"], "--pin"), raw.valuations, Lookup(raw.goods))
+        rules["pins"] = _pins(items_of(given["pins"], "--pin"), raw.valuations, Lookup(raw.goods))
     if given["common"] is not None:
-        rules["common"] = _common(_items(given["common"], "--common"), Lookup(raw.goods))
+        rules["common"] = _common(given["common"], Lookup(raw.goods))
     return rules
 
 
-def _items(value: Any, option: str) -> list[Any]:
+def items_of(value: Any, option: str) -> list[Any]:
+    """Return an option's values, whether it was given once or as a list."""
     if isinstance(value, str):
         return [value]
     if not isinstance(value, Iterable) or isinstance(value, Mapping):

@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from decimal import Decimal
 from typing import Any
 
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_empty, is_number, read_values
 from mmssat.readers.headings import ID_COLUMN
 from mmssat.readers.messages import warn
-from mmssat.readers.options import Lookup, Options, choose_agents
-from mmssat.readers.records import Columns, Network, RawInstance, coordinate_columns
+from mmssat.readers.names import Lookup, as_name, can_name
+from mmssat.readers.options import Options, choose_agents
+from mmssat.readers.records import Columns, Network, Origin, RawInstance, coordinate_columns
 
 
 def read_attributes(network: Network, options: Options, other: Network | None) -> RawInstance:
@@ -35,8 +35,10 @@ def read_attributes(network: Network, options: Options, other: Network | None) -
         {name: count for name, count in chosen.items() if count is not None},
         network.graph,
         network.geometry,
-        {"id": network.nodes, **others} if network.named else others,
+        {"id": network.nodes, **others} if network.named and not network.key else others,
         named,
+        heading=network.key if label is None else keys[label],
+        origin=Origin(attributes=columns),
     )
 
 
@@ -69,28 +71,6 @@ def names_in(columns: Columns, key: str) -> list[Hashable]:
     usable.sort(key=lambda other: not isinstance(columns[other][0], str))
     hint = f"; these could serve as --label: {listing(usable, 5)}" if usable else ""
     raise InputError(f"{quote(key)} {fault}{hint}")
-
-
-def as_name(cell: Any) -> Hashable:
-    """Return the name in a cell, or None. GIS files often store the id 7 as 7.0."""
-    if isinstance(cell, str):
-        return cell.strip() or None
-    if isinstance(cell, float | Decimal):
-        if not Decimal(cell).is_finite():
-            return None
-        return int(cell) if -(2**63) < cell < 2**63 and cell == int(cell) else str(cell)
-    if isinstance(cell, int) and not isinstance(cell, bool):
-        return cell if cell.bit_length() < 2000 else None
-    if cell is None or isinstance(cell, list | dict):
-        return None
-    return cell if isinstance(cell, tuple) else str(cell)
-
-
-def can_name(column: Sequence[Any]) -> bool:
-    """Whether a column has a different text or whole number for every good."""
-    names = set(map(as_name, column))
-    fractional = not isinstance(column[0], str) and any(isinstance(name, str) for name in names)
-    return len(names) == len(column) and None not in names and not fractional
 
 
 def _only_valuation(columns: Columns) -> str:

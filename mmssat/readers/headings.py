@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from mmssat.readers.options import folded
+from mmssat.readers.names import folded
 
 ID_COLUMN = re.compile(r"(?:.*[_ ]|poly|object|node|f)?(?:id|fips|fipsno)|geoid\d*|node", re.I)
 
@@ -45,6 +45,8 @@ _ABOUT_AGENTS = (
     "age budget income salary share entitlement weight priority seniority rank count copies "
     "headcount size score year zip postcode phone mobile number id"
 )
+_QUANTITIES = {*_MEASURES.split(), *_WORTHS.split(), "pop", "population", "sales", "income"}
+_CODES = "code iso zip zipcode postcode postal plz ags insee nuts apn geocode nr"
 _TOTALS = (
     "total totals subtotal sum sums totale totaal totalt totaux summe gesamt gesamtsumme insgesamt "
     "somme somma suma soma summa razem celkem итого всего сумма 合计 总计 合計 σ ∑ average avg "
@@ -133,6 +135,37 @@ def is_about_agents(name: Any) -> bool:
     """Whether a column's name is that of a fact about people, such as `Age` or `Budget (€)`."""
     words = _words(name)
     return bool(words) and words[-1] in _ABOUT_AGENTS.split() and not re.search(r"\d", str(name))
+
+
+def is_code(heading: Any) -> bool:
+    """Whether a heading, such as `GEOID` or `zip_code`, stands over numbers that are names."""
+    words = _words(heading)
+    coded = bool(words) and words[-1] in _CODES.split()
+    return coded or bool(ID_COLUMN.fullmatch(str(heading)))
+
+
+def is_key(heading: Any) -> bool:
+    """Whether a heading stands over codes, or says `Lot` or `Room no.` and not `Lots` or `Area`."""
+    one_good = rows_hold(heading) == "goods" and _words(heading)[0] in _KINDS
+    return is_code(heading) or (one_good and not is_quantity(heading))
+
+
+def is_quantity(heading: Any) -> bool:
+    """Whether a heading, such as `Rank` or `Pop 2020`, stands over amounts."""
+    return bool(_QUANTITIES.intersection(_words(heading)[-1:]).difference(_NEUTRAL.split()))
+
+
+def same_heading(first: Any, second: Any) -> bool:
+    """Whether two headings differ only in case and punctuation, or as a shapefile cuts them.
+
+    >>> same_heading("Lot no.", "LOT_NO"), same_heading("parcel_num", "Parcel number")
+    (True, True)
+    """
+    a, b = str(first or ""), str(second or "")
+    if 10 in (len(a), len(b)) and not re.search(r"\d", a[10:] + b[10:]):
+        a, b = a[:10], b[:10]
+    a, b = (re.sub(r"[\W_]", "", folded(text)) for text in (a, b))
+    return a == b != ""
 
 
 def is_counter(corner: Any) -> bool:

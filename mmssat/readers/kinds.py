@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from mmssat.errors import InputError, listing
-from mmssat.readers import archives
+from mmssat.readers import archives, jsontext
 from mmssat.readers.messages import reading
-from mmssat.readers.options import Lookup, Options
+from mmssat.readers.names import Lookup
+from mmssat.readers.options import Options
 from mmssat.readers.text import decode, read_bytes
 from mmssat.runtime.files import PathLike
 
@@ -64,6 +67,11 @@ class File:
     text: str = ""
     data: bytes = b""
     parts: dict[str, bytes] = field(default_factory=dict)
+
+    @cached_property
+    def document(self) -> Any:
+        """The content of a JSON file."""
+        return jsontext.parse(self.text)
 
 
 def open_file(path: PathLike, options: Options) -> File:

@@ -1,12 +1,12 @@
 """What the user says about a file, and how her names are looked up in it."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mmssat.errors import InputError, listing, quote, suggestion
+from mmssat.errors import InputError, listing, quote
+from mmssat.readers.names import Lookup
 
 Agents = str | Iterable[Any] | Mapping[Any, int]
 
@@ -28,63 +28,17 @@ class Options:
     layer: str | None = None
     graph_sheet: str | int | None = None
     tolerance: float | None = None
+    missing: str | None = None
 
     def __post_init__(self) -> None:
         for option, value, allowed in [
             ("--goods-in", self.goods_in or "rows", ["rows", "columns"]),
             ("--adjacency", self.adjacency, ["rook", "queen"]),
+            ("--missing", self.missing or "zero", ["zero", "drop"]),
             ("--decimal", self.decimal or ".", list(DECIMAL_MARKS)),
         ]:
             if value not in allowed:
                 raise InputError(f"{option} is one of {listing(allowed)}, not {quote(value)}")
-
-
-def folded(name: object) -> str:
-    """Return a name without what people don't see as a difference: case, spacing, composition."""
-    text = str(name)
-    if text.isascii() and text.isalnum():
-        return text.lower()
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
-
-
-def two_spellings(names: Iterable[Any]) -> tuple[Any, Any] | None:
-    """Return two names that people would take for one, if there are any."""
-    seen: dict[str, Any] = {}
-    pairs = ((seen.setdefault(folded(name), name), name) for name in names)
-    return next((pair for pair in pairs if pair[0] != pair[1]), None)
-
-
-class Lookup:
-    """Finds a name among a file's: as spelled, or else as the only one that folds to the same."""
-
-    def __init__(self, names: Iterable[Any]) -> None:
-        self.names = list(names)
-        self._spelled = {str(name): place for place, name in enumerate(self.names)}
-        self._folded: dict[str, int | None] = {}
-
-    def find(self, name: object) -> int | None:
-        """Return the place of a name, if it is there."""
-        if str(name) in self._spelled:
-            return self._spelled[str(name)]
-        if not self._folded:
-            for text, place in self._spelled.items():
-                key = folded(text)
-                self._folded[key] = None if key in self._folded else place
-        return self._folded.get(folded(name))
-
-    def has(self, name: object) -> bool:
-        """Whether a name is there."""
-        return self.find(name) is not None
-
-    def require(self, name: object, option: str, what: str) -> int:
-        """Return the place of a name that an option gave, or suggest the nearest."""
-        place = self.find(name)
-        if place is None:
-            hint = suggestion(name, self.names)
-            raise InputError(f"{option}: there is no {what} {quote(name)}{hint}")
-        if self.names.count(self.names[place]) > 1:
-            raise InputError(f"{option}: the name {quote(self.names[place])} is used twice")
-        return place
 
 
 def choose_agents(agents: Agents, names: Iterable[Any], what: str) -> dict[int, Any]:

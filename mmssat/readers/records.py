@@ -1,9 +1,9 @@
 """What the readers return: a graph with its attributes, or goods with their valuations."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
@@ -14,7 +14,8 @@ from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.core.rules import Rules
 from mmssat.errors import InputError, quote
-from mmssat.readers.options import folded
+from mmssat.readers.headings import is_key
+from mmssat.readers.names import can_name, folded
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -30,8 +31,8 @@ _PLANAR = [("x", "y"), ("posx", "posy"), ("c_x", "c_y")]
 class Network:
     """A graph as a file has it.
 
-    `named` is false where the nodes have no ids of their own. `key` is the column that the file
-    says its ids come from. `graph` is None for a map whose borders were not asked for.
+    `named` is false where the nodes have no ids of their own. `key` is the heading that the ids
+    stand under, if any. `graph` is None for a map whose borders were not asked for.
     `callers` says that the nodes are the caller's own objects, which bundles must then hold.
     `partial` says that a good without edges may go unmentioned.
     """
@@ -55,12 +56,39 @@ class Network:
         return set(map(folded, chain(self.nodes if self.named else (), *texts)))
 
 
+@dataclass(frozen=True)
+class Origin:
+    """Where `load` got an instance, and what else its files say of the goods, in their order.
+
+    `attributes` are those of the map or graph, and `columns` those of the other file. `joined_by`
+    says how the two were joined, and `joined_on` is the attribute that did it, if one did.
+    """
+
+    source: str | None = None
+    attributes: Columns = field(default_factory=dict)
+    columns: Columns = field(default_factory=dict)
+    joined_by: str | None = None
+    joined_on: str | None = None
+
+    @cached_property
+    def key(self) -> str | None:
+        """The attribute that best tells the goods apart, if any does."""
+        names = sorted(self.attributes, key=lambda name: (name != self.joined_on, not is_key(name)))
+        for name in names:
+            column = self.attributes[name]
+            is_meant = name == self.joined_on or is_key(name) or isinstance(column[0], str)
+            if is_meant and can_name(column):
+                return name
+        return None
+
+
 @dataclass
 class RawInstance:
     """Goods and valuations, perhaps still without their graph.
 
-    `columns` are other facts about the goods, by which a graph's nodes might know them. `open`
-    says that the file lists only the goods that somebody values.
+    `columns` are other facts about the goods, by which a graph's nodes might know them, and
+    `heading` is what their names stand under. `open` says that the file lists only the goods that
+    somebody values.
     """
 
     goods: Sequence[Hashable]
@@ -72,6 +100,8 @@ class RawInstance:
     named: bool = True
     open: bool = False
     rules: Rules = field(default_factory=Rules)
+    heading: str | None = None
+    origin: Origin = field(default_factory=Origin)
 
 
 def numbered(prefix: str, count: int) -> list[str]:
@@ -95,24 +125,37 @@ def columns_of(records: Sequence[Mapping[Any, Any]], skip: Iterable[str] = ()) -
     keys = dict.fromkeys(chain.from_iterable(records))
     for key in skip:
         keys.pop(key, None)
-    return _Records(records, {str(key): key for key in keys})
+    return _Lazy({str(key): partial(_column, records, key) for key in keys})
 
 
-class _Records(Mapping[str, Sequence[Any]]):
+def rows_of(columns: Columns, places: Sequence[int]) -> Columns:
+    """Return some rows of some columns. A place past their end gives None."""
+    return _Lazy({name: partial(_rows, columns, name, places) for name in columns})
+
+
+def _column(records: Sequence[Mapping[Any, Any]], key: Any) -> list[Any]:
+    return [record.get(key) for record in records]
+
+
+def _rows(columns: Columns, name: str, places: Sequence[int]) -> list[Any]:
+    column = columns[name]
+    return [column[k] if k < len(column) else None for k in places]
+
+
+class _Lazy(Mapping[str, Sequence[Any]]):
     """Columns made on demand, since a census graph has hundreds and a run needs few."""
 
-    def __init__(self, records: Sequence[Mapping[Any, Any]], keys: dict[str, Any]) -> None:
-        self._records, self._keys = records, keys
+    def __init__(self, makers: Mapping[str, Callable[[], list[Any]]]) -> None:
+        self._makers = makers
 
     def __getitem__(self, name: str) -> list[Any]:
-        key = self._keys[name]
-        return [record.get(key) for record in self._records]
+        return self._makers[name]()
 
     def __iter__(self) -> Any:
-        return iter(self._keys)
+        return iter(self._makers)
 
     def __len__(self) -> int:
-        return len(self._keys)
+        return len(self._makers)
 
 
 def from_networkx(graph: Any) -> Network:

@@ -10,10 +10,9 @@ from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_number
-from mmssat.readers.graphs.research import as_integers
 from mmssat.readers.headings import is_heading
 from mmssat.readers.messages import warn
-from mmssat.readers.options import folded
+from mmssat.readers.names import as_integers, folded
 from mmssat.readers.records import DIRECTED, Network, edge_graph
 
 Lines = list[tuple[int, list[str]]]

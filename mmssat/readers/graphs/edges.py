@@ -7,13 +7,11 @@ from typing import Any
 
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, quote
-from mmssat.readers.attributes import as_name
 from mmssat.readers.cells import is_number
 from mmssat.readers.graphs.adjacency import NEIGHBOURS, colon_lists, read_matrix, read_neighbours
-from mmssat.readers.graphs.research import as_integers
 from mmssat.readers.headings import is_heading
 from mmssat.readers.messages import parsing, warn
-from mmssat.readers.options import folded
+from mmssat.readers.names import as_integers, as_name, folded
 from mmssat.readers.records import Network, edge_graph
 from mmssat.readers.tables.delimited import Rows, split_rows
 from mmssat.readers.text import numbered_words

@@ -10,13 +10,13 @@ from typing import Any
 from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers.attributes import as_name, can_name
 from mmssat.readers.cells import is_number
 from mmssat.readers.graphs.edges import read_text
-from mmssat.readers.graphs.research import as_integers
+from mmssat.readers.graphs.research import read_partition
 from mmssat.readers.jsontext import check_nesting
 from mmssat.readers.limits import MAX_GOODS, check_limit
 from mmssat.readers.messages import parsing, warn
+from mmssat.readers.names import as_integers, as_name, can_name
 from mmssat.readers.records import DIRECTED, Network, from_networkx
 from mmssat.readers.text import numbered_words, whole
 
@@ -208,4 +208,5 @@ READERS: dict[str, Callable[[str], Network]] = {
     "graph6": read_graph6,
     "dimacs": read_dimacs,
     "gal": read_gal,
+    "partition": read_partition,
 }

@@ -1,13 +1,12 @@
 """Two research formats: Spliddit's `.instance`, and the `.in` of balanced connected partition."""
 
-from collections.abc import Hashable
-
 from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, quote
 from mmssat.readers.cells import read_values
 from mmssat.readers.limits import MAX_CELLS, MAX_GOODS, check_limit
 from mmssat.readers.messages import warn
+from mmssat.readers.names import as_integers
 from mmssat.readers.options import Options
 from mmssat.readers.records import Network, RawInstance, numbered
 from mmssat.readers.text import numbered_words, whole
@@ -72,15 +71,6 @@ def read_partition(text: str) -> Network:
             names.indices(words[:2], f"line {line}")
         raise
     return Network(as_integers(list(map(str, names.goods))), Graph(m, ends), columns)
-
-
-def as_integers(words: list[str]) -> list[Hashable]:
-    """Return node ids as integers if all are written as such: `007` stays text."""
-    if all(map(str.isdecimal, words)) and max(map(len, words), default=0) < 19:
-        numbers = list(map(int, words))
-        if list(map(str, numbers)) == words:
-            return [*numbers]
-    return [*words]
 
 
 def _check_widths(lines: Lines, width: int, what: str) -> None:

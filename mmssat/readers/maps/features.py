@@ -9,11 +9,11 @@ import numpy as np
 
 from mmssat.core.geometry import Geometry
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers.attributes import as_name, can_name
 from mmssat.readers.kinds import File
 from mmssat.readers.maps.layers import read_layer
 from mmssat.readers.messages import parsing, warn
-from mmssat.readers.options import Lookup, Options
+from mmssat.readers.names import Lookup, as_name, can_name
+from mmssat.readers.options import Options
 from mmssat.readers.records import Columns, Network, columns_of, numbered
 from mmssat.runtime.extras import require
 
@@ -106,7 +106,8 @@ def _network(
     shapely = require("shapely", "geo", _PURPOSE)
     if not shapes:
         raise InputError("there are no goods: the map has no features")
-    ids = ids or _names(columns, [name for name in columns if name != key], "name", "id")
+    own = next(iter(columns)) if ids else _naming(columns, key, "name", "id")
+    ids = ids or (list(map(as_name, columns[own])) if own else None)
     nodes, named = ids or numbered("v", len(shapes)), bool(ids)
     array = np.fromiter(shapes, dtype=object)
     blank = ~np.isfinite(shapely.bounds(array)).all(axis=1)
@@ -114,7 +115,7 @@ def _network(
         if borders:
             lacking = listing([nodes[v] for v in np.flatnonzero(blank).tolist()])
             raise InputError(f"these features have no shape, and so no neighbours: {lacking}")
-        return Network(nodes, None, columns, named=named)
+        return Network(nodes, None, columns, named=named, key=own)
     with parsing("as a map"):
         broken = ~shapely.is_valid(array)
         array[broken] = shapely.make_valid(array[broken], method="structure")  # without spikes
@@ -127,16 +128,17 @@ def _network(
         if borders:
             from mmssat.readers.maps.borders import neighbours
 
-            names = (options.label and _names(columns, list(columns), options.label)) or nodes
+            label = options.label and _naming(columns, "", options.label)
+            names = list(map(as_name, columns[label])) if label else nodes
             graph, doubts = neighbours(array, names, crs, options.adjacency, options.tolerance)
     for doubt in doubts:
         warn(doubt)
-    return Network(nodes, graph, columns, Geometry(points, shapes if areas else None, crs), named)
+    geometry = Geometry(points, shapes if areas else None, crs)
+    return Network(nodes, graph, columns, geometry, named, own)
 
 
-def _names(columns: Columns, keys: list[str], *wanted: str) -> list[Any] | None:
+def _naming(columns: Columns, but: str, *wanted: str) -> str | None:
     """Return the first of some columns that gives each feature a name of its own."""
-    for place in map(Lookup(keys).find, wanted):
-        if place is not None and can_name(column := columns[keys[place]]):
-            return list(map(as_name, column))
-    return None
+    keys = [key for key in columns if key != but]
+    found = (keys[place] for place in map(Lookup(keys).find, wanted) if place is not None)
+    return next((key for key in found if can_name(columns[key])), None)

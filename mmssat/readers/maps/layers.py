@@ -8,7 +8,8 @@ from typing import Any
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.kinds import File
 from mmssat.readers.messages import parsing, warn
-from mmssat.readers.options import Lookup, Options
+from mmssat.readers.names import Lookup
+from mmssat.readers.options import Options
 from mmssat.runtime.extras import require
 
 _NAME_IT = "name the attributes' encoding with --encoding (such as cp1250, cp1251 or shift_jis)"

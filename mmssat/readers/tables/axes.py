@@ -7,10 +7,11 @@ from typing import Any
 
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers import headings
-from mmssat.readers.attributes import as_name
 from mmssat.readers.cells import is_number
+from mmssat.readers.headings import same_heading
 from mmssat.readers.messages import warn
-from mmssat.readers.options import Lookup, Options, agents_among, choose_agents, folded
+from mmssat.readers.names import Lookup, as_name, can_name, folded, key_of
+from mmssat.readers.options import Options, agents_among, choose_agents
 from mmssat.readers.records import Network, numbered
 from mmssat.readers.tables.layout import Table
 
@@ -23,6 +24,7 @@ class Axis:
     places: list[int]
     names: list[Any]
     named: bool
+    heading: str | None = None
 
     def keep(self, kept: Sequence[int]) -> None:
         """Keep only some of them, in the order given."""
@@ -64,9 +66,11 @@ def find_axes(table: Table, options: Options, network: Network | None) -> tuple[
         _doubt_corner(table, options, network)
     header = names_of(table, table.cells[0, left:])
     counted = table.framed and header == list(range(len(header)))  # pandas's default
+    down = names_of(table, table.cells[top:, 0])
+    title = str(table.cells[0, 0]) if top and left else None
     return (
-        Axis("row", list(range(top, height)), names_of(table, table.cells[top:, 0]), bool(left)),
-        Axis("column", list(range(left, width)), header, bool(top) and not counted),
+        Axis("row", list(range(top, height)), down, bool(left), title),
+        Axis("column", list(range(left, width)), header, bool(top) and not counted, table.heading),
     )
 
 
@@ -148,6 +152,28 @@ def _has_name_column(table: Table, top: int, options: Options, network: Network 
     return headings.is_heading(corner) or bool(headings.ID_COLUMN.fullmatch(str(corner)))
 
 
+def key_columns(table: Table, options: Options, network: Network | None) -> list[Any]:
+    """Return the headings over numbers by which the graph, too, knows its nodes."""
+    if network is None or table.origins is not None or len(table.cells) < 2:
+        return []
+    found, own = list[Any](), list[Any]()
+    for heading, cells in zip(table.cells[0], table.cells[1:100].T, strict=True):
+        if agents_among(options.agents, [heading]) or not is_number(cells[0]):
+            continue
+        name = next((name for name in network.columns if same_heading(name, heading)), None)
+        if name is None:
+            (found if same_heading(network.key, heading) else own).append(heading)
+        elif not headings.is_quantity(heading) and can_name(known := network.columns[name]):
+            shared = set(map(key_of, known)).intersection(map(key_of, cells))
+            found += [heading] * (headings.is_key(heading) or 2 * len(shared) > len(cells))
+    # A copy of the map's own values looks much the same, but it has names beside it, or no others.
+    first = table.cells[1, 0]
+    is_named = not is_number(first) and folded(first) in network.folded_names
+    needed = len(found) == 1 and not is_named and bool(own or options.agents)
+    declared = None if network.key in network.columns else network.key
+    return [h for h in found if needed or headings.is_key(h) or same_heading(declared, h)]
+
+
 def goods_in_rows(
     table: Table, rows: Axis, columns: Axis, options: Options, network: Network | None
 ) -> bool | None:
@@ -166,7 +192,8 @@ def goods_in_rows(
         in_rows, in_columns = (
             len(words.intersection(map(folded, n[:999]))) for n in (down, across)
         )
-        if in_rows != in_columns and 2 * max(in_rows, in_columns) > min(len(network.nodes), 999):
+        size = min(len(network.nodes), len(down if in_rows > in_columns else across), 999)
+        if in_rows != in_columns and 2 * max(in_rows, in_columns) > size:
             return in_rows > in_columns
     kinds = headings.names_are(down), headings.names_are(across)
     if said := headings.rows_hold(corner):

@@ -9,7 +9,8 @@ from mmssat.errors import listing, quote
 from mmssat.readers import headings
 from mmssat.readers.cells import is_empty, is_number
 from mmssat.readers.messages import warn
-from mmssat.readers.options import Lookup, Options, agents_among, folded
+from mmssat.readers.names import Lookup, folded
+from mmssat.readers.options import Options, agents_among
 from mmssat.readers.tables.layout import Table
 
 _TIME = re.compile(r"\d{1,4}[-./] ?\d{1,2}[-./] ?\d{1,4}.{1,6}?\d{1,2}[:.]\d\d.*")

@@ -7,7 +7,7 @@ import numpy as np
 
 from mmssat.errors import InputError
 from mmssat.readers.cells import is_number
-from mmssat.readers.join import match
+from mmssat.readers.keys import match, mismatch
 from mmssat.readers.maps.features import column_values
 from mmssat.readers.options import Options
 from mmssat.readers.records import Network
@@ -43,7 +43,9 @@ def frame_valuations(frame: Any, goods: Sequence[Hashable] | None) -> dict[str, 
     if network is not None:
         if not raw.named and len(raw.goods) == len(network.nodes):
             return raw.valuations  # as a 2-D array
-        raw.goods = [network.nodes[v] for v in match(raw, network, network.nodes)]
+        if len(raw.goods) != len(network.nodes) or not (found := match(raw, network)):
+            raise mismatch(raw, network, None)
+        raw.goods = [network.nodes[v] for v in found.nodes]
     elif not raw.named:
         return raw.valuations
     return {name: dict(zip(raw.goods, row, strict=True)) for name, row in raw.valuations.items()}

@@ -26,7 +26,7 @@ class Table:
 
     A DataFrame is `framed`: its first row is known to be a header, and its names stay objects.
     A table is `told` if its kind says that the rows are agents. One that was made from a long table
-    has the `origins` of its values.
+    has the `origins` of its values, and the `heading` of its goods.
     """
 
     cells: NDArray[np.object_]
@@ -36,6 +36,7 @@ class Table:
     framed: bool = False
     told: bool = False
     origins: Mapping[tuple[int, int], tuple[int, int]] | None = None
+    heading: str | None = None
 
     def place(self, row: int, column: int) -> str:
         """Name a cell as a spreadsheet does."""

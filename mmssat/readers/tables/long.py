@@ -1,6 +1,5 @@
 """Long tables, with a row for each agent and good."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,8 @@ from mmssat.readers import headings
 from mmssat.readers.cells import is_empty, is_number
 from mmssat.readers.limits import MAX_CELLS, check_limit
 from mmssat.readers.messages import warn
-from mmssat.readers.options import Options, agents_among, two_spellings
+from mmssat.readers.names import two_spellings
+from mmssat.readers.options import Options, agents_among
 from mmssat.readers.tables.axes import names_of
 from mmssat.readers.tables.layout import Table
 
@@ -53,7 +53,8 @@ def widened(table: Table, options: Options) -> Table:
         cells[down[agent], across[good]] = table.cells[row, roles.value]
         origins[down[agent], across[good]] = table.rows[row], table.columns[roles.value]
     rows, columns = range(len(cells)), range(-1, len(across))
-    return replace(table, cells=cells, rows=rows, columns=columns, told=roles.told, origins=origins)
+    heading = str(header[roles.good]) if top and roles.told else None
+    return Table(cells, rows, columns, table.delimiter, table.framed, roles.told, origins, heading)
 
 
 def _rows_by_pair(table: Table, roles: _Roles, top: int) -> dict[tuple[Any, Any], int]:

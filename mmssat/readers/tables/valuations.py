@@ -12,12 +12,28 @@ from mmssat.errors import InputError, listing, quote
 from mmssat.readers import headings
 from mmssat.readers.attributes import own_label
 from mmssat.readers.cells import is_number, read_values
-from mmssat.readers.join import far_more
+from mmssat.readers.keys import far_more
 from mmssat.readers.messages import warn
-from mmssat.readers.options import Lookup, Options, choose_agents, folded
-from mmssat.readers.records import Network, RawInstance, coordinate_columns, coordinates, numbered
+from mmssat.readers.names import Lookup, folded
+from mmssat.readers.options import Options, choose_agents
+from mmssat.readers.records import (
+    Network,
+    Origin,
+    RawInstance,
+    coordinate_columns,
+    coordinates,
+    numbered,
+    rows_of,
+)
 from mmssat.readers.tables import totals
-from mmssat.readers.tables.axes import Axis, doubt_direction, find_axes, goods_in_rows, names_of
+from mmssat.readers.tables.axes import (
+    Axis,
+    doubt_direction,
+    find_axes,
+    goods_in_rows,
+    key_columns,
+    names_of,
+)
 from mmssat.readers.tables.forms import describes, responses
 from mmssat.readers.tables.layout import Table, with_names_first
 from mmssat.readers.tables.long import widened
@@ -25,7 +41,7 @@ from mmssat.readers.tables.long import widened
 
 def read_table(table: Table, options: Options, network: Network | None) -> RawInstance:
     """Read a table with a row or a column for each agent. `network` is the `--graph`."""
-    if network and far_more(len(network.nodes), table.cells.size):
+    if network and far_more(len(network.nodes), table.cells.size) and not options.missing:
         network = None
     table = widened(table, options)
     if table.origins is None:
@@ -33,10 +49,14 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
         if table.told and not (network and Lookup(network.columns).has(options.label)):
             options = replace(options, label=None)  # it has named the respondents
         table = with_names_first(table, options.label)
+    keys = key_columns(table, options, network)
+    options = _with_key_as_label(table, keys, options, network)
     rows, columns = find_axes(table, options, network)
     by_rows = goods_in_rows(table, rows, columns, options, network)
     goods, agents = (rows, columns) if by_rows else (columns, rows)
     facts = _facts(table, rows, columns, options, network) if by_rows else {}
+    if by_rows and options.agents is None:
+        _leave_out(agents, [name for name in agents.names if name in keys])
     if not by_rows:
         own_label([], options, network, "column of goods")
         _prefer_names(table, rows, columns)
@@ -74,6 +94,7 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
         )
     _doubt_measures(agents, goods, options, is_node)
     names = list(map(str, agents.names))
+    every = {name: table.cells[:, c].tolist() for name, c in facts.items()}
     others = {k: table.cells[goods.places, c].tolist() for k, c in facts.items() if k not in names}
     return RawInstance(
         goods.names,
@@ -82,7 +103,23 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
         geometry=coordinates(others),
         columns=others,
         named=goods.named,
+        heading=goods.heading,
+        origin=Origin(columns=rows_of(every, goods.places)),
     )
+
+
+def _with_key_as_label(
+    table: Table, keys: list[Any], options: Options, network: Network | None
+) -> Options:
+    """A key says that the rows are goods, and names them unless other text or ids do."""
+    if not keys or network is None or options.goods_in == "columns":
+        return options
+    corner, first = table.cells[:2, 0]
+    if not is_number(first) and len(table.cells) - 1 != len(network.nodes) and not options.missing:
+        return options  # a good may be called `Lot`, in a table with a row for each agent
+    ids = (headings.ID_COLUMN.fullmatch(str(h)) or h == network.key for h in [corner, *keys])
+    named = any(ids) or not is_number(first) or Lookup(table.cells[0]).has(options.label)
+    return replace(options, goods_in="rows", label=options.label if named else str(keys[0]))
 
 
 def _prefer_names(table: Table, rows: Axis, columns: Axis) -> None:
@@ -145,11 +182,9 @@ def _facts(
     label = own_label(header, options, network, "column")
     if label is not None:
         rows.names, rows.named = names_of(table, table.cells[rows.places, label]), True
+        rows.heading = str(header[label])
         columns.drop({k for k, place in enumerate(columns.places) if place == label})
-    facts = {str(name): place for place, name in enumerate(header) if name != ""}
-    if network and network.key and options.agents is None:
-        _leave_out(columns, [name for name in columns.names if folded(name) == folded(network.key)])
-    return facts
+    return {str(name): place for place, name in enumerate(header) if name != ""}
 
 
 def _pick_agents(
@@ -163,7 +198,7 @@ def _pick_agents(
         return counts
     agents.drop(totals.named_totals(agents.names, agents.line, lambda _: False))
     if facts:
-        tests = (headings.ID_COLUMN.fullmatch, headings.is_remark, headings.is_geometry)
+        tests = (headings.is_code, headings.is_remark, headings.is_geometry)
         placing = set(coordinate_columns(facts))
         if all(name in placing or len(str(name)) == 1 for name in agents.names):
             placing = set()  # agents may well be called x, y and z

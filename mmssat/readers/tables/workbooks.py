@@ -13,7 +13,7 @@ from mmssat.readers import archives
 from mmssat.readers.cells import Percentage
 from mmssat.readers.limits import MAX_CELLS, check_limit
 from mmssat.readers.messages import parsing, warn
-from mmssat.readers.options import Lookup
+from mmssat.readers.names import Lookup
 from mmssat.readers.tables.delimited import Rows
 from mmssat.runtime.extras import require
 
@@ -107,10 +107,17 @@ def read_sheet(data: bytes, sheet: Sheet, option: str = "--sheet", taken: Sheet 
     return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
 
 
-def _first_table(sheets: Iterator[tuple[str, Rows]]) -> tuple[str, Rows]:
+def sheets(data: bytes) -> list[Rows]:
+    """Return the rows of every sheet."""
+    workbook = _Workbook(data)
+    with parsing("as an .xlsx workbook"), workbook.open(values=False) as book:
+        return list(map(workbook.rows, book.worksheets))
+
+
+def _first_table(pages: Iterator[tuple[str, Rows]]) -> tuple[str, Rows]:
     """Pass over cover sheets, which have one column of text, if a table follows."""
     filled = []
-    for title, rows in sheets:
+    for title, rows in pages:
         if any(len(cells) - cells.count("") > 1 for _, cells in rows):
             return title, rows
         filled += [(title, rows)] if rows else []

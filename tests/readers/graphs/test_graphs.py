@@ -80,7 +80,6 @@ def test_positions_are_matched_by_order_and_say_so(name, load, write):
     ("name", "content", "part"),
     [
         ("typo.edges", "shop lab\nlab hal\nloft lab", "'hall' (did you mean 'hal'?)"),
-        ("case.edges", "shop lab\nLab hall\nloft lab", "several ways: 'lab', 'Lab'"),
         ("few.edges", "0 1\n1 2", "4 goods, and the graph has 3 nodes"),
         ("apart.edges", "shop lab\nhall loft", "2 pieces"),
         ("lists.edges", "lab shop hall loft", "line 1"),

@@ -1,0 +1,156 @@
+"""Joining a table to a graph or a map, and a plan to an instance."""
+
+import pickle
+
+import networkx as nx
+import pytest
+
+import mmssat
+from mmssat.readers.plans import read_plan
+
+LOT, ROW = [3, 1, 4, 2], [1, 2, 3, 4]
+LOTS = "Lot,Ada,Bruno\n1,10,40\n2,20,30\n3,30,20\n4,40,10"
+
+
+def along(instance):
+    """Return Ada's values from west to east."""
+    return [
+        value
+        for _, value in sorted(
+            zip(instance.geometry.points, instance.valuations["Ada"], strict=True)
+        )
+    ]
+
+
+@pytest.mark.parametrize("name", ["lots_objectid.geojson", "lots_plain.geojson"])
+def test_a_shared_heading_comes_first(name, inputs, load):
+    instance = load(inputs / "lots.csv", inputs / name)
+    assert (along(instance), load.said) == ([30, 10, 40, 20], "")
+    assert instance.origin.joined_by == "the column 'Lot', which both files have"
+    origin = pickle.loads(pickle.dumps(instance)).origin
+    assert (origin.key, origin.attributes["Lot"]) == ("Lot", ROW)
+
+
+@pytest.mark.parametrize(
+    ("table", "attribute"),
+    [
+        (LOTS.replace("Lot", "Lot no."), "LOT_NO"),
+        (LOTS.replace("Lot", "Parcel number"), "parcel_num"),
+        (LOTS.replace("Lot", "Tontti"), "TONTTI"),
+        ("Ada,Bruno,Lot\n10,40,1\n20,30,2\n30,20,3\n40,10,4", "Lot"),
+        ("Field,Lot,Ada,Bruno\na,1,10,40\nb,2,20,30\nc,3,30,20\nd,4,40,10", "Lot"),
+        ("Nimi,Tontti,Ada,Bruno\na,1,10,40\nb,2,20,30\nc,3,30,20\nd,4,40,10", "Tontti"),
+        ("No.,Lot,Ada,Bruno\n1,02,20,30\n2,01,10,40\n3,03,30,20\n4,04,40,10", "Lot"),
+        ("heir,Lot,value\n" + "".join(f"Ada,{k},{k}0\nBruno,{k},1\n" for k in ROW), "Lot"),
+    ],
+)
+@pytest.mark.parametrize("agents", [None, "Ada,Bruno"])
+def test_the_key_may_stand_anywhere(table, attribute, agents, strip, load, write):
+    instance = load(write("t.csv", table), strip(id=ROW, **{attribute: LOT}), agents)
+    assert (along(instance), list(instance.valuations)) == ([30, 10, 40, 20], ["Ada", "Bruno"])
+
+
+def test_two_keys_that_disagree(strip, load, refusal, write):
+    files = write("t.csv", LOTS.replace("Lot", "Plot")), strip(id=ROW, Lot=LOT)
+    assert all(part in refusal(*files) for part in ("two keys", "'id'", "'Lot'", "--label"))
+    assert along(load(*files, label="lot")) == [30, 10, 40, 20]
+    assert along(load(*files, label="id")) == [10, 20, 30, 40]
+
+
+def test_a_guessed_key_gets_a_warning_and_order_comes_last(strip, load, write):
+    table = write("t.csv", LOTS.replace("Lot", "Plot"))
+    assert along(load(table, strip(Lot=LOT))) == [30, 10, 40, 20]
+    assert "'Plot' and the attribute 'Lot'" in load.said
+    assert along(load(table, strip(id=LOT))) == [30, 10, 40, 20]
+    assert "'Plot' and the attribute 'id'" in load.said
+    assert load(table, strip(rank=LOT)).origin.joined_by == "order"
+    assert "by order" in load.said
+
+
+@pytest.mark.parametrize("ids", [{}, {"id": ROW}])
+def test_a_slip_in_the_key_does_not_lead_to_a_weaker_one(ids, strip, refusal, write):
+    assert "without a node: '2'" in refusal(write("t.csv", LOTS), strip(Lot=[3, 1, 4, 7], **ids))
+    table = write("t.csv", "Field,Ada\na,1\nb,2\nc,3\nx,4")
+    assert "without a node: 'x'" in refusal(table, strip(title=[*"cadb"], **ids))
+
+
+def test_names_beat_two_unrelated_counts(strip, load, write):
+    table = write("t.csv", "Field,id,Ada\na,1,10\nb,2,20\nc,3,30\nd,4,40")
+    assert along(load(table, strip(id=ROW, name=[*"cadb"]))) == [30, 10, 40, 20]
+
+
+def test_a_copy_of_the_maps_own_values_is_no_key(strip, load, write):
+    table = write("t.csv", "name,homes,Ada\na,15,1\nb,17,2")
+    assert list(load(table, strip(name=[*"ab"], homes=[15, 17])).valuations) == ["homes", "Ada"]
+
+
+def test_a_table_that_lacks_some_units(inputs, load, refusal):
+    given = inputs / "sales_partial.csv", inputs / "plots.geojson", "sales:2"
+    assert all(part in refusal(*given) for part in ("'c'", "--missing zero", "--missing drop"))
+    whole = load(given[1], agents="pop").graph
+    zero = load(*given, missing="zero")
+    assert (zero.worth("sales", "c"), zero.worth("sales", "abdef")) == (0, 20)
+    assert nx.utils.graphs_equal(zero.graph, whole)
+    assert zero.origin.attributes["name"] == list(zero.goods)
+    drop = load(*given, missing="drop", islands="apart")
+    assert nx.utils.graphs_equal(drop.graph, whole.subgraph("abdef"))
+    assert drop.read_with["missing"] == "drop"
+
+
+def test_missing_units_are_named_by_the_key(strip, load, refusal, write):
+    table, shapes = write("t.csv", "Lot,Ada\n1,10\n3,30"), strip(id=ROW, Lot=LOT)
+    instance = load(table, shapes, missing="zero")
+    assert (instance.goods, along(instance)) == (("1", "3", "4", "2"), [30, 10, 0, 0])
+    assert "'9'" in refusal(write("t.csv", "Lot,Ada\n1,10\n9,30"), shapes, missing="zero")
+
+
+@pytest.mark.parametrize("missing", [None, "drop"])
+def test_a_common_good_needs_no_row(missing, inputs, load):
+    pytest.importorskip("openpyxl")
+    options = {"common": "track", "islands": "join", "missing": missing}
+    whole, partial = (
+        load(inputs / name, inputs / "farm.geojson", **options)
+        for name in ("farm.xlsx", "farm_no_track.xlsx")
+    )
+    assert whole.fingerprint == partial.fingerprint
+
+
+def test_two_spellings_in_an_edge_list(load, write):
+    doors = write("doors.csv", "from,to\nhall,lab\nHall,loft")
+    assert load(write("t.csv", "room,Ann\nhall,1\nlab,2\nloft,4"), doors).graph.degree["hall"] == 2
+    assert "('hall', 'Hall')" in load.said
+    both = write("t.csv", "room,Ann\nhall,1\nlab,2\nloft,4\nHall,9")
+    assert (load(both, doors, islands="apart").m, load.said) == (4, "")
+
+
+@pytest.fixture
+def labels(strip, load, write):
+    instance = load(write("t.csv", LOTS), strip(id=ROW, Lot=LOT, old=[*"xyxy"]))
+
+    def labels(text, column="agent"):
+        source = write("p.csv", text) if isinstance(text, str) else text
+        return read_plan(source, instance.goods, instance.origin, column)
+
+    return labels
+
+
+def test_plans(labels, strip):
+    assert labels("Plan\ngood,agent\n4,'=x\n1,A\n2,") == ["A", None, None, "=x"]
+    assert labels("who,LOT\nA,3\nB,1", "Who") == ["B", None, "A", None]
+    assert labels(None, "old") == [*"yyxx"]
+    assert labels(strip("p.geojson", Lot=[2, 1], agent=[7, 8.0])) == ["8", "7", None, None]
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ("good,Lot,agent\n1,1,A\n9,2,B", "no good '9'"),
+        ("good,agent\n1,A\n1,B", "'1' is given twice"),
+        ("good,agent\nw,A\nx,B\ny,A\nz,B", "no good 'w'"),
+        ("good,owner\n1,A", "'owner' with --plan-column"),
+        ("good,agent\n1,", "is empty"),
+    ],
+)
+def test_bad_plans(text, part, labels):
+    with pytest.raises(mmssat.InputError, match=part):
+        labels(text)

@@ -13,7 +13,8 @@ from mmssat.instance import Instance
 from mmssat.readers import jsontext
 from mmssat.readers.kinds import open_file
 from mmssat.readers.messages import reading, warn
-from mmssat.readers.options import Lookup, Options
+from mmssat.readers.names import Lookup
+from mmssat.readers.options import Options
 from mmssat.results import FORMAT, MAX_RESULT_DIGITS, Allocation, Result
 
 # The places of the goods under each label of a plan.

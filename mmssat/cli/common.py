@@ -66,11 +66,22 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print the re
 budget_options = options(time_limit_option, workers_option, seed_option)
 
 
-def output_option(metavar: str, text: str, *aliases: str, **settings: Any) -> Callable[[F], F]:
-    """Return `--output`, with its help."""
-    return click.option(
-        "--output", "-o", *aliases, type=FILE, metavar=metavar, help=text, **settings
-    )
+def output_option(metavar: str, text: str, **settings: Any) -> Callable[[F], F]:
+    """Return an `--output` that a later run resumes from. A second is refused, not dropped."""
+
+    def only(ctx: click.Context, option: click.Parameter, paths: tuple[str, ...]) -> str | None:
+        if len(paths) > 1:
+            raise click.BadParameter("give just one, since a later run goes on from it")
+        return paths[0] if paths else None
+
+    names = {"type": FILE, "metavar": metavar, "help": text}
+    return click.option("--output", "-o", multiple=True, callback=only, **names, **settings)
+
+
+def outputs_option(metavar: str, text: str, *aliases: str, **settings: Any) -> Callable[[F], F]:
+    """Return the `--output` that may be repeated."""
+    names = {"type": FILE, "metavar": metavar, "help": f"{text} Repeatable."}
+    return click.option("--output", "-o", *aliases, "outputs", multiple=True, **names, **settings)
 
 
 class Clock:

@@ -51,7 +51,7 @@ def _number(name: str, metavar: str, text: str, **settings: Any) -> Callable[[An
 )
 @common.seed_option
 @instance_output
-def generate(formula: str | None, output: str | None, **arguments: Any) -> None:
+def generate(formula: str | None, outputs: tuple[str, ...], **arguments: Any) -> None:
     """Make a seeded instance of a family, or the cycle of a formula.
 
     \b
@@ -59,8 +59,7 @@ def generate(formula: str | None, output: str | None, **arguments: Any) -> None:
       mmssat generate --valuations blurred-figure-3 --agents 30 | mmssat decide -
       mmssat generate --formula puzzle.cnf -o puzzle.json
     """
-    output = None if output == "-" else output
-    check_instance_output(Run(formula or ""), output)
+    check_instance_output(Run(formula or ""), [output for output in outputs if output != "-"])
     if formula is None:
         instance = mmssat.generate(**arguments)
     else:
@@ -68,7 +67,7 @@ def generate(formula: str | None, output: str | None, **arguments: Any) -> None:
         if extra := [name for name, value in arguments.items() if value != usual.get(name)]:
             raise InputError(f"--{extra[0]} does not go with --formula, which fixes the instance")
         instance = mmssat.from_formula(formula)
-    put(dumps(instance.to_dict()) + "\n", output)
+    put(dumps(instance.to_dict()) + "\n", outputs)
 
 
 @click.command()

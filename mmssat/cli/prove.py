@@ -9,12 +9,11 @@ import mmssat
 from mmssat.checking.proofs import replaceable
 from mmssat.cli import common
 from mmssat.cli.check import list_claims
-from mmssat.cli.common import json_option, output_option, say, seed_option, time_limit_option
+from mmssat.cli.common import json_option, outputs_option, say, seed_option, time_limit_option
 from mmssat.cli.inputs import instance_argument, reading_options
 from mmssat.cli.rereading import read_both
 from mmssat.cli.run import Run
 from mmssat.display import describe
-from mmssat.errors import InputError
 from mmssat.readers.jsontext import dumps
 from mmssat.readers.messages import reading as naming
 from mmssat.runtime.extras import require
@@ -23,14 +22,14 @@ _VERDICTS = {"proved": "Proved", "unknown": "Unknown", "failed": "Refuted"}
 
 
 @click.command(context_settings={"default_map": {"time_limit": 60}})
-@output_option("FOLDER", "Where to write claims.json, and each claim's files.", required=True)
+@outputs_option("FOLDER", "Where to write claims.json, and each claim's files.", required=True)
 @time_limit_option
 @seed_option
 @json_option
 @reading_options
 @instance_argument
 @click.argument("saved", metavar="RESULT", type=common.FILE)
-def prove(saved: str, output: str, as_json: bool, **given: Any) -> None:
+def prove(saved: str, outputs: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Prove a saved result's "none" and upper bounds, in DIMACS and DRAT.
 
     Check the folder with verify --proof, or with any DRAT checker. The time limit is 60 seconds
@@ -38,25 +37,24 @@ def prove(saved: str, output: str, as_json: bool, **given: Any) -> None:
     """
     run = Run(**given)
     require("pysat.solvers", "proofs", "prove")
-    earlier = replaceable(output)
+    earlier = {folder: replaceable(folder) for folder in outputs}
     instance, result = read_both(run.source, saved, run.reading)
     with naming(saved):
         proof = run.call("proving", mmssat.prove, instance, result)
-    # An earlier proof is not given up for nothing.
-    is_saved = proof.status == "proved" or bool(proof.files or (proof.claims and not earlier))
+    written = []
     try:
-        if is_saved:
-            proof.save(output)
-    except InputError:
-        is_saved = False
-        raise
+        for folder in earlier:
+            # An earlier proof is not given up for nothing.
+            if proof.status == "proved" or proof.files or (proof.claims and not earlier[folder]):
+                proof.save(folder)
+                written.append(folder)
     finally:
         if as_json:
             common.print_json(proof.to_dict())
         else:
             common.say_verdict(_VERDICTS[proof.status], proof.reason)
             say(f"Read {describe.size(instance)}.")
-            say(f"Wrote {output}." if is_saved else "Nothing is written.")
+            say(f"Wrote {', '.join(written)}." if written else "Nothing is written.")
             for status, title in (("false", "False:"), ("proved", "Proved:"), ("unknown", "Open:")):
                 list_claims(title, [_line(c) for c in proof.claims if c["status"] == status])
     run.exit(proof.status)

@@ -24,14 +24,13 @@ class Run:
         self.reading = {name: value for name, value in given.items() if name in _READING}
         self.keywords = {name: value for name, value in given.items() if name not in _READING}
 
-    def protect(self, targets: Iterable[str | None], other: str | None = None) -> None:
+    def protect(self, targets: Iterable[str], other: str | None = None) -> None:
         """Refuse a target that cannot be written, or that is the instance or an `other` input."""
         graph = self.reading.get("graph")
         inputs: list[PathLike] = [*input_files(self.source, graph), *input_files(other)]
         inputs += ["-"] * ("-" in (self.source, graph, other))
         for target in targets:
-            if target is not None:
-                check_target(target, inputs)
+            check_target(target, inputs)
 
     def read(self) -> Instance:
         """Load the instance within the time limit."""

@@ -45,7 +45,7 @@ def score(ctx: click.Context, /, **given: Any) -> None:
         with suppress(InputError):  # reading it as a plan will say what is wrong
             saved = load_result(plan)
     is_limited = ctx.get_parameter_source("time_limit") is ParameterSource.COMMANDLINE
-    is_converting = (given["output"] or given["plot"]) and not is_limited
+    is_converting = (given["outputs"] or given["plots"]) and not is_limited
 
     def read(run: Run) -> Instance:
         """Without options of the user's, those of a saved result serve if they fit exactly."""

@@ -13,7 +13,7 @@ import mmssat
 from mmssat.approximation import CONSTRUCTIONS
 from mmssat.cli import common
 from mmssat.cli.answers import show
-from mmssat.cli.common import FILE, budget_options, json_option, options, output_option
+from mmssat.cli.common import FILE, budget_options, json_option, options, outputs_option
 from mmssat.cli.inputs import at_least_option, instance_argument, reading_options, thresholds
 from mmssat.cli.run import Run
 from mmssat.errors import InputError
@@ -57,14 +57,16 @@ plan_options = options(
 answer_options = options(
     budget_options,
     json_option,
-    output_option(
-        "FILE", "Save the result as .json, or who gets each good as .csv, .xlsx or .geojson."
+    outputs_option(
+        "FILE", "Save the result as .json, or who gets each good as .csv, .xlsx, .geojson or .gpkg."
     ),
     click.option(
         "--plot",
+        "plots",
+        multiple=True,
         type=FILE,
         metavar="FILE",
-        help="Draw it as .png, .svg or .pdf, or as a page: .html.",
+        help="Draw it as .png, .svg or .pdf, or as a page: .html. Repeatable.",
     ),
     reading_options,
     instance_argument,
@@ -138,8 +140,8 @@ def answer(
     read: Callable[[Run], Instance] = Run.read,
     *,
     as_json: bool,
-    output: str | None,
-    plot: str | None,
+    outputs: Sequence[str],
+    plots: Sequence[str],
     **given: Any,
 ) -> None:
     """Read, solve, print and save. Whatever can be refused is refused before solving.
@@ -147,8 +149,8 @@ def answer(
     `solve` gets the instance, and as keywords all options that are not about reading or saving.
     """
     run = Run(**given)
-    run.protect([output, plot], given.get("plan"))
-    if plot is not None:
+    run.protect([*outputs, *plots], given.get("plan"))
+    for plot in plots:
         check_picture(plot)
     try:
         instance = read(run)
@@ -158,16 +160,16 @@ def answer(
             why = {"method": given.get("method", "auto"), "reason": _UNREAD}
             common.print_json({**head, **why, "seconds": run.clock.elapsed()})
         raise
-    if output is not None:
+    for output in outputs:
         check_output(instance, output)
-    if (left := run.clock.left()) and plot:
-        left -= min(DRAWING_SECONDS, left / 4)
+    if (left := run.clock.left()) and plots:
+        left -= min(DRAWING_SECONDS * len(plots), left / 4)
     result = run.call("solving", solve, instance, time_limit=left).to_dict()
     try:
         common.print_json(result) if as_json else show(instance, result)
     finally:
-        writers = {output: mmssat.save, plot: mmssat.plot}
-        is_saved = _save(instance, result, {p: writers[p] for p in writers if p}, as_json)
+        writers = dict.fromkeys(outputs, mmssat.save) | dict.fromkeys(plots, mmssat.plot)
+        is_saved = _save(instance, result, writers, as_json)
     run.exit(result["status"]) if is_saved or run.is_interrupted else sys.exit(common.BAD_INPUT)
 
 

@@ -2,67 +2,111 @@
 
 import csv
 import io
-import json
+import os
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mmssat.core.exact import as_text
-from mmssat.core.geometry import Geometry
 from mmssat.core.names import stored_name
 from mmssat.errors import InputError, listing, quote
+from mmssat.formats import maps
 from mmssat.formats.workbook import MAX_ROWS, workbook
 from mmssat.instance import Instance
 from mmssat.readers.jsontext import dumps
-from mmssat.readers.messages import parsing, reading, warn
+from mmssat.readers.messages import reading, warn
+from mmssat.readers.names import as_name
 from mmssat.results import FORMAT, Result
 from mmssat.runtime.extras import require
 from mmssat.runtime.files import PathLike, check_target, write_atomically
 
-SUFFIXES = (".json", ".csv", ".xlsx", ".geojson")
+_MAPS = (".geojson", ".gpkg")
+SUFFIXES = (".json", ".csv", ".xlsx", *_MAPS)
+_ABOUT = ("task", "status", "reason", "within", "deviation", "cut_edges", "moved", "ef1")
+# A plan is read back by these headings, so no attribute of the input may keep one.
+_RESERVED = ("good", "agent", "best_found_agent", "agent_number")
 
 
-def save(instance: Instance, result: Result | Mapping[str, Any], path: PathLike) -> None:
-    """Save a result, or its dict, as `.json`, `.csv`, `.xlsx` or `.geojson` (docs/formats.md)."""
+def save(instance: Instance, result: Result | Mapping[str, Any] | None, path: PathLike) -> None:
+    """Save a result or its dict by the path's extension, or with None the instance as `.json`.
+
+    A result goes whole into `.json`, and good by good into `.csv`, `.xlsx`, `.geojson` or `.gpkg`
+    (docs/formats.md).
+    """
     check_output(instance, path)
-    stored = result if isinstance(result, Mapping) else result.to_dict()
+    if result is None:
+        check_instance_name(path)
+        write_atomically(path, instance_text(instance))
+        return
+    if not isinstance(
+        stored := result.to_dict() if isinstance(result, Result) else result, Mapping
+    ):
+        raise InputError(f"expected a result, its dict or None, not {quote(result)}")
     suffix = Path(path).suffix.lower()
-    about = {"format": FORMAT, **{key: stored.get(key) for key in ("task", "status", "reason")}}
-    rules = instance.rules.to_dict(instance.names)
-    content: str | bytes
     with reading(path):
-        if suffix == ".json":
-            content = dumps(stored) + "\n"
-        elif suffix == ".csv":
-            content = _csv(_columns(instance, stored))
-            if lost := [rule for rule in ("entitlements", "out_of", "pins") if rule in rules]:
-                warn(f"a CSV has no place for the rules {listing(lost)}; an .xlsx or .json has")
-        elif suffix == ".xlsx":
-            facts = [*about.items(), *((name, _rule_text(rule)) for name, rule in rules.items())]
-            content = workbook(instance, stored, _columns(instance, stored), facts)
-        else:
-            assert instance.geometry is not None
-            content = _geojson(instance.geometry, _columns(instance, stored), about | rules)
+        content = dumps(stored) + "\n" if suffix == ".json" else _by_good(instance, stored, suffix)
     write_atomically(path, content)
+
+
+def _by_good(instance: Instance, result: Mapping[str, Any], suffix: str) -> str | bytes:
+    about = {"format": FORMAT} | {key: result[key] for key in _ABOUT if result.get(key) is not None}
+    rules, origin = instance.rules.to_dict(instance.names), instance.origin
+    columns = _columns(instance, result)
+    if suffix in _MAPS:
+        assert instance.geometry is not None
+        if result["task"] != "shares":
+            columns["agent_number"] = _numbers(instance, [*columns.values()][1])
+        write = maps.geojson if suffix == ".geojson" else maps.geopackage
+        whole = maps.with_attributes(columns, origin.attributes, _RESERVED)
+        return write(instance.geometry, whole, about | rules)
+    # `v1`… are only positions, by which nobody can join the table back to her map.
+    is_unnamed = all(good == f"v{k}" for k, good in enumerate(instance.goods, 1))
+    if is_unnamed and (key := origin.key) and key.lower() not in (*_RESERVED, *columns):
+        columns[key] = list(map(as_name, origin.attributes[key]))
+    if suffix == ".xlsx":
+        facts = [*about.items(), *((name, _rule_text(rule)) for name, rule in rules.items())]
+        return workbook(instance, result, columns, facts)
+    if lost := [rule for rule in ("entitlements", "out_of", "pins") if rule in rules]:
+        warn(f"a CSV has no place for the rules {listing(lost)}; an .xlsx or .json has")
+    return _csv(columns)
 
 
 def check_output(instance: Instance, path: PathLike) -> None:
     """Refuse, before any time is spent on solving, a path that `save` could not write."""
-    target = Path(path)
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not {quote(instance)}")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path: expected the name of a file, not {quote(path)}")
     with reading(path):
-        if target.suffix.lower() not in SUFFIXES:
-            raise InputError(
-                "a result is saved as .json, .csv or .geojson, or as an .xlsx workbook"
-            )
-        if target.suffix.lower() == ".xlsx":
+        if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
+            raise InputError("a result is saved as .json, .csv or .geojson, or as .xlsx or .gpkg")
+        if suffix == ".xlsx":
             require("openpyxl", "xlsx", "saving a workbook")
             if instance.m > MAX_ROWS:
                 raise InputError(f"a sheet has room for {MAX_ROWS:,} goods: use .csv")
-        if target.suffix.lower() == ".geojson" and instance.geometry is None:
-            raise InputError("GeoJSON needs a map or coordinates, and the input has none: use .csv")
+        if suffix in _MAPS and instance.geometry is None:
+            raise InputError("this needs a map or coordinates, and the input has none: use .csv")
+        if suffix == ".gpkg":
+            require("geopandas", "geo", "saving a GeoPackage")
+            if os.path.lexists(f"{path}-wal"):  # SQLite would apply it to the new file
+                raise InputError("a GIS has it open, since its -wal file is there: close it first")
     check_target(path, getattr(instance, "sources", ()))
+
+
+def check_instance_name(path: PathLike) -> None:
+    """Refuse any extension but that of the instance format."""
+    if Path(path).suffix.lower() != ".json":
+        raise InputError(f"{path}: an instance is saved as JSON, so the name must end in .json")
+
+
+def instance_text(instance: Instance) -> str:
+    """Write JSON that is easy to edit: a line for each field and each valuation."""
+    data = instance.to_dict()
+    fields = {name: dumps(value) for name, value in data.items()}
+    rows = (f"    {dumps(name)}: {dumps(row)}" for name, row in data["valuations"].items())
+    fields["valuations"] = "{\n" + ",\n".join(rows) + "\n  }"
+    return "{\n" + ",\n".join(f'  "{name}": {text}' for name, text in fields.items()) + "\n}\n"
 
 
 def _columns(instance: Instance, result: Mapping[str, Any]) -> dict[str, list[Any]]:
@@ -102,6 +146,16 @@ def _notes(instance: Instance, result: Mapping[str, Any]) -> list[Any]:
     return notes
 
 
+def _numbers(instance: Instance, agents: Sequence[str | None]) -> list[int | None]:
+    """Number the agents from 1 in the instance's order, so that a GIS can colour by it."""
+    before = dict(zip(instance.counts, accumulate([0, *instance.counts.values()]), strict=False))
+    numbers: dict[str | None, int] = {}
+    for agent in filter(None, set(agents)):
+        name = instance.valuation_of(agent)
+        numbers[agent] = before[name] + int(agent[len(name) + 1 :] or 1)
+    return list(map(numbers.get, agents))
+
+
 def _rule_text(rule: Any) -> str:
     if isinstance(rule, Mapping):
         return "; ".join(f"{name}: {_rule_text(item)}" for name, item in rule.items())
@@ -139,35 +193,3 @@ def _as_text(cell: Any) -> Any:
     """Put an apostrophe before what a spreadsheet would run as a formula."""
     runs = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@＝＋－＠"))
     return f"'{cell}" if runs else cell
-
-
-def _geojson(geometry: Geometry, columns: Mapping[str, list[Any]], about: Mapping[str, Any]) -> str:
-    rows = zip(*columns.values(), strict=True)
-    features = [
-        {"type": "Feature", "properties": dict(zip(columns, row, strict=True)), "geometry": shape}
-        for row, shape in zip(rows, _shapes(geometry), strict=True)
-    ]
-    return dumps({"type": "FeatureCollection", "mmssat": about, "features": features}) + "\n"
-
-
-def _shapes(geometry: Geometry) -> list[Any]:
-    """Return GeoJSON geometries, in longitude and latitude if the input says what it is in."""
-    if geometry.crs is None:
-        warn("the input names no coordinate system, so a GIS may take its numbers for degrees")
-    in_place = geometry.crs is None or str(geometry.crs) == "EPSG:4326"
-    if geometry.shapes is None and in_place:
-        return [{"type": "Point", "coordinates": list(point)} for point in geometry.points or ()]
-    shapely = require("shapely", "geo", "saving a map")
-    shapes = shapely.points(geometry.points) if geometry.shapes is None else list(geometry.shapes)
-    if not in_place:
-        pyproj = require("pyproj", "geo", "saving a map")
-        try:
-            with parsing("as a coordinate system"):
-                to_degrees = pyproj.Transformer.from_crs(geometry.crs, 4326, always_xy=True)
-                shapes = shapely.transform(
-                    shapes, lambda xy: np.column_stack(to_degrees.transform(*xy.T, errcheck=True))
-                )
-        except InputError:
-            warn("the map cannot be put in longitude and latitude, so it keeps its coordinates")
-    # RFC 7946 wants outer rings counterclockwise, and shapefiles have them the other way.
-    return [json.loads(text) for text in shapely.to_geojson(shapely.orient_polygons(shapes))]

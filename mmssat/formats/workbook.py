@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from mmssat.core.exact import as_text, exact
+from mmssat.core.exact import Number, as_text, exact
 from mmssat.instance import Instance
 from mmssat.results import MAX_RESULT_DIGITS
 from mmssat.runtime.extras import require
@@ -26,20 +26,26 @@ def workbook(
     """Return the sheets Goods, Agents and About."""
     openpyxl = require("openpyxl", "xlsx", "saving a workbook")
     book, bold = openpyxl.Workbook(write_only=True), openpyxl.styles.Font(bold=True)
+    if any(columns.get("agent", ())) and "worth" not in columns:
+        columns = {**columns, "worth": _worths(instance, columns["agent"])}
+    header, *agents = _agents(instance, result)
+    decimals = "#,##0." + "0" * _decimals(agents)
     sheets: dict[str, list[Sequence[Any]]] = {
         "Goods": [list(columns), *zip(*columns.values(), strict=True)],
-        "Agents": list(_agents(instance, result)),
+        "Agents": _with_exact_texts(header, agents),
         "About": [["field", "content"], *about],
     }
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for k, column in enumerate(zip(*rows[:200], strict=True), 1):
-            width = min(60, 3 + max(len(str(_content(value))) for value in column))
+            width = min(60, 5 + max(len(str(_content(value))) for value in column))
             sheet.column_dimensions[openpyxl.utils.get_column_letter(k)].width = width
         for number, row in enumerate(rows):
             cells = [openpyxl.cell.WriteOnlyCell(sheet, _content(value)) for value in row]
-            for cell in cells:
+            for value, cell in zip(row, cells, strict=True):
+                if isinstance(value, Fraction):
+                    cell.number_format = "#,##0" if value.denominator == 1 else decimals
                 if cell.data_type in ("f", "e"):  # text that reads like a formula or an error
                     cell.data_type = "s"
                 if isinstance(cell.value, str) and cell.value.startswith(tuple("=+-@#")):
@@ -62,15 +68,47 @@ def _agents(instance: Instance, result: Mapping[str, Any]) -> Iterator[list[Any]
         needs = (
             [shares[name]["lower"], shares[name]["upper"]] if shares else [result["at_least"][name]]
         )
-        got = [instance.worth(agent, bundles[agent]), len(bundles[agent])] if bundles else []
-        yield [agent, *(exact(need, "share", MAX_RESULT_DIGITS) for need in needs), *got]
+        got = (
+            [Fraction(instance.worth(agent, bundles[agent])), len(bundles[agent])]
+            if bundles
+            else []
+        )
+        yield [agent, *(Fraction(exact(need, "share", MAX_RESULT_DIGITS)) for need in needs), *got]
+
+
+def _worths(instance: Instance, agents: Sequence[str | None]) -> list[Fraction | None]:
+    """Return what each good is worth to the agent who gets it."""
+    rows = {a: instance.valuations[instance.valuation_of(a)] for a in filter(None, set(agents))}
+    common = set(instance.rules.common)
+    return [Fraction(rows[a][v]) if a and v not in common else None for v, a in enumerate(agents)]
+
+
+def _decimals(agents: Sequence[Sequence[Any]]) -> int:
+    """Return how many decimals show, in each row, which numbers differ from each other and 0."""
+    rows = [{0, *(value for value in row if isinstance(value, Fraction))} for row in agents]
+    apart = (d for d in range(2, 15) if all(len({round(x, d) for x in r}) == len(r) for r in rows))
+    return next(apart, 15)
+
+
+def _with_exact_texts(header: list[str], rows: list[list[Any]]) -> list[Sequence[Any]]:
+    """Repeat as text each column of worths that a spreadsheet has to round."""
+    rounded = [k for k in range(1, len(header)) if not all(_fits(row[k]) for row in rows)]
+    return [
+        header + [f"{header[k]}, exactly" for k in rounded],
+        *(row + [as_text(row[k]) for k in rounded] for row in rows),
+    ]
+
+
+def _fits(value: Number) -> bool:
+    """Whether the 15 digits of a spreadsheet hold a number."""
+    return abs(value) < 10**15 and Fraction(f"{float(value):.15g}") == value
 
 
 def _content(value: Any) -> Any:
-    if isinstance(value, int | Fraction) and not isinstance(value, bool):
-        # A spreadsheet keeps 15 digits. A number that needs more stays exact as text.
-        if -(10**15) < value < 10**15 and Fraction(f"{float(value):.15g}") == value:
-            return value if isinstance(value, int) else float(value)
+    """A worth is a `Fraction`, and is rounded so that it can be summed. A name never is."""
+    if isinstance(value, Fraction):
+        value = float(value) if value < 10**300 else as_text(value)
+    elif type(value) is int and not _fits(value):
         value = as_text(value)
     if not isinstance(value, str):
         return value

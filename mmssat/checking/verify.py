@@ -1,5 +1,6 @@
 """Rechecking a stored result, and its proof."""
 
+import os
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +10,9 @@ from mmssat.checking.audit import Audit
 from mmssat.checking.definitions import Fault
 from mmssat.checking.proofs import Proof, check_claim, opened
 from mmssat.checking.review import OTHER_INSTANCE, review
+from mmssat.display import words
 from mmssat.instance import Instance
+from mmssat.readers.messages import reading
 from mmssat.results import Result
 from mmssat.runtime.files import PathLike
 
@@ -19,29 +22,35 @@ class Verification(Result):
     """From `verify`: `verified` or `failed`. It is never unknown, so it has a truth value.
 
     `checked` claims follow from the definitions or from a proof; `trusted` ones rest on the
-    result's method.
+    result's method. `overrides` names the options that replace what the instance's file states.
     """
 
     task = "verify"
     checked: tuple[str, ...]
     trusted: tuple[str, ...]
     faults: tuple[str, ...]
+    overrides: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
-        """Whether no claim was refuted."""
-        return not self.faults
+        """Whether no claim was refuted, and with `strict` whether nothing is taken on trust."""
+        return self.status == "verified"
 
     def __bool__(self) -> bool:  # type: ignore[override]
         return self.ok
 
 
 def verify(
-    instance: Instance, result: Result | Mapping[str, Any], proof: Proof | PathLike | None = None
+    instance: Instance,
+    result: Result | Mapping[str, Any] | PathLike,
+    proof: Proof | PathLike | None = None,
+    *,
+    strict: bool = False,
 ) -> Verification:
-    """Recheck a result, or its `to_dict()`, from the definitions and without any solver.
+    """Recheck a result, its dict or its file, from the definitions and without any solver.
 
-    `proof` is what `prove` returned, or the folder it was saved in.
+    `proof` is what `prove` returned, or the folder it was saved in. With `strict` it fails if a
+    claim stays trusted, or an option that the result records overrides the instance's file.
 
     >>> import mmssat
     >>> instance = mmssat.Instance("path", {"Ann": [1, 1, 2], "Ben": [3, 0, 3]})
@@ -49,32 +58,53 @@ def verify(
     True
     """
     started = time.monotonic()
-    audit = review(instance, result)
-    is_wrong = bool(audit.faults)
+    if isinstance(result, str | os.PathLike):
+        from mmssat.formats import load_result  # solving needs none of the readers
+
+        stored = load_result(result)
+        with reading(result):
+            audit = review(instance, stored)
+    else:
+        audit = review(instance, result)
+    is_wrong, overrides = bool(audit.faults), instance.origin.overrides
     if proof is not None and not is_wrong:
         _check_proof(audit, proof)
-    if audit.faults == [OTHER_INSTANCE]:
-        reason = f"{OTHER_INSTANCE.capitalize()}."
-    elif is_wrong:
-        reason = f"The result is wrong for this instance: {audit.faults[0]}."
-    elif audit.faults:
-        reason = f"The proof does not hold: {audit.faults[0]}."
-    elif audit.trusted:
-        shown = "a witness can show" if proof is None else "a witness or the proof shows"
-        reason = f"Every claim that {shown} holds; the others rest on the method."
-    else:
-        reason = (
-            f"Every claim follows from the definitions{'' if proof is None else ' and the proof'}."
-        )
+    recorded = audit.data.get("read_with")
+    is_steered = isinstance(recorded, Mapping) and not recorded.keys().isdisjoint(overrides)
+    is_failed = audit.faults or (strict and (audit.trusted or is_steered))
     return Verification(
-        status="failed" if audit.faults else "verified",
+        status="failed" if is_failed else "verified",
         method="definitions",
-        reason=reason,
+        reason=_fault(audit, is_wrong) if audit.faults else _extent(audit, proof is not None),
         seconds=time.monotonic() - started,
+        fingerprint=instance.fingerprint,
+        read_with=instance.read_with,
         checked=tuple(audit.checked),
         trusted=tuple(claim.text for claim in audit.trusted),
         faults=tuple(audit.faults),
+        overrides=overrides,
     )
+
+
+def _fault(audit: Audit, is_wrong: bool) -> str:
+    if audit.faults == [OTHER_INSTANCE]:
+        return f"{OTHER_INSTANCE.capitalize()}."
+    what = "The result is wrong for this instance" if is_wrong else "The proof does not hold"
+    return f"{what}: {audit.faults[0]}."
+
+
+def _extent(audit: Audit, has_proof: bool) -> str:
+    """Say how far a check that found no fault goes."""
+    text = f"Every claim follows from the definitions{' and the proof' * has_proof}"
+    if count := len(audit.trusted):
+        text = f"No fault is found, but {words.counted(count, 'claim')} of the result"
+        text += f" {'is' if count == 1 else 'are'} taken on trust"
+    if names := audit.instance.origin.overrides:
+        flags = words.series(
+            [f"--{name.replace('_', '-').replace('pins', 'pin')}" for name in names]
+        )
+        text += f", {'and' if count else 'but'} what the file states is overridden by {flags}"
+    return f"{text}."
 
 
 def _check_proof(audit: Audit, proof: Proof | PathLike) -> None:

@@ -3,7 +3,6 @@
 import re
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -116,11 +115,18 @@ def _keep(instance: Instance, source: str) -> None:
 
 @click.command()
 @click.option("--proof", type=common.FILE, metavar="FOLDER", help="Check what prove wrote too.")
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Fail if a claim stays trusted, or a recorded option overrides the instance's file.",
+)
 @json_option
 @reading_options
 @instance_argument
 @click.argument("saved", metavar="RESULT", type=common.FILE)
-def verify(source: str, saved: str, proof: str | None, as_json: bool, **reading: Any) -> None:
+def verify(
+    source: str, saved: str, proof: str | None, strict: bool, as_json: bool, **reading: Any
+) -> None:
     """Recheck a saved result from the definitions, with no solver.
 
     RESULT is what --json or --output FILE.json wrote. It records the options with which INSTANCE
@@ -128,16 +134,15 @@ def verify(source: str, saved: str, proof: str | None, as_json: bool, **reading:
     """
     instance, result = read_both(source, saved, reading)
     with naming(saved):
-        verification = mmssat.verify(instance, result)
+        verification = mmssat.verify(instance, result, strict=strict)
     if proof is not None:  # its errors name its own files
-        verification = mmssat.verify(instance, result, proof)
-    verification = replace(
-        verification, fingerprint=instance.fingerprint, read_with=instance.read_with
-    )
+        verification = mmssat.verify(instance, result, proof, strict=strict)
     if as_json:
         common.print_json(verification.to_dict())
     else:
-        common.say_verdict("Verified" if verification.ok else "Rejected", verification.reason)
+        is_whole = not (verification.trusted or verification.overrides)
+        verdict = "Verified" if is_whole else "Partly checked" if verification.ok else "Not proven"
+        common.say_verdict("Rejected" if verification.faults else verdict, verification.reason)
         flags = f", with {words.name(as_flags(instance.read_with or {}), 1000)}" * bool(
             instance.read_with
         )

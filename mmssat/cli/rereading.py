@@ -27,7 +27,7 @@ def read_both(
     """Read an instance and a saved result."""
     if saved == "-" and "-" in (source, reading["graph"]):
         raise InputError("standard input can hold the instance or the result, but not both")
-    if Path(saved).suffix.lower() in (".csv", ".xlsx", ".geojson"):
+    if Path(saved).suffix.lower() in (".csv", ".xlsx", ".geojson", ".gpkg"):
         raise InputError(f"{saved}: only a result saved with --json or as .json can be read back")
     result = load_result(saved)
     with naming("standard input" if saved == "-" else saved):

@@ -11,6 +11,7 @@ from mmssat.cli.inputs import read
 from mmssat.errors import Interrupted
 from mmssat.formats import input_files
 from mmssat.instance import Instance
+from mmssat.readers.names import folded
 from mmssat.runtime.files import PathLike, check_target
 
 _READING = set(inspect.signature(mmssat.load).parameters)
@@ -34,7 +35,13 @@ class Run:
 
     def read(self) -> Instance:
         """Load the instance within the time limit."""
-        return read(self.source, self.reading, self.clock)
+        instance = read(self.source, self.reading, self.clock)
+        column = None if self.keywords.get("plan") else self.keywords.get("plan_column")
+        # In a table, a plan's column of numbers passes for a valuation unless --agents is given.
+        others = {name: k for name, k in instance.counts.items() if folded(name) != folded(column)}
+        if column and 0 < len(others) < len(instance.counts) and self.source != "-":
+            return read(self.source, self.reading | {"agents": others}, self.clock)
+        return instance
 
     def call(self, text: str, task: Callable[..., Any], *arguments: Any, **more: Any) -> Any:
         """Run a task in the time that is left. After Ctrl-C, return what it has proven."""

@@ -53,7 +53,7 @@ def score(ctx: click.Context, /, **given: Any) -> None:
         if saved.get("read_with") and saved.get("fingerprint") and not is_told:
             with suppress(InputError):
                 instance, _ = read_both(run.source, plan, run.reading)
-                if instance.fingerprint == saved["fingerprint"]:
+                if instance.fingerprint == saved["fingerprint"] and not instance.origin.overrides:
                     if instance.read_with:
                         common.warn(f"it is read as {plan} records: {as_flags(instance.read_with)}")
                     return instance

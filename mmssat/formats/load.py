@@ -21,6 +21,7 @@ from mmssat.formats.load_graph import (
     keyword_of,
     read_graph,
 )
+from mmssat.formats.overrides import overrides
 from mmssat.formats.recorded import record
 from mmssat.formats.rules import items_of, rules_of
 from mmssat.instance import Instance
@@ -115,6 +116,7 @@ def load(
         with reading(_name_of(path)):
             own = options if one_file else replace(options, graph_sheet=None)
             raw = _read(path, own, network, own_graph=spec is None)
+            stated = replace(raw)
             if keyword:
                 raw.graph = Graph.named(keyword, len(raw.goods))
             elif network:
@@ -125,12 +127,18 @@ def load(
                     f"it has {len(raw.valuations)} valuations of {len(raw.goods)} goods, but no "
                     "'graph'. Give --graph path, cycle, complete, grid:RxC or a graph file"
                 )
-            instance = LoadedInstance.from_raw(raw, with_links(raw, pairs), rules_of(raw, rules))
+            linked = with_links(raw, pairs)
+            instance = LoadedInstance.from_raw(raw, linked, rules_of(raw, rules))
     instance.read_with = record(
         instance, None if one_file and graph_sheet is not None else graph, options, rules
     )
     source = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-    instance.origin = replace(raw.origin, source=source)
+    changed = overrides(
+        stated, linked, instance, {"graph": spec is not None, "connect": pairs, **rules}
+    )
+    instance.origin = replace(
+        raw.origin, source=source, overrides=(*stated.origin.overrides, *changed)
+    )
     instance.sources = [file.absolute() for file in input_files(path, graph)]
     return instance
 
@@ -215,13 +223,21 @@ def _read(source: Any, options: Options, network: Network | None, own_graph: boo
         raise InputError(f"an instance is a JSON object, not {quote(document)}")
     if "task" in document and "status" in document:
         raise InputError("it is a result, not an instance")
-    raw = documents.read_valuations(documents.without_constraints(document), own_graph)
+    document = documents.without_constraints(document)
+    try:
+        raw = documents.read_valuations(document, with_graph=True)
+    except InputError:
+        if own_graph:
+            raise
+        raw = documents.read_valuations(document, with_graph=False)  # --graph may mend it
     return _chosen(raw, options, network)
 
 
 def _chosen(raw: RawInstance, options: Options, network: Network | None) -> RawInstance:
     own_label([], options, network, "column")  # there are none, so the label must be the graph's
-    return documents.with_agents(raw, options.agents)
+    chosen = documents.with_agents(raw, options.agents)
+    is_same = all(chosen.counts.get(name) == count for name, count in raw.counts.items())
+    return chosen if is_same else replace(chosen, origin=replace(raw.origin, overrides=("agents",)))
 
 
 @contextmanager

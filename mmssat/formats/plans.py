@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 from mmssat.errors import InputError, listing, quote
 from mmssat.instance import Instance
 from mmssat.readers import jsontext
-from mmssat.readers.kinds import open_file
+from mmssat.readers.kinds import File, open_file
 from mmssat.readers.messages import reading, warn
 from mmssat.readers.names import Lookup
 from mmssat.readers.options import Options
+from mmssat.readers.plans import read_plan as read_labels
 from mmssat.results import FORMAT, MAX_RESULT_DIGITS, Allocation, Result
 
 # The places of the goods under each label of a plan.
@@ -38,17 +39,26 @@ def read_plan(instance: Instance, plan: Any, column: str | None = None) -> Plan:
     """
     if plan is None and column is None:
         raise InputError("there is no plan: give --plan FILE or --plan-column NAME")
-    name = plan if isinstance(plan, str | os.PathLike) else "plan"
-    with reading(name):
-        document, result = _document(plan), None
-        if document is not None:
+    name = plan if isinstance(plan, str | os.PathLike) else None
+    with reading(name or "plan"):
+        source = plan if name is None else open_file(name, Options())
+        if (document := _document(source)) is not None:
             if column is not None:
                 raise InputError("it is no table or map, so --plan-column does not apply")
-            if isinstance(document.get("task"), str):
-                document = _allocation_of(result := document)
-            return Plan(_by_agent(instance, _from_mapping(instance, document)), result)
-    labelled = _from_table(instance, plan, column)
-    with reading(name):
+            result = document if isinstance(document.get("task"), str) else None
+            labelled = _from_mapping(instance, _allocation_of(result) if result else document)
+            return Plan(_by_agent(instance, labelled), result)
+    if plan is None and Lookup(instance.valuations).has(column):
+        raise InputError(
+            f"--plan-column: {quote(column)} is read as a valuation, so name those with --agents"
+        )
+    with reading(name or (instance.origin.source if plan is None else None) or "plan"):
+        labelled = {}
+        for v, label in enumerate(
+            read_labels(source, instance.goods, instance.origin, column or "agent")
+        ):
+            if label is not None:
+                labelled.setdefault(label, []).append(v)
         return Plan(_by_agent(instance, labelled))
 
 
@@ -56,27 +66,15 @@ def _document(plan: Any) -> Mapping[Any, Any] | None:
     """Return a mapping or a stored result as it is, and None for a table or a map."""
     if plan is None or hasattr(plan, "iloc"):
         return None
-    if isinstance(plan, str | os.PathLike):
-        if (file := open_file(plan, Options())).kind != "json" or file.suffix == ".geojson":
+    if isinstance(plan, File):
+        if plan.kind != "json" or plan.suffix == ".geojson":
             return None
-        plan = jsontext.parse(file.text, MAX_RESULT_DIGITS)
+        plan = jsontext.parse(plan.text, MAX_RESULT_DIGITS)
         if isinstance(plan, dict) and {"features", "nodes", "arcs"} & plan.keys():
             return None
     if not isinstance(plan := plan.to_dict() if isinstance(plan, Result) else plan, Mapping):
         raise InputError(f"expected the goods of each agent, a result or a path, not {quote(plan)}")
     return plan
-
-
-def _from_table(instance: Instance, source: Any, column: str | None) -> Labelled:
-    from mmssat.readers.plans import read_plan as read_labels
-
-    labelled: Labelled = {}
-    for v, label in enumerate(
-        read_labels(source, instance.goods, instance.origin, column or "agent")
-    ):
-        if label is not None:
-            labelled.setdefault(label, []).append(v)
-    return labelled
 
 
 def _allocation_of(result: Mapping[str, Any]) -> Mapping[Any, Any]:

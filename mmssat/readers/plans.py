@@ -1,6 +1,5 @@
 """Plans: who has each good, from a table, a map or a column of the instance's own files."""
 
-import os
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
@@ -9,9 +8,8 @@ from typing import Any
 from mmssat.errors import InputError, listing, quote, suggestion
 from mmssat.readers import keys
 from mmssat.readers.headings import same_heading
-from mmssat.readers.kinds import File, open_file
+from mmssat.readers.kinds import File
 from mmssat.readers.maps.features import column_values
-from mmssat.readers.messages import reading
 from mmssat.readers.names import Lookup, as_name, key_of
 from mmssat.readers.networks import read_network
 from mmssat.readers.options import Options
@@ -26,29 +24,25 @@ _GUARD = re.compile(r"^'(?=\s*[=+\-@＝＋－＠])")
 def read_plan(
     source: Any, goods: Sequence[Hashable], origin: Origin, column: str = "agent"
 ) -> list[str | None]:
-    """Return each good's label, or None. `source` is a path, a `File`, a DataFrame or None."""
+    """Return each good's label, or None. `source` is a `File`, a DataFrame or None."""
     known = {**origin.columns, **origin.attributes}
-    is_path = isinstance(source, str | os.PathLike)
-    with reading(source if is_path else origin.source or "plan" if source is None else "plan"):
-        if source is None:
-            columns: Columns = {**known, **origin.columns}
-        else:
-            columns = _columns(open_file(source, Options()) if is_path else source, column)
-        if (heading := _heading(columns, column)) is None:
-            others = f": pick one of {listing(list(columns), 20)} with --plan-column"
-            raise InputError(f"there is no column {quote(column)}{others * bool(columns)}")
-        labels = [None if name is None else str(name) for name in map(as_name, columns[heading])]
-        if not any(labels):
-            raise InputError(f"the column {quote(heading)} is empty")
-        if source is None:
-            return labels
-        rows = [k for k, label in enumerate(labels) if label or len(labels) == len(goods)]
-        rest = {
-            name: [cells[k] for k in rows] for name, cells in columns.items() if name != heading
-        }
-        places = _places(rest, len(rows), Network(goods, None, known, key="good"), origin)
-        found = {v: labels[k] for v, k in zip(places, rows, strict=True)}
-        return [found.get(v) for v in range(len(goods))]
+    if source is None:
+        columns: Columns = {**known, **origin.columns}
+    else:
+        columns = _columns(source, column)
+    if (heading := _heading(columns, column)) is None:
+        others = f": pick one of {listing(list(columns), 20)} with --plan-column"
+        raise InputError(f"there is no column {quote(column)}{others * bool(columns)}")
+    labels = [None if name is None else str(name) for name in map(as_name, columns[heading])]
+    if not any(labels):
+        raise InputError(f"the column {quote(heading)} is empty")
+    if source is None:
+        return labels
+    rows = [k for k, label in enumerate(labels) if label or len(labels) == len(goods)]
+    rest = {name: [cells[k] for k in rows] for name, cells in columns.items() if name != heading}
+    places = _places(rest, len(rows), Network(goods, None, known, key="good"), origin)
+    found = {v: labels[k] for v, k in zip(places, rows, strict=True)}
+    return [found.get(v) for v in range(len(goods))]
 
 
 def _heading(headings: Iterable[Any], column: str) -> str | None:

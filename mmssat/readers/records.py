@@ -69,6 +69,8 @@ class Origin:
     columns: Columns = field(default_factory=dict)
     joined_by: str | None = None
     joined_on: str | None = None
+    # The options that replace a graph, a rule or the agents that the file itself states.
+    overrides: tuple[str, ...] = ()
 
     @cached_property
     def key(self) -> str | None:

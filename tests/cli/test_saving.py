@@ -62,3 +62,32 @@ def test_an_answer_survives_a_failed_save(run, monkeypatch, tmp_path, has_tempor
         assert file.name in result.stderr
         kept = file.read_text()
     assert mmssat.verify(mmssat.load("example:building"), json.loads(kept)).ok
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "decide in.json -o a.csv -o b.json --plot a.html --plot b.html",
+        "convert in.json -o a.json -o b.json",
+        "regularize in.json -o a.json -o b.json",
+        "generate --goods 4 --agents 2 -o a.json -o b.json",
+        "export in.json -o a.cnf -o b.cnf",
+        "plot in.json -o a.html --plot b.html",
+    ],
+)
+def test_every_file_is_written_or_none(run, write, words):
+    write({"A": [1, 2], "B": [2, 1]})
+    run(*words.split(), "-o", "nowhere/c.json", status=2)
+    assert [file.name for file in Path().iterdir()] == ["in.json"]
+    run(*words.split())
+    assert all(Path(word).stat().st_size for word in words.split() if "." in word)
+
+
+def test_a_proof_goes_to_every_folder(run, write):
+    run("decide", name := write({"A": [1, 1], "B": [1, 1]}), "-o", "r.json")
+    run("prove", name, "r.json", "-o", "a", "-o", "b")
+    assert Path("a/claims.json").exists() and Path("b/claims.json").exists()
+
+
+def test_what_is_resumed_has_one_place(run):
+    assert "just one" in run("experiment", "plan.toml", "-o", "a", "-o", "b", status=2).stderr

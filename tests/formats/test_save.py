@@ -58,7 +58,7 @@ def test_coordinates_are_saved_as_points(tmp_path):
     with pytest.warns(mmssat.InputWarning, match="no coordinate system"):
         mmssat.save(instance, mmssat.decide(instance).to_dict(), tmp_path / "r.geojson")
     (feature,) = json.loads((tmp_path / "r.geojson").read_text())["features"]
-    assert feature["properties"] == {"good": "=1+1", "agent": "Ann"}
+    assert feature["properties"] == {"good": "=1+1", "agent": "Ann", "agent_number": 1}
     assert feature["geometry"] == {"type": "Point", "coordinates": [3, 4]}
 
 
@@ -113,7 +113,7 @@ def test_goods_that_nobody_gets_say_why(ruled, tmp_path):
     assert (saved["mmssat"]["islands"], saved["mmssat"]["common"]) == ("apart", ["hall"])
 
 
-def test_a_workbook_keeps_text_as_text_and_numbers_exact(ruled, tmp_path):
+def test_a_workbook_keeps_text_as_text_and_its_worths_can_be_summed(ruled, tmp_path):
     openpyxl = pytest.importorskip("openpyxl")
     mmssat.save(ruled, mmssat.decide(ruled), tmp_path / "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
@@ -121,7 +121,9 @@ def test_a_workbook_keeps_text_as_text_and_numbers_exact(ruled, tmp_path):
     assert {cell.data_type for cell in goods} == {"s"}
     assert [openpyxl.utils.escape.unescape(c.value) for c in goods] == list(map(str, ruled.goods))
     assert book["Goods"]["C6"].value == "unallocated"
-    assert list(book["Agents"].values)[1] == ("@Ann", "5/6", "5/6", "5/6", 3)
+    about = pytest.approx(5 / 6)
+    assert list(book["Agents"].values)[1] == ("@Ann", about, about, about, 3, "5/6", "5/6", "5/6")
+    assert sum(cell.value or 0 for cell in book["Goods"]["D"][1:]) == about
     assert dict(book["About"].values).items() >= {"format": 1, "common": "hall"}.items()
 
 
@@ -138,3 +140,27 @@ def test_a_csv_says_which_rules_it_loses(tmp_path):
     instance = mmssat.Instance("path", [[1, 2]], out_of=2)
     with pytest.warns(mmssat.InputWarning, match="'out_of'"):
         mmssat.save(instance, mmssat.decide(instance), tmp_path / "r.csv")
+
+
+def test_a_workbook_shows_no_miss_as_a_hit(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    instance = mmssat.Instance("path", {"a": [999.99999, 0.00001, 1000]}, {"a": 2})
+    result = mmssat.score(instance, {"a#1": ["v1"], "a#2": ["v2", "v3"]})
+    mmssat.save(instance, result, tmp_path / "r.xlsx")
+    gets = openpyxl.load_workbook(tmp_path / "r.xlsx")["Agents"]["D2"]
+    assert (gets.value, gets.number_format) == (999.99999, "#,##0.00000")
+
+
+def test_without_a_result_the_instance_is_saved(ruled, tmp_path):
+    mmssat.save(ruled, None, tmp_path / "i.json")
+    assert mmssat.load(tmp_path / "i.json") == ruled
+    for result, name, part in [(None, "i.csv", "must end in .json"), (7, "r.json", "a result")]:
+        with pytest.raises(mmssat.InputError, match=part):
+            mmssat.save(ruled, result, tmp_path / name)
+
+
+def test_verify_takes_a_path(ruled, write):
+    mmssat.save(ruled, mmssat.decide(ruled), path := write("r.json", ""))
+    assert mmssat.verify(ruled, path).ok and mmssat.verify(ruled, str(path)).ok
+    with pytest.raises(mmssat.InputError, match=r"other\.json: this is not a result"):
+        mmssat.verify(ruled, write("other.json", "{}"))

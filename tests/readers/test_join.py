@@ -6,6 +6,8 @@ import networkx as nx
 import pytest
 
 import mmssat
+from mmssat.readers.kinds import open_file
+from mmssat.readers.options import Options
 from mmssat.readers.plans import read_plan
 
 LOT, ROW = [3, 1, 4, 2], [1, 2, 3, 4]
@@ -129,6 +131,9 @@ def labels(strip, load, write):
 
     def labels(text, column="agent"):
         source = write("p.csv", text) if isinstance(text, str) else text
+        source = (
+            source if source is None or hasattr(source, "iloc") else open_file(source, Options())
+        )
         return read_plan(source, instance.goods, instance.origin, column)
 
     return labels

@@ -1,0 +1,77 @@
+import networkx as nx
+import pytest
+
+import mmssat
+from mmssat.formats.plans import read_plan
+
+ALIKE = mmssat.Instance("path", {"a": [1] * 12}, {"a": 3})
+UNLIKE = mmssat.Instance("path", {"Ann": [1, 2, 3], "Ben": [3, 2, 1]})
+NAMES = {
+    "formulas": ["=1+1", "-2", "'quoted", "@x"],
+    "numbers": [7, 10**18 + 1, -3, 0],
+    "codes": ["007", "7", "7.0", "1e3"],
+    "pairs": [(0, 0), (0, 1), (1, 0), (1, 1)],
+    "spelling": ["hall", "Hall", "a;b", "Zoë\nloft"],
+    "spaces": ["hall", " hall", "bell\a", "_x0041_"],
+}
+
+
+@pytest.mark.filterwarnings("ignore::mmssat.InputWarning")
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx", ".geojson", ".gpkg"])
+def test_whatever_is_saved_is_read_back(suffix, tmp_path):
+    if extra := {".xlsx": "openpyxl", ".geojson": "shapely", ".gpkg": "geopandas"}.get(suffix):
+        pytest.importorskip(extra)
+    for kind, goods in NAMES.items():
+        graph = nx.path_graph(goods)
+        nx.set_node_attributes(graph, {good: (k, 0) for k, good in enumerate(goods)}, "pos")
+        values = {"=Ann": [1, 2, 3, 4], "007": [4, 3, 2, 1], "7": [1, 1, 1, 1]}
+        instance = mmssat.Instance(graph, values, common=[goods[2]])
+        plan = {"=Ann": (goods[3],), "007": (goods[0],), "7": (goods[1],)}
+        mmssat.save(instance, mmssat.score(instance, plan), tmp_path / f"r{suffix}")
+        assert read_plan(instance, tmp_path / f"r{suffix}").allocation == plan, kind
+
+
+@pytest.mark.parametrize("labels", [[2, 9, 10], ["2", "9", "10"], ["D2", "D9", "D10"], [*"abc"]])
+def test_labels_of_alike_agents_are_matched_in_sorted_order(labels):
+    plan = {labels[2]: ["v3"], labels[0]: ["v1"], labels[1]: ["v2"]}
+    with pytest.warns(mmssat.InputWarning, match="sorted order"):
+        found = read_plan(ALIKE, plan).allocation
+    assert found == {"a#1": ("v1",), "a#2": ("v2",), "a#3": ("v3",)}
+
+
+def test_names_come_before_order():
+    twins = mmssat.Instance("path", {"Zoe": [1, 1], "Ann": [1, 1]})
+    assert read_plan(twins, {"ann": ["v1"]}).allocation == {"Ann": ("v1",)}
+    with pytest.raises(mmssat.InputError, match="no agent 'Zoey'; did you mean 'Zoe'"):
+        read_plan(twins, {"Ann": ["v1"], "Zoey": ["v2"]})
+
+
+def test_the_best_found_serves_where_there_is_no_allocation():
+    instance = mmssat.load("example:figure-2")
+    result = mmssat.decide(instance)
+    assert read_plan(instance, result).allocation == result.best_found.allocation
+
+
+@pytest.mark.parametrize(
+    ("instance", "plan", "message"),
+    [
+        (UNLIKE, {"Ann": ["v1", "attic"]}, "no good 'attic'"),
+        (UNLIKE, {"Ann": ["v1"], "Ben": ["v1"]}, "'v1' is given twice"),
+        (UNLIKE, {"Ann": ["v1", "v1"]}, "'v1' is given twice"),
+        (UNLIKE, {1: ["v1"], 2: ["v2"]}, "no agent '1'"),
+        (UNLIKE, {"Ann": ["v1"], "ann": ["v2"]}, "several ways"),
+        (UNLIKE, {"Ann": "v1"}, "expected a list of goods"),
+        (UNLIKE, [["v1"]], "expected the goods of each agent"),
+        (UNLIKE, None, "there is no plan"),
+        (UNLIKE, UNLIKE.to_dict(), "it is an instance"),
+        (UNLIKE, {"format": 1, "task": "shares"}, "holds no allocation"),
+        (ALIKE, {k: [f"v{k}"] for k in range(1, 5)}, "4 bundles, but there are 3 agents"),
+        (UNLIKE, "good,agent\nv1,Ann\nv9,Ben", r"p\.csv: .*no good 'v9'"),
+        (UNLIKE, "good,agent\nv1,Ann\nv1,Ben", r"p\.csv: .*'v1' is given twice"),
+        (UNLIKE, "good,agent\nv1,Ann\nv2,Bob", r"p\.csv: .*no agent 'Bob'"),
+        (UNLIKE, "good,owner\nv1,Ann", r"p\.csv: .*--plan-column"),
+    ],
+)
+def test_bad_plans(instance, plan, message, write):
+    with pytest.raises(mmssat.InputError, match=message):
+        mmssat.score(instance, write("p.csv", plan) if isinstance(plan, str) else plan)

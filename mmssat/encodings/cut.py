@@ -34,11 +34,9 @@ def obstacle(problem: Problem) -> str | None:
 
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
-    """Close the bounds."""
+    """Close the bounds by one model, if the graph branches. Otherwise bisection is faster."""
     if not _is_line(bounds.graph) and tree_flow.fits(bounds):
         tree_flow.share(bounds, budget)
-    else:
-        _bisect(bounds, budget)
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
@@ -67,21 +65,3 @@ def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> 
 
 def _is_line(graph: Graph) -> bool:
     return graph.kind in ("path", "cycle")
-
-
-def _bisect(bounds: ShareBounds, budget: Budget) -> None:
-    """Close the bounds with a model for each threshold."""
-    graph, row = bounds.graph, bounds.row
-    problem = Problem(graph, [row], [bounds.n])
-    # A share tends to lie within a good of its upper bound, where the models are smallest too.
-    step = sum(row) // (2 * graph.m) + 1
-    confirm = False
-    while (lower := bounds.lower) < (upper := bounds.upper):
-        need = lower + 1 if confirm else max((lower + upper + 1) // 2, upper - step)
-        if split := allocate(problem, [need], budget):
-            bounds.offer(split)
-        else:
-            bounds.cap(slots.best_below(graph, row, need) if _is_line(graph) else need - 1)
-            step *= 2
-        # Halving alone would take a model for each bit, long after the best split is known.
-        confirm = not (confirm or split or _is_line(graph))

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from mmssat.core.bounds import ShareBounds, WorthBounds
-from mmssat.core.graph import Bundles, owners
+from mmssat.core.graph import Bundles
 from mmssat.core.problem import Problem
 from mmssat.encodings import neighbourhoods, ownership
 from mmssat.encodings.ownership import Ownership
-from mmssat.encodings.solver import MAX_BITS, Solution, clause_learning, size_obstacle, solve
+from mmssat.encodings.solver import MAX_BITS, clause_learning, close, size_obstacle
 from mmssat.runtime.budget import Budget
 
 if TYPE_CHECKING:
@@ -33,15 +33,7 @@ def share(bounds: ShareBounds, budget: Budget) -> None:
     if bounds.closed:
         return
     own = _best_split(bounds, bounds.lower + 1, budget)
-    if split := bounds.incumbent:
-        _hint(own, split, budget)
-
-    def offer(solution: Solution) -> None:
-        bounds.offer(own.bundles(solution))
-
-    if best := solve(own.model, budget, offer, **clause_learning(own.model, budget)):
-        offer(best)
-    bounds.cap(bounds.lower)
+    close(bounds, own.model, own.bundles, budget, **clause_learning(own.model, budget))
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
@@ -140,13 +132,3 @@ def _add_edges(
             joins[v].append(joined)
             outflows[v].append(outflow)
     return joins, outflows
-
-
-def _hint(own: Ownership, split: Bundles, budget: Budget) -> None:
-    """Start the search from a split, with its bundles in the order of their roots."""
-    owner = owners(len(own.order), split).tolist()
-    by_root = dict.fromkeys(owner[v] for v in own.order if owner[v] >= 0)
-    for owned, bundle in zip(own.owns, by_root, strict=False):
-        for good, holder in zip(owned, owner, strict=True):
-            budget.check()
-            own.model.add_hint(good, holder == bundle)

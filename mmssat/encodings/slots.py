@@ -6,16 +6,17 @@ have any size.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mmssat.core import arcs
 from mmssat.core.graph import Bundles, Graph, Indices
-from mmssat.core.problem import Problem, Row
+from mmssat.core.problem import Problem
 from mmssat.encodings.solver import (
     NO_PRESOLVE,
     Solution,
@@ -90,39 +91,21 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
     # With several types the relaxation is needed: it refutes by counting, where clauses cannot.
     alike = len(needs) == 1
     settings = {**NO_PRESOLVE, "linearization_level": 0 if alike else 1, "num_workers": 1}
-    for starts in _divided(_first_cuts(problem, table), 1 if alike else _MOST_MODELS):
-        slots = _build(problem, table, starts, budget)
+    starts = _first_cuts(problem, table)
+    size = math.ceil(len(starts) / (1 if alike else _MOST_MODELS))
+    for first in range(0, len(starts), size):
+        slots = _build(problem, table, starts[first : first + size], budget)
         if slots and (solution := solve(slots.model, budget, None, **settings)):
             return problem.by_agent(slots.gifts(solution, line))
     return None
 
 
-def best_below(graph: Graph, row: Row, need: int) -> int:
-    """Bound the worth of any arc that falls short of `need`."""
-    values = [row[v] for v in _lined_up(graph)]
-    sums = [0, *accumulate(values * 2)]
-    ends: list[int] = arcs.jumps(values, need)[: graph.m].tolist()
-    return max(sums[end - 1] - sums[start] for start, end in enumerate(ends))
-
-
 def _lined_up(graph: Graph) -> list[int]:
-    """Return the goods in order along a path or round a cycle."""
-    if graph.kind == "cycle":
-        return graph.ring
-    near = graph.neighbours
-    line = [min(range(graph.m), key=lambda v: len(near[v]))]
-    while len(line) < graph.m:
-        line += [v for v in near[line[-1]] if v not in line[-2:]]
-    return line
+    return graph.ring if graph.kind == "cycle" else graph.line
 
 
 def _first_cuts(problem: Problem, table: Indices) -> range:
     return arcs.first_cuts(table) if problem.graph.kind == "cycle" else range(1)
-
-
-def _divided(starts: range, parts: int) -> Iterator[range]:
-    size = -(-len(starts) // parts)
-    return (starts[k : k + size] for k in range(0, len(starts), size))
 
 
 def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> Slots | None:

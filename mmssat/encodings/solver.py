@@ -8,6 +8,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TYPE_CHECKING, Any, Protocol
 
+from mmssat.core.bounds import Bounds
+from mmssat.core.graph import Bundles
 from mmssat.errors import InputError
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.extras import or_tools
@@ -166,6 +168,15 @@ def solve(
     if status == cp_model.OPTIMAL:
         return solver
     raise OutOfTime
+
+
+def close(
+    bounds: Bounds, model: CpModel, read: Callable[[Solution], Bundles], budget: Budget, **how: Any
+) -> None:
+    """Close bounds by a model that maximises the level, and record each split as it is found."""
+    if best := solve(model, budget, lambda found: bounds.offer(read(found)), **how):
+        bounds.offer(read(best))
+    bounds.cap(bounds.lower)
 
 
 def _watch(solver: CpSolver, search: Callable[[], object], budget: Budget) -> object:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mmssat.core.bounds import ShareBounds
-from mmssat.core.graph import Bundles, Graph, owners, pieces
-from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Solution, new_model, solve
+from mmssat.core.graph import Bundles, Graph, pieces
+from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Solution, close, new_model
 from mmssat.encodings.subtrees import parents
 from mmssat.runtime.budget import Budget
 
@@ -71,15 +71,4 @@ def build(bounds: ShareBounds, lower: int, budget: Budget) -> TreeFlow:
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds."""
     flow = build(bounds, bounds.lower + 1, budget)
-    if split := bounds.incumbent:
-        owner = owners(bounds.graph.m, split)
-        for v, above in flow.parent.items():
-            budget.check()
-            flow.model.add_hint(flow.cut[v], bool(owner[v] != owner[above]))
-
-    def offer(solution: Solution) -> None:
-        bounds.offer(flow.bundles(solution))
-
-    if best := solve(flow.model, budget, offer, **CLAUSE_LEARNING, num_workers=1):
-        offer(best)
-    bounds.cap(bounds.lower)
+    close(bounds, flow.model, flow.bundles, budget, **CLAUSE_LEARNING, num_workers=1)

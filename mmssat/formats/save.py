@@ -183,13 +183,13 @@ def _csv(columns: Mapping[str, list[Any]]) -> str:
     # Where the list separator is a semicolon, one outside quotes would start a new cell.
     risky = any(isinstance(c, str) and (";" in c or "\t" in c) for row in rows for c in row)
     writer = csv.writer(out, quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL)
-    writer.writerows(map(_as_text, row) for row in rows)
+    writer.writerows(map(csv_cell, row) for row in rows)
     text = out.getvalue()
     # Without the mark, Excel reads UTF-8 in the local code page.
     return text if text.isascii() else "\ufeff" + text
 
 
-def _as_text(cell: Any) -> Any:
+def csv_cell(cell: Any) -> Any:
     """Put an apostrophe before what a spreadsheet would run as a formula."""
     runs = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@＝＋－＠"))
     return f"'{cell}" if runs else cell

@@ -1,4 +1,4 @@
-"""The table of methods. A method is a module with `obstacle`, `share` and `allocate`."""
+"""The table of methods. A method is a module with `obstacle`, `allocate` and perhaps `share`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,9 +43,11 @@ class Method:
         if bounds.closed:
             return
         polynomial = self.name == "auto" and shares.applies(bounds.problem.graph)
-        if isinstance(bounds, ShareBounds) and (self.module or polynomial):
-            (self.module or shares).share(bounds, budget)
+        if isinstance(bounds, ShareBounds) and polynomial:
+            shares.share(bounds, budget)
         elif self.module:
+            if isinstance(bounds, ShareBounds) and hasattr(self.module, "share"):
+                self.module.share(bounds, budget)  # bisection closes whatever this leaves open
             decider = in_one_slice(self.module.allocate)
             finish(bisect(decider, self.name, bounds, budget, rounds=self.any_needs), budget)
         else:

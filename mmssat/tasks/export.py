@@ -77,7 +77,10 @@ def export(
                 model, about = _allocation_model(scaled, method, task, budget)
             safe = " ".join(f"{name}:{value}" for name, value in SAFE_PARAMETERS.items())
             model.name = f"mmssat format {FORMAT}, task {task}, {about}; solve with {safe}"
-            _write(model, scratch, text=str(path).lower().endswith(TEXT_SUFFIXES))
+            if str(path).lower().endswith(TEXT_SUFFIXES):
+                scratch.write_bytes(str(model.proto).encode())
+            elif not model.export_to_file(str(scratch)):
+                raise OSError("OR-Tools could not write the model")
     except TooLarge as limit:
         raise InputError(f"{path}: not written: it would have more than {limit}") from None
     except OutOfTime:
@@ -182,10 +185,3 @@ def _allocation_model(
     if problem.is_overfull or any(map(operator.gt, raised, unpinned.totals)):
         return contradiction(), method
     return _MODELS[method].allocation_model(unpinned, raised, budget), method
-
-
-def _write(model: CpModel, path: Path, text: bool) -> None:
-    if text:
-        path.write_bytes(str(model.proto).encode())
-    elif not model.export_to_file(str(path)):
-        raise OSError("OR-Tools could not write the model")

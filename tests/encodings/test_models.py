@@ -18,6 +18,7 @@ from mmssat.encodings import cut, flow, neighbourhoods, ownership, slots
 from mmssat.polynomial import fixed_types, shares
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.search import brute
+from mmssat.solving.methods import Method
 
 ONE_CYCLE = ["path", "cycle", "tree", "unicyclic"]
 CASES = [(cut, kind, bits) for kind in ONE_CYCLE for bits in (2, 7, 54, 200)] + [
@@ -64,7 +65,7 @@ def closed(method, graph, row, n, budget=None, start=None):
     if start:
         bounds.offer(start)
     if not bounds.closed:
-        method.share(bounds, budget or Budget())
+        Method("tested", method, "").close(bounds, budget or Budget())
     assert bounds.closed
     if bounds.lower:
         check_bundles(Problem(graph, [row], [n]), [bounds.lower], bounds.incumbent)
@@ -228,7 +229,7 @@ def test_building_a_large_model_heeds_the_budget(method, kind):
     graph = Graph(m, edges) if kind == "tree" else Graph.named(kind, m)
     budget = Brief()
     with pytest.raises(OutOfTime):
-        method.share(ShareBounds(graph, [1] * m, 3), budget)
+        closed(method, graph, [1] * m, 3, budget)
     assert not budget.statistics["variables"]
 
 

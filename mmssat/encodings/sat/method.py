@@ -1,11 +1,9 @@
 """The method `sat`: each question is a formula for CaDiCaL."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 from mmssat.checking.encoder.formula import TooLarge
 from mmssat.checking.encoder.question import MAX_EDGES, MAX_GOODS, Question, Type
-from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Bundles
 from mmssat.core.problem import Problem
 from mmssat.encodings.sat.cadical import OutOfRoom
@@ -35,18 +33,6 @@ def as_question(problem: Problem, needs: Sequence[int]) -> Question:
     pins = problem.pins or [()] * len(needs)
     types = map(Type, map(tuple, problem.rows), needs, map(tuple, pins), problem.counts)
     return Question([*map(set, problem.graph.neighbours)], [*types])
-
-
-def share(bounds: ShareBounds, budget: Budget) -> None:
-    """Close the bounds. Halving takes turns with asking for just more than the best split."""
-    for halve in cycle((True, False)):
-        if bounds.closed:
-            return
-        need = (bounds.lower + bounds.upper + 1) // 2 if halve else bounds.lower + 1
-        if split := allocate(bounds.problem, [need], budget):
-            bounds.offer(split, "sat")
-        else:
-            bounds.cap(need - 1, "sat")
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:

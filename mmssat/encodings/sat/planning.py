@@ -146,17 +146,17 @@ def _hand_out(question: Question, bundles: Bundles, budget: Budget) -> tuple[Bun
     It is the group that is still short when needs are lowered the most, since a slight change to
     the bundles would not help that one.
     """
-    levels = []
+    parts = []
     for t in question.types:
         budget.check()
-        levels.append([_level(t, bundle) for bundle in bundles])
+        parts.append([_part_met(t, bundle) for bundle in bundles])
     type_of = [k for k, t in enumerate(question.types) for _ in range(t.agents)]
 
-    def match(level: Fraction) -> tuple[Bundles, list[int]]:
+    def match(part: Fraction) -> tuple[Bundles, list[int]]:
         import networkx as nx
 
         budget.check()
-        likes = [[~b for b, own in enumerate(row) if own >= level] for row in levels]
+        likes = [[~b for b, own in enumerate(row) if own >= part] for row in parts]
         graph: nx.Graph[int] = nx.from_dict_of_lists({a: likes[k] for a, k in enumerate(type_of)})
         mate = nx.bipartite.hopcroft_karp_matching(graph, range(len(type_of)))
         rivals = [agent for agent in range(len(type_of)) if agent not in mate]
@@ -169,11 +169,11 @@ def _hand_out(question: Question, bundles: Bundles, budget: Budget) -> tuple[Bun
     handed_out, group = match(Fraction(1))
     if not group:
         return handed_out, []
-    steps = sorted({Fraction(1), *(level for row in levels for level in row)})
-    return match(steps[bisect_left(steps, True, key=lambda level: bool(match(level)[1]))])
+    steps = sorted({Fraction(1), *(part for row in parts for part in row)})
+    return match(steps[bisect_left(steps, True, key=lambda part: bool(match(part)[1]))])
 
 
-def _level(t: Type, bundle: Sequence[int]) -> Fraction:
+def _part_met(t: Type, bundle: Sequence[int]) -> Fraction:
     """Return the part of her need that a bundle meets: at most 1, and 0 without her pins."""
     if not set(t.pins).issubset(bundle):
         return Fraction(0)

@@ -23,7 +23,14 @@ VALUATIONS = (
 )
 MAX_GOODS, MAX_VALUES, MAX_LARGEST = 10**7, formulas.MAX_VALUES, 10**100
 MAX_SEED = 10**20
-_DUST = 2
+_DUST = 2  # goods that blurring puts on each edge
+_APPLIES_TO = {
+    "edges": ("planar", "random"),
+    "largest": ("uniform", "correlated", "regular", "skewed"),
+    "noise": ("correlated", "skewed"),
+    "variables": ("3-sat",),
+    "clauses": ("3-sat",),
+}
 
 
 def generate(
@@ -56,30 +63,37 @@ def generate(
     >>> generate("cycle", "blurred-figure-3", agents=5)
     <Instance: 5 agents, 30 goods, cycle>
     """
-    sizes = goods, agents, types, edges, largest, noise, variables, clauses
-    return recipe(graph, valuations, *sizes).make(_seed(seed))
+    sizes = goods, agents, types, edges, largest, noise
+    return recipe(Source(graph, valuations, *sizes, seed, variables, clauses)).make()
+
+
+class Source(NamedTuple):
+    """The arguments of `generate`."""
+
+    graph: str
+    valuations: str
+    goods: int | None
+    agents: int | None
+    types: int | None
+    edges: int | None
+    largest: int | None
+    noise: int | None
+    seed: int
+    variables: int | None = None
+    clauses: int | None = None
 
 
 class Recipe(NamedTuple):
-    """Checked arguments: how many values they ask for, and how to make an instance from a seed."""
+    """Checked arguments: how many values they ask for, and how to make the instance."""
 
     size: int
-    make: Callable[[int], Instance]
+    make: Callable[[], Instance]
 
 
-def recipe(
-    graph: str,
-    valuations: str,
-    goods: int | None = None,
-    agents: int | None = None,
-    types: int | None = None,
-    edges: int | None = None,
-    largest: int | None = None,
-    noise: int | None = None,
-    variables: int | None = None,
-    clauses: int | None = None,
-) -> Recipe:
-    """Check `generate`'s arguments as far as that takes no work."""
+def recipe(source: Source) -> Recipe:
+    """Check the arguments as far as that takes no work."""
+    graph, valuations, goods, agents, types, edges, largest, noise, seed, *formula = source
+    seed = whole(seed, "seed", 0, MAX_SEED)
     name, goods, width = _graph_name(graph, _optional(goods, "goods", 1, MAX_GOODS))
     if valuations not in VALUATIONS:
         raise InputError(
@@ -90,33 +104,32 @@ def recipe(
     edges = _optional(edges, "edges", 0, MAX_VALUES)
     largest = _optional(largest, "largest", 1, MAX_LARGEST)
     noise = _optional(noise, "noise", 0, MAX_LARGEST)
-    for option, value, family, families in (
-        ("edges", edges, name, ("planar", "random")),
-        ("largest", largest, valuations, ("uniform", "correlated", "regular", "skewed")),
-        ("noise", noise, valuations, ("correlated", "skewed")),
-        ("variables", variables, valuations, ("3-sat",)),
-        ("clauses", clauses, valuations, ("3-sat",)),
-    ):
-        if value is not None and family not in families:
+    for option, families in _APPLIES_TO.items():
+        family = name if option == "edges" else valuations
+        if getattr(source, option) is not None and family not in families:
             raise InputError(f"{option}: it applies to {', '.join(families)}, not to {family}")
+    if (valuations == "3-sat" or "figure" in valuations) and name != "cycle":
+        raise InputError(f"graph: {valuations} is on a cycle, not on {quote(name)}")
     if valuations == "3-sat":
         if goods or n or types:
             raise InputError("3-sat: the formula fixes the goods, agents and types")
-        return _three_sat(name, variables, clauses)
+        v, c = whole(formula[0], "variables", 3, 10**6), whole(formula[1], "clauses", 0, 1000)
+        cnf = formulas.random_formula(v, c, Chance(seed, "formula"))
+        return Recipe(96 * c * c, lambda: formulas.from_formula(cnf))
     if n is None:
         raise InputError("agents: say how many there are")
     if "figure" in valuations:
-        return _tight(name, valuations, goods, n, types)
+        return _tight(valuations, goods, n, types, seed)
     if goods is None:
         raise InputError("goods: say how many there are")
     m, across = goods, width or graphs.square_width(goods)
 
-    def make(seed: int) -> Instance:
+    def make() -> Instance:
         topology = graphs.build(name, m, edges, across, Chance(seed, "graph"))
         drawn = _rows(valuations, topology, n, largest, noise, Chance(seed, "values"))
         rows = _different(drawn, types) if types else list(islice(drawn, n))
         geometry = graphs.geometry(name, m, across, Chance(seed, "graph"))
-        return _instance(topology, rows, tight.even_parts(n, len(rows)), geometry)
+        return _instance(topology, rows, tight.spread(n, len(rows)), geometry)
 
     return Recipe(_size(m, types or n) + (edges or 0), make)
 
@@ -145,17 +158,18 @@ def blur(
     for row in instance.valuations.values():
         scale = math.lcm(*(value.denominator for value in row))
         rows.append([int(value * scale) for value in row])
-    counts, chance = list(instance.counts.values()), Chance(_seed(seed), "blur")
+    counts, chance = (
+        list(instance.counts.values()),
+        Chance(whole(seed, "seed", 0, MAX_SEED), "blur"),
+    )
     return _instance(*tight.blurred(graph, rows, counts, goods, types, chance))
 
 
-def _tight(graph: str, valuations: str, goods: int | None, n: int, types: int | None) -> Recipe:
-    if graph != "cycle":
-        raise InputError(f"graph: {valuations} is on a cycle, not on {quote(graph)}")
+def _tight(valuations: str, goods: int | None, n: int, types: int | None, seed: int) -> Recipe:
     name = valuations.removeprefix("blurred-")
     m, kinds = tight.figure_size(name, n)
 
-    def make(seed: int) -> Instance:
+    def make() -> Instance:
         plain = _instance(Graph.named("cycle", m), *tight.figure(name, n))
         return plain if name == valuations else blur(plain, goods=goods, types=types, seed=seed)
 
@@ -168,17 +182,6 @@ def _tight(graph: str, valuations: str, goods: int | None, n: int, types: int | 
                 f"blurred-{name} may have more"
             )
     return Recipe(_size(m, kinds), make)
-
-
-def _three_sat(graph: str, variables: int | None, clauses: int | None) -> Recipe:
-    if graph != "cycle":
-        raise InputError(f"graph: 3-sat is on a cycle, not on {quote(graph)}")
-    v, c = whole(variables, "variables", 3, 10**6), whole(clauses, "clauses", 0, 1000)
-
-    def make(seed: int) -> Instance:
-        return formulas.from_formula(formulas.random_formula(v, c, Chance(seed, "formula")))
-
-    return Recipe(96 * c * c, make)
 
 
 def _rows(
@@ -245,7 +248,3 @@ def whole(value: object, name: str, low: int, high: int) -> int:
 
 def _optional(value: object, name: str, low: int, high: int) -> int | None:
     return None if value is None else whole(value, name, low, high)
-
-
-def _seed(seed: object) -> int:
-    return whole(seed, "seed", 0, MAX_SEED)

@@ -1,7 +1,9 @@
 """Seeded connected graphs of each class, on the goods 0…m-1."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
+from heapq import heappop, heappush
 from itertools import combinations, pairwise
 
 from mmssat.core.geometry import Geometry
@@ -53,19 +55,14 @@ def _tree(m: int, chance: Chance) -> Edges:
     if m < 2:
         return []
     code = chance.row(m - 2, 0, m - 1)
-    degree = [1] * m
+    left = Counter(code)
+    leaves, edges = [v for v in range(m) if v not in left], []
     for v in code:
-        degree[v] += 1
-    edges = []
-    leaf = scanned = degree.index(1)
-    for v in code:
-        edges.append((leaf, v))
-        degree[v] -= 1
-        if degree[v] == 1 and v < scanned:
-            leaf = v
-        else:
-            leaf = scanned = degree.index(1, scanned + 1)
-    return [*edges, (leaf, m - 1)]
+        edges.append((heappop(leaves), v))
+        left[v] -= 1
+        if not left[v]:
+            heappush(leaves, v)
+    return [*edges, (leaves[0], m - 1)]
 
 
 def _unicyclic(m: int, chance: Chance) -> Edges:
@@ -94,25 +91,19 @@ def _grid(m: int, width: int) -> Edges:
 
 def _planar(m: int, width: int, wanted: int | None, chance: Chance) -> Edges:
     """Give each cell of a grid one diagonal, and thin that out round a spanning tree."""
+    from networkx.utils import UnionFind
+
     edges = _grid(m, width)
     for v in range(width, m):
         if v % width:
             edges.append((v - width - 1, v) if chance.below(2) else (v - width, v - 1))
     wanted = _edge_count(wanted, 2 * m, m, len(edges))
-    leader = list(range(m))
-
-    def find(v: int) -> int:
-        while leader[v] != v:
-            leader[v] = leader[leader[v]]
-            v = leader[v]
-        return v
-
+    pieces = UnionFind()
     tree: Edges = []
     spare: Edges = []
     for a, b in chance.sample(edges, len(edges)):
-        one, other = find(a), find(b)
-        leader[one] = other
-        (spare if one == other else tree).append((a, b))
+        (spare if pieces[a] == pieces[b] else tree).append((a, b))
+        pieces.union(a, b)
     return tree + chance.sample(spare, wanted - len(tree))
 
 

@@ -6,26 +6,19 @@ from itertools import pairwise
 from mmssat.core.graph import Graph
 from mmssat.errors import InputError
 from mmssat.experiments.generators.randomness import Chance
+from mmssat.formats.examples import example
 
 Rows = list[list[int]]
 
 FIGURES = ("figure-2", "figure-3", "figure-5", "figure-6")
 
-# One period of each type's values, the agents that a period feeds, and the fewest agents.
-_PERIODS = {
-    "figure-2": (
-        [[0, 3, 1, 3, 1, 3, 0, 2, 2], [2, 2, 0, 3, 1, 3, 1, 3, 0], [1, 3, 2, 3, 0, 3, 2, 3, 1]],
-        3,
-        3,
-    ),
-    "figure-5": ([[3, 3, 1, 2, 2, 1], [3, 1, 2, 2, 1, 3]], 3, 6),
-    "figure-6": ([[2, 0, 2, 1, 2, 1], [2, 1, 2, 1, 2, 0], [2, 1, 2, 0, 2, 1]], 2, 6),
-}
+# The goods in one period of a figure's values, and the agents that they feed.
+_PERIODS = {"figure-2": (9, 3), "figure-5": (6, 3), "figure-6": (6, 2)}
 
 
-def even_parts(total: int, parts: int) -> list[int]:
-    """Split a number into parts that differ by at most one."""
-    return [total // parts + (k < total % parts) for k in range(parts)]
+def spread(total: int, ways: int) -> list[int]:
+    """Split a number into summands that differ by at most one."""
+    return [total // ways + (k < total % ways) for k in range(ways)]
 
 
 def figure_size(name: str, n: int) -> tuple[int, int]:
@@ -34,21 +27,21 @@ def figure_size(name: str, n: int) -> tuple[int, int]:
         if n < 4:
             raise InputError(f"agents: figure-3 is tight for 4 or more, not {n}")
         return 2 * n, 2
-    periods, step, fewest = _PERIODS[name]
-    if n < fewest or n % step:
-        sizes = ", ".join(str(fewest + k * step) for k in range(3))
+    (period, step), paper = _PERIODS[name], example(name)
+    if n < paper.n or n % step:
+        sizes = ", ".join(str(paper.n + k * step) for k in range(3))
         raise InputError(f"agents: {name} is tight for {sizes} and so on, not {n}")
-    return len(periods[0]) * n // step, len(periods)
+    return period * n // step, len(paper.valuations)
 
 
 def figure(name: str, n: int) -> tuple[Rows, list[int]]:
     """Return each type's values round the cycle, and its number of agents."""
-    m, _ = figure_size(name, n)
+    m, types = figure_size(name, n)
     if name == "figure-3":
         row = [value for k in range(n) for value in (n - k, k + 1)]
         return [row, row[-1:] + row[:-1]], [n - 2, 2]
-    periods = _PERIODS[name][0]
-    return [period * (m // len(period)) for period in periods], even_parts(n, len(periods))
+    period, rows = _PERIODS[name][0], example(name).valuations.values()
+    return [[int(row[v % period]) for v in range(m)] for row in rows], spread(n, types)
 
 
 def blurred(
@@ -71,8 +64,8 @@ def blurred(
     new_rows: dict[tuple[int, ...], list[int]] = {}
     new_counts = []
     for row, count, copies in zip(rows, counts, _copies(counts, types), strict=True):
-        for part in even_parts(count, copies):
-            new_counts.append(part)
+        for agents in spread(count, copies):
+            new_counts.append(agents)
             while len(new_rows) < len(new_counts):
                 values = chance.row(m, 0, noise - 1)
                 for place, value in zip(places, row, strict=True):
@@ -102,7 +95,7 @@ def _subdivided(graph: Graph, m: int) -> tuple[Graph, list[int]]:
     if m == graph.m:
         return graph, list(range(m))
     leaving: list[list[tuple[int, int]]] = [[] for _ in range(graph.m)]
-    for (a, b), dust in zip(graph.edges, even_parts(m - graph.m, graph.edge_count), strict=True):
+    for (a, b), dust in zip(graph.edges, spread(m - graph.m, graph.edge_count), strict=True):
         tail, head = (b, a) if a == 0 and b == graph.m - 1 > 1 else (a, b)
         leaving[tail].append((head, dust))
     places, chains, free = [], [], 0

@@ -49,7 +49,7 @@ def _cell(v: int, points: list[Point], tiles: dict[tuple[int, int], list[int]]) 
 
 
 def _nearer(cell: list[Corner], x: float, y: float, site: int) -> list[Corner]:
-    """Keep the part of a cell that is nearer to the origin than to the site at (x, y)."""
+    """Keep what of a cell is nearer to the origin than to the site at (x, y)."""
     half = (x * x + y * y) / 2
     beyond = [a * x + b * y - half for a, b, _ in cell]
     if max(beyond) <= 0:

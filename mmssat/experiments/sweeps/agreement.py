@@ -1,14 +1,14 @@
 """Holding the runs on one instance against each other, across tasks too."""
 
+import json
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
 
-from mmssat.experiments.generators.generate import generate
-from mmssat.experiments.sweeps.runs import Record, Run, Source, json_line
+from mmssat.experiments.generators.generate import Source, recipe
+from mmssat.experiments.sweeps.runs import Record, Run
 from mmssat.runtime.files import write_atomically
 from mmssat.tasks.compare import disagreements
 
@@ -53,9 +53,8 @@ def _conflicts(lines: Mapping[str, Record]) -> list[str]:
 
 def leave_instance(source: Source, folder: Path) -> Path:
     """Save the instance of a disagreement, named after its parameters."""
-    parameters = asdict(source)
-    sizes = [f"{key}{value}" for key, value in parameters.items() if isinstance(value, int)]
+    sizes = [f"{key}{value}" for key, value in source._asdict().items() if isinstance(value, int)]
     name = "-".join(["disagreement", source.graph.replace(":", ""), source.valuations, *sizes])
     path = folder / f"{name[:200]}.json"
-    write_atomically(path, json_line(generate(**parameters).to_dict()))
+    write_atomically(path, json.dumps(recipe(source).make().to_dict()) + "\n")
     return path

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from mmssat.core.exact import exact
 from mmssat.errors import InputError, quote
-from mmssat.experiments.sweeps.runs import OUTCOMES, Record, Run, json_line
+from mmssat.experiments.sweeps.runs import OUTCOMES, Record, Run
 from mmssat.results import MAX_RESULT_DIGITS
 
 FORMAT = 1
@@ -72,7 +72,7 @@ def appending(path: Path) -> Iterator[tuple[dict[Run, Record], Callable[[Run, Re
 
         def append(run: Run, line: Record) -> None:
             with _writing(path):
-                file.write(json_line(line))
+                file.write(json.dumps(line).encode() + b"\n")
                 file.flush()
                 os.fsync(file.fileno())
             records[run] = line

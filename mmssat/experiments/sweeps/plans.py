@@ -3,16 +3,15 @@
 import math
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mmssat.approximation import CONSTRUCTIONS
 from mmssat.core.exact import exact
 from mmssat.errors import InputError, quote, suggestion
-from mmssat.experiments.generators.generate import MAX_SEED, recipe, whole
-from mmssat.experiments.sweeps.runs import TASKS, Run, Source
+from mmssat.experiments.generators.generate import MAX_SEED, Source, recipe, whole
+from mmssat.experiments.sweeps.runs import TASKS, Run
 from mmssat.runtime.files import PathLike
 from mmssat.solving.methods import METHODS
 
@@ -39,16 +38,14 @@ _DEFAULTS: dict[str, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Case:
+class Case(NamedTuple):
     """A family at one size, as the plan words it: a row of the report."""
 
     family: str
     sizes: tuple[tuple[str, float], ...]
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """The runs of a sweep in order, each with the case that it belongs to."""
 
     title: str
@@ -120,13 +117,12 @@ def _runs(table: dict[str, Any], room: int) -> Iterator[tuple[Run, Case]]:
     for graph, valuations, *values in product(*(lists[k] for k in ("graph", "valuations", *SIZES))):
         sizes = dict(zip(SIZES, values, strict=True))
         given = tuple((key, value) for key, value in sizes.items() if value is not None)
-        sizes = _absolute(sizes)
-        checked = recipe(graph, valuations, **sizes)
-        if checked.size <= _TRIAL_SIZE:
-            checked.make(seeds[0])
+        source = Source(graph, valuations, **_absolute(sizes), seed=seeds[0])
+        if (checked := recipe(source)).size <= _TRIAL_SIZE:
+            checked.make()
         case = Case(f"{graph}, {valuations}", given)
         for seed, option in product(seeds, options):
-            yield Run(Source(graph, valuations, **sizes, seed=seed), *option), case
+            yield Run(source._replace(seed=seed), *option), case
 
 
 def _absolute(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,19 +5,20 @@ import io
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from mmssat.errors import InputError, InputWarning
-from mmssat.experiments.sweeps.runs import Record, Run, Source
+from mmssat.experiments.generators.generate import Source
+from mmssat.experiments.sweeps.runs import Record, Run
 from mmssat.experiments.sweeps.tables import Results, Table, tables
+from mmssat.formats.save import csv_cell
 from mmssat.runtime.files import write_atomically
 from mmssat.runtime.plotting import require_matplotlib
 
 # A formula's size comes last, under other names: `variables` counts those of the CP-SAT models.
 _FORMULA = {"variables": "formula_variables", "clauses": "formula_clauses"}
-_PARAMETERS = [f.name for f in (*fields(Source), *fields(Run)[1:]) if f.name not in _FORMULA]
+_PARAMETERS = [key for key in (*Source._fields, *Run._fields[1:]) if key not in _FORMULA]
 _EFFORT = ("variables", "constraints", "conflicts", "branches")
 _COLUMNS = (
     *("format", *_PARAMETERS, "outcome", "verdict", "seconds", "memory", "settled_by", *_EFFORT),
@@ -29,7 +30,8 @@ def write_report(
     results: Results, disagreements: Mapping[Path, Sequence[str]], folder: Path
 ) -> list[Path]:
     """Write runs.csv, summary.md and the pictures, and return the last."""
-    write_atomically(folder / "runs.csv", _csv(results))
+    csv.writer(rows := io.StringIO()).writerows([_COLUMNS, *map(_row, results.records.values())])
+    write_atomically(folder / "runs.csv", rows.getvalue())
     pictures = []
     try:
         require_matplotlib("Drawing the report's plots")
@@ -39,11 +41,11 @@ def write_report(
         from mmssat.experiments.sweeps.plots import draw
 
         pictures = draw(results, folder)
-    parts = [f"# {_escaped(results.plan.title)}"]
+    blocks = [f"# {_escaped(results.plan.title)}"]
     for path, sentences in disagreements.items():
-        parts.append(f"**Disagreement** on `{path.name}`: {_escaped(' '.join(sentences))}")
-    parts.append(markdown(results, [picture.name for picture in pictures]))
-    write_atomically(folder / "summary.md", "\n\n".join(parts) + "\n")
+        blocks.append(f"**Disagreement** on `{path.name}`: {_escaped(' '.join(sentences))}")
+    blocks.append(markdown(results, [picture.name for picture in pictures]))
+    write_atomically(folder / "summary.md", "\n\n".join(blocks) + "\n")
     return pictures
 
 
@@ -83,20 +85,8 @@ def _escaped(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", plain)
 
 
-def _csv(results: Results) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, _COLUMNS, extrasaction="ignore")
-    writer.writeheader()
-    writer.writerows(map(_row, results.records.values()))
-    return text.getvalue()
-
-
-def _row(line: Record) -> dict[str, Any]:
+def _row(line: Record) -> list[Any]:
     ratio = {f"ratio_{end}": value for end, value in (line["ratio"] or {}).items()}
     parameters = {_FORMULA.get(key, key): value for key, value in line["parameters"].items()}
     row = parameters | (line["size"] or {}) | (line["statistics"] or {}) | ratio | line
-    # An apostrophe keeps a spreadsheet from running text as a formula.
-    return {
-        key: f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
-        for key, cell in row.items()
-    }
+    return [csv_cell(row.get(column)) for column in _COLUMNS]

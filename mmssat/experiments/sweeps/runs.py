@@ -1,10 +1,8 @@
 """One run of a sweep: what is asked, and the ways that it can end."""
 
-from __future__ import annotations
+from typing import Any, NamedTuple, Self
 
-import json
-from dataclasses import asdict, dataclass, fields
-from typing import Any
+from mmssat.experiments.generators.generate import Source
 
 TASKS = ("decide", "shares", "ratio", "approximate")
 # How a run ended, and how a report says so.
@@ -19,25 +17,7 @@ OUTCOMES = {
 Record = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Source:
-    """The arguments of `generate` that make a run's instance."""
-
-    graph: str
-    valuations: str
-    goods: int | None
-    agents: int | None
-    types: int | None
-    edges: int | None
-    largest: int | None
-    noise: int | None
-    seed: int
-    variables: int | None = None
-    clauses: int | None = None
-
-
-@dataclass(frozen=True)
-class Run:
+class Run(NamedTuple):
     """A task, a method and its limits, on one instance. Equal runs are done once."""
 
     source: Source
@@ -51,20 +31,14 @@ class Run:
 
     def parameters(self) -> dict[str, Any]:
         """Return the run as the log holds it."""
-        options = asdict(self)
-        source: dict[str, Any] = options.pop("source")
-        if source["variables"] is None:
-            del source["variables"], source["clauses"]
-        return source | options
+        parameters = self.source._asdict() | self._asdict()
+        del parameters["source"]
+        if self.source.variables is None:
+            del parameters["variables"], parameters["clauses"]
+        return parameters
 
     @classmethod
-    def from_parameters(cls, parameters: dict[str, Any]) -> Run:
+    def from_parameters(cls, parameters: dict[str, Any]) -> Self:
         """Undo `parameters`."""
-        given: dict[str, Any] = {"variables": None, "clauses": None} | parameters
-        source = Source(*(given[field.name] for field in fields(Source)))
-        return cls(source, *(parameters[field.name] for field in fields(cls)[1:]))
-
-
-def json_line(message: Any) -> bytes:
-    """Encode a line of the log."""
-    return json.dumps(message).encode() + b"\n"
+        source = Source(**{key: parameters[key] for key in Source._fields if key in parameters})
+        return cls(source, *(parameters[key] for key in cls._fields[1:]))

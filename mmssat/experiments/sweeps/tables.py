@@ -7,9 +7,10 @@ from fractions import Fraction
 from functools import cached_property
 from statistics import mean
 
+from mmssat.experiments.generators.generate import Source
 from mmssat.experiments.sweeps.agreement import existence
 from mmssat.experiments.sweeps.plans import Case, Plan
-from mmssat.experiments.sweeps.runs import OUTCOMES, Record, Run, Source
+from mmssat.experiments.sweeps.runs import OUTCOMES, Record, Run
 
 _OPTIONS = ("share_method", "exact_shares", "time_limit", "memory_limit", "workers")
 _SYMBOLS = {"goods": "m", "goods_per_agent": "m/n", "agents": "n", "types": "t"}

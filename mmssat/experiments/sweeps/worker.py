@@ -2,19 +2,16 @@
 
 import gc
 import importlib
-import pkgutil
 import time
 from contextlib import suppress
-from dataclasses import asdict, replace
 from typing import Any
 
 import mmssat
+from mmssat.experiments.generators.generate import recipe
 from mmssat.experiments.generators.tight import direction
 from mmssat.experiments.sweeps.runs import Record, Run
 from mmssat.instance import Instance
 from mmssat.results import Result
-
-_LAZY_PACKAGES = ("approximation", "encodings", "polynomial", "search", "solving")
 
 _rehearsed: set[tuple[str, str, str | None]] = set()
 _prepared: dict[Run, Instance] = {}
@@ -24,10 +21,6 @@ def load_everything() -> None:
     """Pay for imports and compilation before any clock starts."""
     from mmssat.solving.warm_up import warm_up
 
-    for name in _LAZY_PACKAGES:
-        package = importlib.import_module(f"mmssat.{name}")
-        for module in pkgutil.iter_modules(package.__path__):
-            importlib.import_module(f"{package.__name__}.{module.name}")
     for library in ("networkx", "ortools.sat.python.cp_model"):
         importlib.import_module(library)
     warm_up()
@@ -38,10 +31,10 @@ def load_everything() -> None:
 def prepare(run: Run) -> Record:
     """Make a run's instance, and return its size."""
     if (way := (run.task, run.method, run.share_method)) not in _rehearsed:
-        _rehearsed.add(way)
+        _rehearsed.add(way)  # so that the clock leaves out what this way imports
         with suppress(Exception):  # the real run will report it
-            _solve(mmssat.generate("cycle", "figure-3", agents=4), replace(run, time_limit=1))
-    instance = _prepared[run] = mmssat.generate(**asdict(run.source))
+            _solve(mmssat.generate("cycle", "figure-3", agents=4), run._replace(time_limit=1))
+    instance = _prepared[run] = recipe(run.source).make()
     size = {
         "goods": instance.m,
         "agents": instance.n,

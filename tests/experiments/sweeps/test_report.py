@@ -7,11 +7,14 @@ import pytest
 import mmssat
 from mmssat.experiments.sweeps import agreement, log, plots, tables
 from mmssat.experiments.sweeps.plans import read_plan
-from mmssat.experiments.sweeps.runs import json_line
 from tests.experiments.sweeps.support import HERE, command, lines
 
 PLAN, LOG = HERE / "format-1.toml", HERE / "format-1.jsonl"
 LATE = {"outcome": "timeout", "verdict": "unknown", "seconds": None}
+
+
+def json_line(record):
+    return json.dumps(record).encode() + b"\n"
 
 
 def changed(method, agents=(4, 5), **changes):

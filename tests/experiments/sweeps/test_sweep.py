@@ -4,7 +4,6 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -89,18 +88,18 @@ def test_a_run_that_hangs_is_killed(plan, monkeypatch):
     monkeypatch.setattr(worker, "load_everything", int)
     monkeypatch.setattr(worker, "solve", hang)
     process = processes.Worker()
-    line = process.measure(replace(next(iter(read_plan(plan).runs)), time_limit=0.1))
+    line = process.measure(next(iter(read_plan(plan).runs))._replace(time_limit=0.1))
     assert (line["outcome"], line["seconds"], process.alive) == ("timeout", None, False)
     assert line["size"]["goods"] == 8
 
 
 def test_memory_limit(plan):
-    small = replace(next(iter(read_plan(plan).runs)), memory_limit=40)
-    source = replace(small.source, valuations="uniform", goods=2 * 10**6)
+    small = next(iter(read_plan(plan).runs))._replace(memory_limit=40)
+    source = small.source._replace(valuations="uniform", goods=2 * 10**6)
     process = processes.Worker()
     try:
         assert process.measure(small)["outcome"] == "finished"
-        line = process.measure(replace(small, source=source))
+        line = process.measure(small._replace(source=source))
         assert (line["outcome"], line["seconds"], process.alive) == ("memory", None, False)
         assert line["memory"] >= 40
     finally:
@@ -131,10 +130,10 @@ def test_no_more_threads_than_cores(plan, monkeypatch):
     monkeypatch.setattr(processes, "Worker", Counting)
     pool, run = processes.Pool(4), next(iter(read_plan(plan).runs))
     with ThreadPoolExecutor(8) as threads:
-        list(threads.map(pool.measure, [replace(run, workers=k % 4 + 1) for k in range(24)]))
+        list(threads.map(pool.measure, [run._replace(workers=k % 4 + 1) for k in range(24)]))
     assert (len(seen), max(seen)) == (24, 4)
     with pytest.raises(mmssat.InputError, match="cores for only 4"):
-        pool.measure(replace(run, workers=5))
+        pool.measure(run._replace(workers=5))
 
 
 def test_each_task_and_failure(plan, monkeypatch):
@@ -145,7 +144,7 @@ def test_each_task_and_failure(plan, monkeypatch):
     here.call = lambda function, *arguments, **_: function(*arguments)
 
     def found(**changes):
-        return here.measure(replace(run, **changes))
+        return here.measure(run._replace(**changes))
 
     assert found(task="shares")["shares"]["a1"] == {"lower": 5, "upper": 5}
     assert found(task="ratio", method="auto")["ratio"] == {"lower": "4/5", "upper": "4/5"}

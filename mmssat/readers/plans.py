@@ -75,14 +75,13 @@ def _text(cell: Any) -> str:
 def _places(columns: Columns, count: int, instance: Network, origin: Origin) -> Sequence[int]:
     """Find the goods of a plan's rows: by its column `good` alone, or else as a table is joined."""
     # `v1`… are positions, which change when a map is sorted. Its own key does not.
-    if origin.key and origin.key in columns and _are_positions(columns.get("good", ())):
+    goods = columns.get("good", ())
+    if origin.key and origin.key in columns and _are_positions(goods, len(instance.nodes)):
         raw = RawInstance(columns[origin.key], {}, heading=origin.key)
         if found := keys.match(raw, instance, origin.key):
             return found.nodes
     # As `save` wrote them, even names that differ only in the spaces round them are told apart.
-    if list(map(str.strip, map(str, columns.get("good", ())))) == [
-        str(good).strip() for good in instance.nodes
-    ]:
+    if [str(good).strip() for good in goods] == [str(good).strip() for good in instance.nodes]:
         return range(count)
     first = next(
         (name for name in columns if same_heading(name, "good")), next(iter(columns), None)
@@ -107,5 +106,5 @@ def _places(columns: Columns, count: int, instance: Network, origin: Origin) -> 
     return found.nodes
 
 
-def _are_positions(names: Sequence[Any]) -> bool:
-    return bool(names) and all(re.fullmatch(r"v[0-9]+", str(name)) for name in names)
+def _are_positions(names: Sequence[Any], count: int) -> bool:
+    return len(set(numbered("v", count)).intersection(map(str, names))) == len(names) > 0

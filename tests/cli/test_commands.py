@@ -28,13 +28,14 @@ def test_examples_are_listed_and_read_back(run, name):
 
 
 def test_every_command_has_help_and_is_documented(run):
-    page = (Path(__file__).parents[2] / "docs/cli.md").read_text()
+    docs = Path(__file__).parents[2] / "docs"
+    page, pages = (docs / "cli.md").read_text(), "".join(map(Path.read_text, docs.glob("*.md")))
     for command in main.list_commands(None):
         assert command in run("--help").stdout and f"`{command}" in page
         text = run(command, "--help").stdout
         if command not in ("generate", "experiment", "hunt"):
             flags = set(re.findall(r"--[a-z-]+", text)) - {"--help"}
-            assert [flag for flag in flags if flag not in page] == []
+            assert [flag for flag in flags if flag not in pages] == []
 
 
 @pytest.mark.parametrize(

@@ -150,7 +150,8 @@ def test_first_cuts_may_be_modelled_apart_or_together(models, monkeypatch):
 def test_larger_shares_agree_with_the_polynomial_algorithms(kind):
     rng = random.Random(kind)
     graph, row = random_graph(rng, kind, 50), [rng.randrange(1000) for _ in range(50)]
-    assert closed(cut, graph, row, 5).lower == closed(shares, graph, row, 5).lower
+    shares.share(known := ShareBounds(graph, row, 5), Budget())
+    assert closed(cut, graph, row, 5).lower == known.lower
 
 
 def test_answers_stand_when_the_first_attempt_gives_up(monkeypatch):

@@ -158,10 +158,8 @@ def blur(
     for row in instance.valuations.values():
         scale = math.lcm(*(value.denominator for value in row))
         rows.append([int(value * scale) for value in row])
-    counts, chance = (
-        list(instance.counts.values()),
-        Chance(whole(seed, "seed", 0, MAX_SEED), "blur"),
-    )
+    chance = Chance(whole(seed, "seed", 0, MAX_SEED), "blur")
+    counts = list(instance.counts.values())
     return _instance(*tight.blurred(graph, rows, counts, goods, types, chance))
 
 

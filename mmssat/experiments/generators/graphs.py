@@ -98,7 +98,7 @@ def _planar(m: int, width: int, wanted: int | None, chance: Chance) -> Edges:
         if v % width:
             edges.append((v - width - 1, v) if chance.below(2) else (v - width, v - 1))
     wanted = _edge_count(wanted, 2 * m, m, len(edges))
-    pieces = UnionFind()
+    pieces: UnionFind[int] = UnionFind()
     tree: Edges = []
     spare: Edges = []
     for a, b in chance.sample(edges, len(edges)):

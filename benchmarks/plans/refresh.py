@@ -1,4 +1,4 @@
-"""Rerun the ready plans, and put their tables and plots on docs/experiments/results.md."""
+"""Rerun the ready plans, and put their plots on docs/experiments/results.md."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import click
 
 from mmssat.cli.common import reporting_errors, say
 from mmssat.experiments.sweeps.plans import read_plan
-from mmssat.experiments.sweeps.report import markdown
+from mmssat.experiments.sweeps.report import conditions
 from mmssat.experiments.sweeps.sweep import Sweep, sweep
 from mmssat.runtime.extras import require
 from mmssat.runtime.files import write_atomically
@@ -43,7 +43,8 @@ def publish(name: str, found: Sweep, page: Path) -> None:
     pictures = [picture for picture in found.pictures if picture.stem in PLANS[name]]
     for picture in pictures:
         shutil.copy(picture, folder)
-    text = markdown(found.results, [f"{name}/{picture.name}" for picture in pictures])
+    links = [f"![{picture.stem}]({name}/{picture.name})" for picture in pictures]
+    text = "\n\n".join([conditions(found.results), *links])
     write_atomically(page, f"{before}{start}\n\n{text}\n\n{end}{after}")
 
 

@@ -130,7 +130,9 @@ def _absolute(given: Mapping[str, Any]) -> dict[str, Any]:
     sizes = dict(given)
     if (each := sizes.pop("goods_per_agent")) is not None:
         agents = whole(sizes["agents"], "agents", 1, 10**18)
-        sizes["goods"] = agents * whole(each, "goods_per_agent", 1, 10**7)
+        if type(each) not in (int, float) or not 1 <= each <= 10**7:
+            raise InputError(f"goods_per_agent: expected a number, 1 to 1e7, not {quote(each)}")
+        sizes["goods"] = round(agents * exact(each, "goods_per_agent"))
     if (extra := sizes.pop("extra_goods")) is not None:
         if each is None:
             raise InputError("extra_goods: it adds to goods_per_agent, which is missing")

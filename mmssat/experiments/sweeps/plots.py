@@ -3,22 +3,25 @@
 import math
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle
 from pathlib import Path
 from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
 
+from mmssat.experiments.sweeps.plans import Case
 from mmssat.experiments.sweeps.runs import Record
 from mmssat.experiments.sweeps.tables import (
     RATIOS,
     Results,
     attempts,
     case_name,
+    duration,
     median_time,
     times,
 )
@@ -40,6 +43,7 @@ _AXES = {
     "variables": "variables of the formula",
     "clauses_per_variable": "clauses for each variable",
 }
+_LABELS = _AXES | {"goods_per_agent": "goods to a bundle", "noise": "noise between agents"}
 _VERDICTS = {"none": _COLOURS[1], "unknown": "#BBBBBB", "exists": _COLOURS[0]}
 _PANELS, _BARS = 12, 48
 _BAND = 0.86
@@ -57,6 +61,7 @@ def draw(results: Results, folder: Path) -> list[Path]:
         f"time-{size.replace('_', '-')}": _time_figures(results, size, styles) for size in _AXES
     }
     figures |= {
+        "hardness": _hardness_figures(results),
         "settled": _settled_figures(results, styles),
         "existence": _existence_figures(results),
         "ratios": _ratio_figures(results),
@@ -76,6 +81,13 @@ def _pages(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
 
 def _figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def _grid(count: int) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(3, count)
+    rows = math.ceil(count / columns)
+    figure = _figure(max(6.5, 3.6 * columns), 2.9 * rows + 0.7)
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
 def _panels(results: Results, size: str) -> dict[str, Curves]:
@@ -99,19 +111,16 @@ def _panels(results: Results, size: str) -> dict[str, Curves]:
 
 def _time_figures(results: Results, size: str, styles: dict[str, Style]) -> Iterator[Figure]:
     for page in _pages(list(_panels(results, size).items()), _PANELS):
-        columns = 2 if len(page) == 4 else min(3, len(page))
-        rows = math.ceil(len(page) / columns)
-        figure = _figure(max(6.5, 3.6 * columns), 2.9 * rows + 0.7)
+        figure, panels = _grid(len(page))
         lines = [r for _, c in page for runs in c.values() for rs in runs.values() for r in rs]
         low = min(times(lines), default=1e-3) / 1.5
         limit = max(line["parameters"]["time_limit"] for line in lines)
         low = max(1e-6, min(low, limit / 10))
-        for place, (name, curves) in enumerate(page):
-            axes = figure.add_subplot(rows, columns, place + 1)
+        for axes, (name, curves) in zip(panels, page, strict=True):
             _time_panel(axes, curves, styles)
             _time_scale(axes, low, limit)
             axes.set_title(textwrap.fill(name, 42), fontsize=9)
-            axes.set(xlabel=_AXES[size], ylabel="" if place % columns else "median time")
+            axes.set(xlabel=_AXES[size], ylabel="median time")
         shown = [method for method in styles if any(method in curves for _, curves in page)]
         handles = [Line2D([], [], label=method, **styles[method]) for method in shown]
         for marker, label in (("x", "time-out"), ("+", "crash or out of memory")):
@@ -159,6 +168,51 @@ def _time_scale(axes: Axes, low: float, limit: float) -> None:
 
 def _tick(seconds: float, _: object = None) -> str:
     return f"{seconds:g} s" if seconds >= 1 else f"{seconds * 1000:g} ms"
+
+
+def _hardness_figures(results: Results) -> Iterator[Figure]:
+    """Draw the median time over both sizes, for each family in which exactly two vary."""
+    families: dict[str, dict[Case, list[Record]]] = defaultdict(dict)
+    for case, group in results.by_case.items():
+        for method, lines in group.items():
+            if attempts(lines):
+                families[f"{case.family}: {method}"][case] = attempts(lines)
+    maps = [(name, cells) for name, cells in families.items() if len(_varying(cells)) == 2]
+    for page in _pages(maps, _PANELS):
+        figure, panels = _grid(len(page))
+        limit = max(run.time_limit for run in results.records)
+        for axes, (name, cells) in zip(panels, page, strict=True):
+            _hardness_panel(axes, cells, limit)
+            axes.set_title(textwrap.fill(name, 42), fontsize=9)
+        figure.supxlabel("median time, and the runs settled where some were not", fontsize=9)
+        yield figure
+
+
+def _varying(cases: Iterable[Case]) -> dict[str, list[float]]:
+    """Return the values of each size that varies. Cases with different keys have none."""
+    sizes = [dict(case.sizes) for case in cases]
+    if any(given.keys() != sizes[0].keys() for given in sizes):
+        return {}
+    values = {key: sorted({given[key] for given in sizes}) for key in sizes[0]}
+    return {key: found for key, found in values.items() if len(found) > 1}
+
+
+def _hardness_panel(axes: Axes, cells: dict[Case, list[Record]], limit: float) -> None:
+    (across, xs), (up, ys) = _varying(cells).items()
+    shades = [[math.nan] * len(xs) for _ in ys]
+    for case, lines in cells.items():
+        x, y = xs.index(dict(case.sizes)[across]), ys.index(dict(case.sizes)[up])
+        seconds, settled = median_time(lines), len(times(lines))
+        shades[y][x] = shade = seconds or limit
+        text = duration(seconds) if seconds else "open"
+        text += f"\n{settled}/{len(lines)}" if settled < len(lines) else ""
+        colour = "white" if shade > limit / 10 else "black"
+        axes.text(x, y, text, ha="center", va="center", fontsize=7, color=colour)
+    scale = LogNorm(limit / 1000, limit, clip=True)
+    axes.imshow(shades, cmap="YlOrBr", norm=scale, origin="lower", aspect="auto")
+    axes.set_xticks(range(len(xs)), map(str, xs), fontsize=8)
+    axes.set_yticks(range(len(ys)), map(str, ys), fontsize=8)
+    axes.set(xlabel=_LABELS.get(across, across), ylabel=_LABELS.get(up, up))
 
 
 def _settled_figures(results: Results, styles: dict[str, Style]) -> Iterator[Figure]:

@@ -44,18 +44,15 @@ def write_report(
     blocks = [f"# {_escaped(results.plan.title)}"]
     for path, sentences in disagreements.items():
         blocks.append(f"**Disagreement** on `{path.name}`: {_escaped(' '.join(sentences))}")
-    blocks.append(markdown(results, [picture.name for picture in pictures]))
+    blocks += [conditions(results), *map(_table, tables(results))]
+    blocks += [f"![{picture.stem}]({picture.name})" for picture in pictures]
     write_atomically(folder / "summary.md", "\n\n".join(blocks) + "\n")
     return pictures
 
 
-def markdown(results: Results, pictures: Sequence[str]) -> str:
-    """Return the conditions of a sweep, its tables and links to its pictures."""
-    links = [f"![{Path(picture).stem}]({picture})" for picture in pictures]
-    return "\n\n".join([_escaped(_conditions(results)), *map(_table, tables(results)), *links])
+def conditions(results: Results) -> str:
+    """Say in Markdown how many runs there were, under what limits, and on what machines."""
 
-
-def _conditions(results: Results) -> str:
     def values(key: str) -> str:
         return " or ".join(f"{v:g}" for v in sorted({getattr(r, key) for r in results.plan.runs}))
 
@@ -65,13 +62,9 @@ def _conditions(results: Results) -> str:
         for line in results.records.values()
         if line["machine"].keys() >= {"processor", "cores", "system"}
     }
-    return " ".join(
-        [
-            f"{len(results.records)} of {len(results.plan.runs)} runs.",
-            f"Time limit: {values('time_limit')} s. Solver threads a run: {values('workers')}.",
-            *(f"{place}." for place in sorted(places)),
-        ]
-    )
+    count = f"{len(results.records)} of {len(results.plan.runs)} runs"
+    limits = f"Time limit: {values('time_limit')} s. Solver threads a run: {values('workers')}"
+    return _escaped(". ".join([count, limits, *sorted(places)]) + ".")
 
 
 def _table(table: Table) -> str:

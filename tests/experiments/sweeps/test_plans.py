@@ -6,7 +6,7 @@ import mmssat
 from mmssat.experiments.sweeps.plans import read_plan
 from tests.experiments.sweeps.support import HERE, command
 
-ROOT = HERE.parent.parent
+ROOT = HERE.parents[2]
 BASE = 'graph = "cycle"\nagents = 3\ngoods = 6\n'
 
 
@@ -42,6 +42,7 @@ def test_lists_multiply_and_families_inherit(tmp_path):
         (BASE + 'memory_limit = "2GB"', "memory_limit (MiB)"),
         (BASE + "exact_shares = 1", "true or false"),
         (BASE + "goods_per_agent = 2", "not both"),
+        ('graph = "cycle"\nagents = 3\ngoods_per_agent = nan', "goods_per_agent: expected"),
         (BASE + "seeds = 1000000\ntypes = [1, 2]", "2,000,000 runs"),
         (BASE + "workers = 1024", "solver threads"),
         (BASE + "[family]\ntypes = 2", "[[family]]"),
@@ -62,7 +63,7 @@ def test_a_missing_plan_is_named(tmp_path):
         read_plan(tmp_path / "gone.toml")
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "plans").glob("*.toml")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", sorted(ROOT.glob("benchmarks/plans/*.toml")), ids=lambda p: p.stem)
 def test_the_results_page_is_of_the_ready_plans(path):
     page = (ROOT / "docs" / "experiments" / "results.md").read_text(encoding="utf-8")
     count = len(read_plan(path).runs)

@@ -106,6 +106,19 @@ def test_ratios_and_types_have_their_table_and_plots(tmp_path):
     assert {path.stem for path in tmp_path.glob("*.png")} == {"time-types", "settled", "ratios"}
 
 
+def test_two_sizes_that_vary_are_drawn_as_a_map(tmp_path):
+    (path := tmp_path / "plan.toml").write_text(
+        'graph = "grid"\nvaluations = "correlated"\nagents = 4\n'
+        "goods_per_agent = [2.5, 4]\nnoise = [1, 10, 100]"
+    )
+    plan, quick = read_plan(path), lines(LOG)[0] | {"seconds": 0.5}
+    is_late = {run: (run.source.goods, run.source.noise) == (10, 100) for run in plan.runs}
+    records = {run: quick | LATE if late else quick for run, late in is_late.items()}
+    (figure,) = plots._hardness_figures(tables.Results(plan, records))
+    cells = {text.get_position(): text.get_text() for text in figure.axes[0].texts}
+    assert cells.pop((0, 2)) == "open\n0/1" and list(cells.values()) == ["500 ms"] * 5
+
+
 def test_text_stays_text_and_plots_are_optional(tmp_path, no_plots):
     plan = tmp_path / "plan.toml"
     plan.write_text(PLAN.read_text().replace("Tiny", r"<b>[bold]\u001b"))

@@ -74,13 +74,13 @@ def output_option(metavar: str, text: str, **settings: Any) -> Callable[[F], F]:
             raise click.BadParameter("give just one, since a later run goes on from it")
         return paths[0] if paths else None
 
-    names = {"type": FILE, "metavar": metavar, "help": text}
+    names: dict[str, Any] = {"type": FILE, "metavar": metavar, "help": text}
     return click.option("--output", "-o", multiple=True, callback=only, **names, **settings)
 
 
 def outputs_option(metavar: str, text: str, *aliases: str, **settings: Any) -> Callable[[F], F]:
     """Return the `--output` that may be repeated."""
-    names = {"type": FILE, "metavar": metavar, "help": f"{text} Repeatable."}
+    names: dict[str, Any] = {"type": FILE, "metavar": metavar, "help": f"{text} Repeatable."}
     return click.option("--output", "-o", *aliases, "outputs", multiple=True, **names, **settings)
 
 

@@ -114,10 +114,10 @@ def export(
         raise InputError(f"{path}: a model is saved in a file such as model.pbtxt or model.pb")
     instance = run.read()
     task = task or ("shares" if given["agent"] else "allocate" if at_least else "decide")
-    question = {"task": task, "at_least": thresholds(at_least, instance) or None}
+    run.keywords |= {"task": task, "at_least": thresholds(at_least, instance) or None}
     for path in paths:
         with common.progress("building the model"):
-            mmssat.export(instance, path, time_limit=run.clock.left(), **question, **run.keywords)
+            mmssat.export(instance, path, time_limit=run.clock.left(), **run.keywords)
         say(f"Wrote {path}: the model of {task!r} for {describe.size(instance)}.")
 
 

@@ -85,7 +85,9 @@ def _worths(instance: Instance, agents: Sequence[str | None]) -> list[Fraction |
 
 def _decimals(agents: Sequence[Sequence[Any]]) -> int:
     """Return how many decimals show, in each row, which numbers differ from each other and 0."""
-    rows = [{0, *(value for value in row if isinstance(value, Fraction))} for row in agents]
+    rows = [
+        {Fraction(0), *(value for value in row if isinstance(value, Fraction))} for row in agents
+    ]
     apart = (d for d in range(2, 15) if all(len({round(x, d) for x in r}) == len(r) for r in rows))
     return next(apart, 15)
 
@@ -101,7 +103,7 @@ def _with_exact_texts(header: list[str], rows: list[list[Any]]) -> list[Sequence
 
 def _fits(value: Number) -> bool:
     """Whether the 15 digits of a spreadsheet hold a number."""
-    return abs(value) < 10**15 and Fraction(f"{float(value):.15g}") == value
+    return -(10**15) < value < 10**15 and Fraction(f"{float(value):.15g}") == value
 
 
 def _content(value: Any) -> Any:

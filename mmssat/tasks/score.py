@@ -180,9 +180,7 @@ class _Scoring:
         sure = {name: self._bounds(name).lower * self.scaled.unit[name] for name in self.worths}
         name = min((a for a in sure if sure[a]), key=lambda a: self.worths[a] / sure[a])
         agents = definitions.agents_of(self.instance, name, self.places)
-        agent = min(
-            agents, key=lambda a: worth(self.instance.valuations[name], self.places.get(a, ()))
-        )
+        agent = min(agents, key=lambda a: self.instance.worth(a, self.plan.allocation.get(a, ())))
         digits = words.digits_apart([sure[name]], [self.worths[name]])
         gets, share = (words.rounded(x, digits) for x in (self.worths[name], sure[name]))
         return f"The bundle of {quote(agent)} is worth {gets}, and her share is at least {share}."

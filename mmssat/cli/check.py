@@ -55,7 +55,7 @@ def compare(
         if done and not as_json:
             say()
         try:
-            if done and run.clock.left() == 0:
+            if done and run.left() == 0:
                 raise TimeoutError(f"{run.source}: time ran out before its turn")
             statuses.append(_compare(run, len(sources) - done, as_json))
         except (InputError, TimeoutError) as error:
@@ -72,7 +72,7 @@ def compare(
 
 
 def _compare(run: Run, files_left: int, as_json: bool) -> int:
-    source, instance, left = run.source, run.read(), run.clock.left()
+    source, instance, left = run.source, run.read(), run.left()
     with naming(source):
         result = run.call(source, mmssat.compare, instance, time_limit=left and left / files_left)
     result = result.to_dict()

@@ -8,7 +8,6 @@ import math
 import os
 import shutil
 import sys
-import time
 import warnings
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -19,7 +18,7 @@ import click
 
 from mmssat.display.words import plain
 from mmssat.errors import InputError, InputWarning, SolverError
-from mmssat.runtime.budget import Progress
+from mmssat.runtime.budget import Budget, Progress
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -82,21 +81,6 @@ def outputs_option(metavar: str, text: str, *aliases: str, **settings: Any) -> C
     """Return the `--output` that may be repeated."""
     names: dict[str, Any] = {"type": FILE, "metavar": metavar, "help": f"{text} Repeatable."}
     return click.option("--output", "-o", *aliases, "outputs", multiple=True, **names, **settings)
-
-
-class Clock:
-    """A command's time limit, running from the moment that this is made."""
-
-    def __init__(self, limit: float | None) -> None:
-        self.limit, self.started = limit, time.monotonic()
-
-    def elapsed(self) -> float:
-        """Return the seconds used."""
-        return time.monotonic() - self.started
-
-    def left(self) -> float | None:
-        """Return the seconds that remain, or None without a limit."""
-        return None if self.limit is None else max(0.0, self.limit - self.elapsed())
 
 
 def unused_name(stem: str, suffix: str) -> str:
@@ -266,7 +250,7 @@ def progress(text: str, wanted: bool = True, has_best: bool = False) -> Iterator
 
     from mmssat.runtime.kernels import is_compiling
 
-    clock, console = Clock(None), Console(file=sys.stderr)
+    clock, console = Budget(), Console(file=sys.stderr)
 
     def show(line: str) -> None:
         nonlocal text

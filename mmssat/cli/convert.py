@@ -78,7 +78,7 @@ def regularize(outputs: tuple[str, ...], **given: Any) -> None:
     instance = run.read()
     with common.progress("finding the shares") as progress:
         regular = mmssat.regularize(
-            instance, time_limit=run.clock.left(), progress=progress, **run.keywords
+            instance, time_limit=run.left(), progress=progress, **run.keywords
         )
     put(instance_text(regular), outputs, f"a regular instance of {describe.size(instance)}")
 
@@ -117,7 +117,7 @@ def export(
     run.keywords |= {"task": task, "at_least": thresholds(at_least, instance) or None}
     for path in paths:
         with common.progress("building the model"):
-            mmssat.export(instance, path, time_limit=run.clock.left(), **run.keywords)
+            mmssat.export(instance, path, time_limit=run.left(), **run.keywords)
         say(f"Wrote {path}: the model of {task!r} for {describe.size(instance)}.")
 
 

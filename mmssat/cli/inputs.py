@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import mmssat
-from mmssat.cli.common import Clock, options, progress
+from mmssat.cli.common import options, progress
 from mmssat.core.rules import ISLANDS
 from mmssat.instance import Instance
 from mmssat.readers.options import assignments
@@ -107,9 +107,8 @@ def given(reading: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in reading.items() if value not in (None, ())}
 
 
-def read(source: str, reading: Mapping[str, Any], clock: Clock | None = None) -> Instance:
+def read(source: str, reading: Mapping[str, Any], left: float | None = None) -> Instance:
     """Load an instance with the values of `reading_options`. Raise `TimeoutError` if late."""
-    left = clock.left() if clock else None
     try:
         with progress(f"reading {source}", wanted=source != "-"), _alarm(left):
             return mmssat.load(source, **given(reading))

@@ -162,7 +162,7 @@ def answer(
         raise
     for output in outputs:
         check_output(instance, output)
-    if (left := run.clock.left()) and plots:
+    if (left := run.left()) and plots:
         left -= min(DRAWING_SECONDS * len(plots), left / 4)
     result = run.call("solving", solve, instance, time_limit=left).to_dict()
     try:

@@ -112,38 +112,28 @@ def instance_text(instance: Instance) -> str:
 def _columns(instance: Instance, result: Mapping[str, Any]) -> dict[str, list[Any]]:
     """Return the goods, and beside them who gets each, or each valuation's own split."""
     columns: dict[str, list[Any]] = {"good": [_flat(good) for good in instance.goods]}
+    bundles, heading = result.get("allocation"), "agent"
     if result.get("task") == "shares":
         for name, share in result["shares"].items():
-            columns[f"split of {name}"] = _owners(
-                instance, dict(enumerate(share["split"] or (), 1))
-            )
+            numbered = dict(enumerate(share["split"] or (), 1))
+            columns[f"split of {name}"] = _owners(instance, numbered)
     elif "allocation" not in result:
         raise InputError(f"a result of {quote(result.get('task'))} can be saved only as .json")
-    elif result["allocation"] is None and result.get("best_found"):
-        best = result["best_found"]
-        warn(
-            f"the status is {quote(result.get('status'))}, so this is the best allocation found, "
-            "in the column 'best_found_agent'. It is not proven to give every agent her share"
-        )
-        columns["best_found_agent"] = _owners(instance, best["allocation"])
     else:
-        if result["allocation"] is None:
+        if bundles is None and result.get("best_found"):
+            bundles, heading = result["best_found"]["allocation"], "best_found_agent"
+            warn(
+                f"the status is {quote(result.get('status'))}, so this is the best allocation "
+                f"found, in the column {heading!r}. It is not proven to give every agent her share"
+            )
+        elif bundles is None:
             warn("the result has no allocation, so the column 'agent' is empty")
-        columns["agent"] = _owners(instance, result["allocation"] or {})
-    if any(notes := _notes(instance, result)):
-        columns["note"] = notes
-    return columns
-
-
-def _notes(instance: Instance, result: Mapping[str, Any]) -> list[Any]:
-    """Say why a good has no agent."""
-    bundles = result.get("allocation") or (result.get("best_found") or {}).get("allocation")
-    notes: list[str | None] = [None] * instance.m
-    if bundles:
-        notes = [None if a is not None else "unallocated" for a in _owners(instance, bundles)]
+        columns[heading] = _owners(instance, bundles or {})
+    owners = columns[heading] if bundles else [""] * instance.m
+    notes = ["unallocated" if owner is None else None for owner in owners]
     for v in instance.rules.common:
         notes[v] = "common"
-    return notes
+    return columns | ({"note": notes} if any(notes) else {})
 
 
 def _numbers(instance: Instance, agents: Sequence[str | None]) -> list[int | None]:

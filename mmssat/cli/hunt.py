@@ -32,11 +32,8 @@ from mmssat.hunting.result import HuntResult
 @click.option("--below", metavar="RATIO", help="Look only below this ratio, such as 3/4.")
 @common.budget_options
 @common.json_option
-@click.option(
-    "--output",
-    "-o",
-    metavar="FILE.json",
-    help="Save each improvement here as an instance, unless the file holds one as low.",
+@common.output_option(
+    "FILE.json", "Save each improvement here as an instance, unless the file holds one as low."
 )
 @click.option("--state", metavar="FILE", help="On a cycle: resume from this file, and save to it.")
 @click.option(

@@ -1,14 +1,13 @@
 """The file that holds a hunt's best find. It is only ever replaced by a better one."""
 
 import json
-import os
 from pathlib import Path
 
 from mmssat.core.exact import Number
 from mmssat.errors import InputError
 from mmssat.instance import Instance
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.files import PathLike, write_atomically
+from mmssat.runtime.files import PathLike, check_target, write_atomically
 from mmssat.tasks.best_ratio import best_ratio
 
 # A find is worth keeping even if it comes in the last moment.
@@ -20,13 +19,9 @@ def check_output(path: PathLike, like: Instance, inputs: list[Path], any_length:
 
     With `any_length`, a find on a cycle may replace one on a longer or shorter cycle.
     """
-    target = Path(os.path.realpath(path))
     if Path(path).suffix.lower() != ".json":
         raise InputError(f"{path}: a find is saved as an instance, so the name must end in .json")
-    if os.access(target, os.F_OK) and any(map(target.samefile, inputs)):
-        raise InputError(f"{path}: it is an input of this hunt, and is never overwritten")
-    if not (os.access(target.parent, os.W_OK) and target.parent.is_dir()):
-        raise InputError(f"{path}: cannot write it: its folder is missing or read-only")
+    check_target(path, inputs)
     _saved(path, like, any_length)
 
 

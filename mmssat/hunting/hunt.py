@@ -12,7 +12,6 @@ from mmssat.core.graph import KEYWORDS
 from mmssat.core.problem import Problem
 from mmssat.errors import InputError, Interrupted, quote
 from mmssat.hunting import best_find
-from mmssat.hunting.cycles import solvers
 from mmssat.hunting.cycles.campaign import Campaign, Question
 from mmssat.hunting.descent import descend
 from mmssat.hunting.record import Record
@@ -106,7 +105,7 @@ def _on_cycle(
     question = Question(given["goods"], given["agents"], given["types"], given["scale"], below)
     campaign = Campaign(question, state, record.confirm_ring, record.budget)
     if campaign.state.open or campaign.state.statistics:
-        record.method = solvers.method()
+        record.method = "sat"
     campaign.run(scheduler)
     if question.ends_at(campaign.state.aim):
         return record.finished(" Nothing is below 3/4, by Theorem A of docs/theory.md.")

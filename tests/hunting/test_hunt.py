@@ -196,7 +196,7 @@ def test_a_find_that_best_ratio_contradicts_is_never_returned(monkeypatch):
         ({"graph": nx.cycle_graph(5)}, "the graph has 5, not 8"),
         ({"graph": nx.empty_graph(8)}, "not connected"),
         ({"output": "find.csv"}, "must end in .json"),
-        ({"output": "no/such/folder/find.json"}, "folder is missing"),
+        ({"output": "no/such/folder/find.json"}, "folder does not exist"),
     ],
 )
 def test_bad_input(change, message):

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from mmssat.core.exact import as_json, as_text
 from mmssat.errors import InputError, InputWarning
-from mmssat.hunting.cycles import crew, state
+from mmssat.hunting.cycles import pool, state
 from mmssat.hunting.cycles.cases import Case, Job, Outcome, cases
 from mmssat.hunting.cycles.patterns import round_up
 from mmssat.hunting.divisions import Counts, in_order
@@ -84,10 +84,9 @@ class Campaign:
             if self.state.rows:
                 self._confirm(self.state.rows, self.state.counts, self._question.below)
             if self._is_open():
-                with (
-                    crew.on_cluster(scheduler, budget) if scheduler else crew.local(budget) as hands
-                ):
-                    self._work(hands)
+                place = pool.on_cluster(scheduler, budget) if scheduler else pool.local(budget)
+                with place as workers:
+                    self._work(workers)
         finally:
             budget.statistics.update(self.state.statistics)
             self._save()
@@ -96,21 +95,21 @@ class Campaign:
         # Types may come out equal, so the finest divisions cover the others.
         return any(len(case.shape.counts) == self._question.types for case in self.state.open)
 
-    def _work(self, hands: crew.Crew) -> None:
+    def _work(self, workers: pool.Pool) -> None:
         running: dict[Future[Outcome], Job] = {}
         saved, due = self.state, 0.0
         while self._is_open():
             self._budget.check()
             taken = {job.case for job in running.values() if job.aim == self.state.aim}
             waiting = (case for case in self.state.open if case not in taken and self._fits(case))
-            for _, case in zip(range(hands.size() - len(running)), waiting, strict=False):
+            for _, case in zip(range(workers.size() - len(running)), waiting, strict=False):
                 job = Job(case, self.state.aim, self._question.scale)
                 self._report(job)
-                running[hands.submit(job)] = job
+                running[workers.submit(job)] = job
             if not running:
                 raise OutOfTime(f"The hunt met its limit of {MAX_CLAUSES:,} clauses a case")
             for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
-                self._record(running.pop(future), hands.outcome(future))
+                self._record(running.pop(future), workers.outcome(future))
             if self.state is not saved and time.monotonic() > due:
                 saved, due = self.state, time.monotonic() + _SECONDS_BETWEEN_SAVES
                 self._save()

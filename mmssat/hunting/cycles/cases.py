@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from mmssat.encodings.sat.cadical import Cadical
 from mmssat.errors import SolverError
 from mmssat.hunting.cycles import patterns
 from mmssat.hunting.cycles.clauses import Clauses, Shape, fewest_cutters
-from mmssat.hunting.cycles.solvers import new_solver
 from mmssat.runtime.budget import Budget
 
 # A case that outlasts so many conflicts is split.
@@ -74,7 +74,7 @@ class Searcher:
         statistics = Counter(turns=1)
         if self._subject != (subject := (job.case.shape, job.aim)):
             self._subject, self._starts = None, {0}
-            self._solver = new_solver(budget.seed)
+            self._solver = Cadical(budget.seed)
             self._clauses = Clauses(*subject, self._solver.add, budget.check)
             self._subject = subject
         assumptions = job.case.assumptions(self._clauses)

@@ -1,4 +1,4 @@
-"""Long hunts: splitting, resuming, processes, a cluster, and doing without python-sat."""
+"""Long hunts: splitting, resuming, processes, and a cluster."""
 
 import json
 from fractions import Fraction
@@ -9,7 +9,8 @@ import pytest
 
 import mmssat
 from mmssat import InputError, hunt
-from mmssat.hunting.cycles import campaign, cases, crew, solvers
+from mmssat.hunting.cycles import campaign, cases, pool
+from mmssat.runtime import children
 
 FIFTHS = Fraction(4, 5)
 
@@ -30,15 +31,18 @@ def interrupt_after(count, action=None):
 @pytest.fixture
 def short_turns(monkeypatch):
     """Cases split after a few conflicts, and all work stays in this process, which knows that."""
-    searcher = cases.Searcher()
     monkeypatch.setattr(cases, "TURN", 3)
-    monkeypatch.setattr(crew, "_Process", lambda: InThisProcess(searcher))
+    monkeypatch.setattr(pool, "Child", InThisProcess)
+    yield
+    pool._rest()
 
 
 class InThisProcess:
-    def __init__(self, searcher):
-        self.attempt = lambda job, seed: searcher.attempt(job, crew.Budget(seed=seed))
-        self.kill = self.close = lambda: None
+    def call(self, function, *arguments, watch):
+        return function(*arguments)
+
+    def kill(self):
+        pass
 
 
 def test_a_hunt_that_is_stopped_again_and_again_ends_as_one_that_is_not(tmp_path, short_turns):
@@ -92,7 +96,7 @@ def test_a_state_that_cannot_be_saved_later_ends_nothing(tmp_path):
 
 
 def test_processes_share_the_cases_and_end_with_the_hunt(monkeypatch):
-    monkeypatch.setattr(crew, "_FEW_CLAUSES", 0)
+    monkeypatch.setattr(pool, "_FEW_CLAUSES", 0)
     before, seen = set(psutil.Process().children()), set()
     result = hunt(
         "cycle", None, 4, workers=2, progress=lambda _: seen.update(psutil.Process().children())
@@ -103,8 +107,8 @@ def test_processes_share_the_cases_and_end_with_the_hunt(monkeypatch):
 
 
 def test_a_process_that_dies_proves_nothing(monkeypatch):
-    monkeypatch.setattr(crew, "_FEW_CLAUSES", 0)
-    monkeypatch.setattr(crew, "_START", "raise SystemExit(1)")
+    monkeypatch.setattr(pool, "_FEW_CLAUSES", 0)
+    monkeypatch.setattr(children, "_START", "raise SystemExit(1)")
     result = hunt("cycle", None, 4, below=FIFTHS, workers=1)
     assert result.status == "unknown"
     assert "process died" in result.reason
@@ -133,11 +137,4 @@ def test_a_dask_cluster_does_the_same(tmp_path):
     ) as cluster:
         result = hunt("cycle", None, 4, scheduler=cluster.scheduler_address)
         assert cluster.workers[0].state.executed_count >= result.statistics["turns"] > 0
-    assert (result.status, result.ratio, crew._searchers) == ("optimal", FIFTHS, {})
-
-
-def test_cp_sat_stands_in_for_python_sat(monkeypatch, short_turns):
-    monkeypatch.setattr(cases, "TURN", 10)
-    monkeypatch.setattr(solvers, "find_spec", lambda _: None)
-    result = hunt("cycle", 9, 3, workers=1)
-    assert (result.status, result.ratio, result.method) == ("optimal", Fraction(5, 6), "cpsat")
+    assert (result.status, result.ratio, pool._searchers) == ("optimal", FIFTHS, {})

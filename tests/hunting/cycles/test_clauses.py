@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 import mmssat
+from mmssat.encodings.sat.cadical import Cadical
 from mmssat.hunting.cycles import patterns
 from mmssat.hunting.cycles.cases import Case, Job, Searcher, cases
 from mmssat.hunting.cycles.clauses import Clauses, Shape
 from mmssat.hunting.cycles.patterns import Pattern
-from mmssat.hunting.cycles.solvers import new_solver
 from mmssat.runtime.budget import Budget
 
 HUNTS = Path(__file__).parents[3] / "benchmarks" / "hunts"
@@ -107,7 +107,7 @@ def test_a_known_counterexample_satisfies_every_clause(n, unlike, spread, aim):
     arcs = [(k, p) for k, p, t in product(range(1, m), range(m), types) if enough(t, p, k)]
     shape = Shape(counts, m, min(arcs)[0])
     assert Case(shape) in list(cases(counts, m, aim))
-    solver = new_solver(0)
+    solver = Cadical(0)
     clauses = Clauses(shape, aim, solver.add, lambda: None)
     for start in range(1, clauses.longest):
         clauses.forbid_allocations(start)

@@ -1,7 +1,7 @@
 """The reduction from satisfiability to MMS allocations on a cycle (docs/theory.md).
 
-Round the cycle lie a0 z0 b0 a1 z1 b1 …, where a token z exists only between two slots of one
-variable. Slot k is b(k) and a(k+1). Variable x owns the slots 3x-2, 3x-1 and 3x.
+Round the cycle lie a0 z0 b0 a1 z1 b1 …, where a token z exists only between two pairs of one
+variable. Pair k is b(k) and a(k+1). Variable x owns the pairs 3x-2, 3x-1 and 3x.
 """
 
 import os
@@ -55,15 +55,15 @@ def from_formula(clauses: Clauses) -> Instance:
     unused = {x: [3 * x, 3 * x - 2] for x in range(1, v + 1)}
     rows = {}
     for name, clause in [*formula.clauses.items(), ("blocker", list[int]())]:
-        slots = [unused[x].pop() if x > 0 else 3 * -x - 1 for x in clause]
-        values = _clause_values(n, {slot: tokens & {slot, slot + 1} for slot in slots})
+        pairs = [unused[x].pop() if x > 0 else 3 * -x - 1 for x in clause]
+        values = _clause_values(n, {k: tokens & {k, k + 1} for k in pairs})
         rows[name] = [values[kind][k] for kind, k in goods]
     rows["filler"] = [{"a": k + 1, "z": 0, "b": n - (k + 1) % n}[kind] for kind, k in goods]
     return Instance("cycle", rows, {"filler": n - c - 1}, goods=names)
 
 
 def _clause_values(n: int, needed: Mapping[int, set[int]]) -> dict[str, list[int]]:
-    """Make each a z b worth the share, and likewise each of her slots with the tokens it needs."""
+    """Make each a z b worth the share, and likewise each of her pairs with the tokens it needs."""
     share, wanted = 3 * n + 3, set().union(*needed.values())
     z = [int(k in wanted) for k in range(n)]
     a = [0] * n
@@ -90,7 +90,7 @@ def to_assignment(
     assignment = dict.fromkeys(sorted({abs(x) for clause in checked for x in clause}), False)
     held = {good for name in formula.clauses for good in allocation.get(name, ())}
     for x, literal in enumerate(formula.meanings, 1):
-        # A clause that holds the middle slot needs the variable to be false.
+        # A clause that holds the middle pair needs the variable to be false.
         assignment[abs(literal)] = (f"b{3 * x - 1}" not in held) == (literal > 0)
     for number, clause in enumerate(checked, 1):
         if not any(assignment[abs(x)] == (x > 0) for x in clause):

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from mmssat.errors import InputError
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.children import Child, Died
-from mmssat.runtime.extras import require
 
 if TYPE_CHECKING:  # a child starts sooner without the encoder
     from mmssat.checking.encoder.formula import Formula
@@ -43,8 +42,9 @@ class Cadical:
     """
 
     def __init__(self, seed: int, proof_bytes: int = 0) -> None:
-        solvers = require("pysat.solvers", "proofs", "the SAT solver")
-        self._solver = solvers.Cadical195(with_proof=proof_bytes > 0)
+        from pysat.solvers import Cadical195
+
+        self._solver = Cadical195(with_proof=proof_bytes > 0)
         self._solver.configure({"seed": seed % 10**9})
         self._proof_bytes = proof_bytes
         self.add, self.close = self._solver.add_clause, self._solver.delete

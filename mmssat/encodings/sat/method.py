@@ -8,17 +8,11 @@ from mmssat.core.graph import Bundles
 from mmssat.core.problem import Problem
 from mmssat.encodings.sat.cadical import OutOfRoom
 from mmssat.encodings.sat.planning import Refutation, is_thin, owners_may_fit, settle
-from mmssat.errors import InputError
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.extras import require
 
 
 def obstacle(problem: Problem) -> str | None:
     """Say why the method does not apply, if it does not."""
-    try:
-        require("pysat", "proofs", "it")
-    except InputError as error:
-        return str(error)
     m, arcs = problem.graph.m, 2 * problem.graph.edge_count
     fits = is_thin(m, arcs) or owners_may_fit(m, arcs, min(problem.n, m))
     if m > MAX_GOODS or arcs > 2 * MAX_EDGES or not fits:

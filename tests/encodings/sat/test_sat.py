@@ -71,17 +71,11 @@ def test_the_plans_of_last_resort_decide_as_brute_force_does(name, value, monkey
         assert mmssat.compare(instance, methods=["sat", "brute"]).status == "agree"
 
 
-def test_without_the_extra_it_says_what_to_install(monkeypatch, tmp_path):
+def test_checking_and_exporting_need_no_solver(monkeypatch, tmp_path):
     result = mmssat.decide(FIGURE_2, method="sat")
     mmssat.prove(FIGURE_2, result).save(tmp_path)
-    assert "sat" in mmssat.methods(FIGURE_2)
     for module in ("pysat", "pysat.solvers"):
         monkeypatch.setitem(sys.modules, module, None)
-    assert "sat" not in mmssat.methods(FIGURE_2)
-    with pytest.raises(InputError, match=r"pip install .*\[proofs\]"):
-        mmssat.decide(FIGURE_2, method="sat")
-    with pytest.raises(InputError, match=r"pip install .*\[proofs\]"):
-        mmssat.prove(FIGURE_2, result)
     assert mmssat.verify(FIGURE_2, result, proof=tmp_path).trusted == ()
     mmssat.export(FIGURE_2, tmp_path / "model.cnf")
 

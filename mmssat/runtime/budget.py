@@ -83,11 +83,11 @@ class Budget:
             raise OutOfTime
 
     def until(self, stop: threading.Event, workers: int) -> Budget:
-        """Return a part of this budget that also ends when `stop` is set."""
+        """Return a copy that also ends when `stop` is set."""
         return replace(self, stops=(*self.stops, stop), workers=workers)
 
     def within(self, seconds: float) -> Budget:
-        """Return a part of this budget that ends after `seconds` at the latest."""
+        """Return a copy that ends after `seconds` at the latest."""
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
     def report(self, text: str) -> None:

@@ -13,6 +13,7 @@ from mmssat.runtime.extras import require
 
 MAX_ROWS = 2**20 - 1
 _LONGEST_TEXT = 32_767
+_PARTS = ("within", "deviation")
 # XML cannot hold these characters. Excel writes them as _x0007_, and so escapes that form too.
 _UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -33,7 +34,7 @@ def workbook(
     sheets: dict[str, list[Sequence[Any]]] = {
         "Goods": [list(columns), *zip(*columns.values(), strict=True)],
         "Agents": _with_exact_texts(header, agents),
-        "About": [["field", "content"], *about],
+        "About": [["field", "content"], *([k, _number(v) if k in _PARTS else v] for k, v in about)],
     }
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -44,7 +45,7 @@ def workbook(
         for number, row in enumerate(rows):
             cells = [openpyxl.cell.WriteOnlyCell(sheet, _content(value)) for value in row]
             for value, cell in zip(row, cells, strict=True):
-                if isinstance(value, Fraction):
+                if isinstance(value, Fraction) and title != "About":
                     cell.number_format = "#,##0" if value.denominator == 1 else decimals
                 if cell.data_type in ("f", "e"):  # text that reads like a formula or an error
                     cell.data_type = "s"
@@ -73,7 +74,11 @@ def _agents(instance: Instance, result: Mapping[str, Any]) -> Iterator[list[Any]
             if bundles
             else []
         )
-        yield [agent, *(Fraction(exact(need, "share", MAX_RESULT_DIGITS)) for need in needs), *got]
+        yield [agent, *map(_number, needs), *got]
+
+
+def _number(stored: Any) -> Fraction:
+    return Fraction(exact(stored, "result", MAX_RESULT_DIGITS))
 
 
 def _worths(instance: Instance, agents: Sequence[str | None]) -> list[Fraction | None]:

@@ -1,9 +1,6 @@
 """What each agent gets against her target, in a narrow column beside the goods."""
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,6 +8,7 @@ from matplotlib.axes import Axes
 from mmssat.display import words
 from mmssat.display.answer import Answer, Holding
 from mmssat.report.labels import lettering
+from mmssat.report.layout import Points
 from mmssat.report.palette import BUNDLES, INK, Colours
 
 MAX_BARS = 30
@@ -23,9 +21,24 @@ def height(count: int) -> float:
     return 2.6 if count > MAX_BARS else count * (0.46 if count <= 12 else 0.3)
 
 
-def bars(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colours) -> None:
+def draw(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colours) -> None:
     """Draw a bar for each agent. Valuations have units of their own, so her target is the unit."""
-    count, lengths = len(holdings), np.nan_to_num(_lengths(answer, holdings))
+    ratios = (answer.targets[h.valuation].reached(h.worth) for h in holdings)
+    lengths = np.array([np.nan if r is None else float(min(r, MAX_RATIO)) for r in ratios])
+    if len(holdings) > MAX_BARS:
+        _profile(axes, answer, np.sort(lengths[~np.isnan(lengths)]))
+    else:
+        _bars(axes, answer, holdings, np.nan_to_num(lengths), colours)
+    unit = f"worth / {'upper bound on the ' * answer.has_open_shares}{answer.target_name}"
+    axes.set_xlabel(unit + f", cut off at {MAX_RATIO}" * (MAX_RATIO in lengths), **lettering(9))
+    axes.tick_params(labelsize=8, left=False, labelleft=False)
+    axes.spines[["top", "right", "left"]].set_visible(False)
+
+
+def _bars(
+    axes: Axes, answer: Answer, holdings: Sequence[Holding], lengths: Points, colours: Colours
+) -> None:
+    count = len(holdings)
     size, rows = 9.5 if count <= 12 else 8, axes.get_yaxis_transform()
     axes.barh(np.arange(count) + 0.7, lengths, 0.24, color=colours, edgecolor=INK, linewidth=0.4)
     # Even a bar of length 0 has to show its agent's colour.
@@ -44,34 +57,15 @@ def bars(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colou
         name = name if answer.holdings else f"bundle {k + 1}"
         axes.text(0, k + 0.33, name, **lettering(size, va="center", transform=rows))
     axes.vlines([1] * count, np.arange(count) + 0.52, np.arange(count) + 0.88, INK, lw=1.6)
-    axes.set(xlim=(0, max(1, lengths.max()) * 1.01), ylim=(count + 0.1, 0), yticks=[])
-    axes.set_xlabel(_unit(answer, lengths), **lettering(9))
-    axes.tick_params(labelsize=8)
-    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.set(xlim=(0, max(1, lengths.max()) * 1.01), ylim=(count + 0.1, 0))
 
 
-def profile(axes: Axes, answer: Answer, holdings: Sequence[Holding]) -> None:
+def _profile(axes: Axes, answer: Answer, lengths: Points) -> None:
     """Too many agents to name: draw their bars one under the other, from the worst off."""
-    lengths = np.array(_lengths(answer, holdings))
-    lengths = np.sort(lengths[~np.isnan(lengths)])
     if len(lengths):
         axes.stairs(lengths, fill=True, color=BUNDLES[1], orientation="horizontal")
     axes.axvline(1, color=INK, linewidth=1.2)
-    axes.set(ylim=(max(1, len(lengths)), 0), yticks=[])
+    axes.set_ylim(max(1, len(lengths)), 0)
     whose = words.counted(len(lengths), "agent" if answer.holdings else "bundle")
     axes.set_title(f"{whose} with a positive {answer.target_name}", **lettering(9))
     axes.set_ylabel("worst off at the top", **lettering(9))
-    axes.set_xlabel(_unit(answer, lengths), **lettering(9))
-    axes.tick_params(labelsize=8)
-    axes.spines[["top", "right"]].set_visible(False)
-
-
-def _lengths(answer: Answer, holdings: Sequence[Holding]) -> list[float]:
-    """Return each worth in units of its target, and NaN where the target is 0."""
-    ratios = (answer.targets[h.valuation].reached(h.worth) for h in holdings)
-    return [math.nan if r is None else float(min(r, Fraction(MAX_RATIO))) for r in ratios]
-
-
-def _unit(answer: Answer, lengths: Any) -> str:
-    cut = f", cut off at {MAX_RATIO}" * (MAX_RATIO in lengths)
-    return f"worth / {'upper bound on the ' * answer.has_open_shares}{answer.target_name}{cut}"

@@ -1,7 +1,7 @@
 """A scene as SVG, for the page. Coordinates are whole numbers, fine enough to zoom into a city."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,27 +10,30 @@ from mmssat.display import words
 from mmssat.display.markup import Markup, tag
 from mmssat.instance import Instance
 from mmssat.report.layout import Points
-from mmssat.report.scene import MAX_NAMED_GOODS, Scene, scene_of
+from mmssat.report.scene import MAX_NAMED_GOODS, SIGNS, Outlines, Scene
 
 SIZE = 100_000
 
 
-def as_svg(instance: Instance, fills: Sequence[str]) -> Markup:
+def as_svg(
+    instance: Instance, scene: Scene, fills: Sequence[str], signs: Mapping[int, str]
+) -> Markup:
     """Draw the goods. They are the children of `#goods`, in their order."""
-    scene, is_named = scene_of(instance), instance.m <= MAX_NAMED_GOODS
-    low, extent = scene.frame()
+    (low, extent), is_named = scene.frame, instance.m <= MAX_NAMED_GOODS
     zoom, margin = SIZE / extent.max(), SIZE // (10 if is_named and scene.kind != "map" else 40)
 
     def placed(points: Points) -> Indices:
         return np.asarray(np.rint(((points - low) * (1, -1) + (0, extent[1])) * zoom), np.int64)
 
-    points, radii = placed(scene.points).tolist(), _radii(scene, zoom)
-    if scene.kind == "dots":
+    points, radii = placed(scene.points).tolist(), [0] * instance.m
+    if scene.outlines:
+        paths = _paths(scene.outlines, placed(scene.outlines.corners), instance.m)
+        goods = [tag("path", d=d, fill=fill) for d, fill in zip(paths, fills, strict=True)]
+    else:
+        usual = SIZE * min(0.035, 0.22 / math.sqrt(instance.m))
+        radii = scene.radii(zoom, 10, usual).astype(int).tolist()
         dots = zip(points, radii, fills, strict=True)
         goods = [tag("circle", cx=x, cy=y, r=r, fill=fill) for (x, y), r, fill in dots]
-    else:
-        paths = ("".join(_path(placed(ring)) for ring in shape) for shape in scene.outlines())
-        goods = [tag("path", d=d, fill=fill) for d, fill in zip(paths, fills, strict=True)]
     lines = "".join("M{} {}L{} {}".format(*points[a], *points[b]) for a, b in scene.lines.tolist())
     layers = [
         tag("g", tag("path", d=lines, id="lines"), tag("g", id="bonds")),
@@ -40,7 +43,7 @@ def as_svg(instance: Instance, fills: Sequence[str]) -> Markup:
     return tag(
         "svg",
         *(layers if scene.kind == "dots" else layers[::-1]),
-        tag("g", *_labels(instance, points, radii, is_named), id="labels", aria_hidden="true"),
+        tag("g", *_labels(instance, points, radii, signs), id="labels", aria_hidden="true"),
         tag("g", id="cursor"),
         id="map",
         class_=scene.kind + " few" * is_named,
@@ -60,26 +63,21 @@ def swatch(fill: str) -> Markup:
     return tag("svg", square, viewBox="0 0 1 1", class_="swatch", aria_hidden="true")
 
 
-def _radii(scene: Scene, zoom: float) -> list[int]:
-    if scene.kind != "dots":
-        return [0] * len(scene.points)
-    usual = SIZE * min(0.035, 0.22 / math.sqrt(len(scene.points)))
-    return list(map(int, np.clip(0.4 * zoom * scene.room(), 10, usual)))
-
-
-def _path(ring: Indices) -> str:
-    steps = np.diff(ring, axis=0)
-    moves = " ".join(map(str, steps[steps.any(axis=1)].ravel().tolist())) or "0 0"
-    return f"M{ring[0, 0]} {ring[0, 1]}l{moves}z"
+def _paths(outlines: Outlines, corners: Indices, m: int) -> list[str]:
+    paths, starts = [""] * m, np.flatnonzero(outlines.starts)
+    for v, ring in zip(outlines.goods[starts], np.split(corners, starts[1:]), strict=True):
+        steps = np.diff(ring[:-1], axis=0)
+        moves = " ".join(map(str, steps[steps.any(axis=1)].ravel().tolist())) or "0 0"
+        paths[v] += f"M{ring[0, 0]} {ring[0, 1]}l{moves}z"
+    return paths
 
 
 def _labels(
-    instance: Instance, points: Sequence[Sequence[int]], radii: Sequence[int], is_named: bool
+    instance: Instance, points: Sequence[list[int]], radii: Sequence[int], signs: Mapping[int, str]
 ) -> Iterator[Markup]:
-    signs = dict.fromkeys(instance.rules.common, "+")
-    signs |= {v: "★" for held in instance.rules.pins.values() for v in held}
-    for v, sign in signs.items():
-        yield tag("text", sign, x=points[v][0], y=points[v][1], class_="sign")
-    for v, (x, y) in enumerate(points if is_named else ()):
-        below = "0.9em" if radii[v] else "1.3em" if v in signs else None
-        yield tag("text", words.name(instance.goods[v], 16), x=x, y=y + radii[v], dy=below)
+    """A name stands on a shape or under a dot, after its sign. Many goods have signs alone."""
+    is_named = instance.m <= MAX_NAMED_GOODS
+    for v in dict.fromkeys([*signs, *range(instance.m * is_named)]):
+        (x, y), below = points[v], radii[v] * is_named
+        text = f"{SIGNS.get(signs.get(v, ''), '')} {words.name(instance.goods[v], 16) * is_named}"
+        yield tag("text", text.strip(), x=x, y=y + below, dy="0.9em" if below else None)

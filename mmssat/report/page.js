@@ -51,8 +51,8 @@ function show(index, button = null) {
   byId("note").textContent = view.note;
   byId("back").hidden = !index || !data.owners.length;
   byId("agents").classList.toggle("elsewhere", index > 0);
-  byId("split").hidden = !view.rows.length;
-  replace(byId("parts").tBodies[0], view.rows.map((row, part) => partRow(row, part, view.fills[part])));
+  byId("parts").hidden = !view.rows.length;
+  replace(document.querySelector("#parts tbody"), view.rows.map((row, part) => partRow(row, part, view.fills[part])));
   document.querySelector("[aria-pressed=true]")?.setAttribute("aria-pressed", "false");
   button?.setAttribute("aria-pressed", "true");
   highlight(null);
@@ -83,14 +83,16 @@ function partRow([name, worth, goods, least], part, fill) {
   const row = element("tr", element("th", swatch, name), ...cells);
   row.className = least;
   row.tabIndex = 0;
-  row.dataset.part = part;
+  swatch.dataset.part = part;
+  cells[0].className = "number";
   return row;
 }
 
 // Colours repeat, so a row of a table can pick its bundle out.
 function highlight(row) {
   const view = data.views[row?.closest("#parts") ? shown : 0];
-  const part = row && (view === data.views[shown]) ? Number(row.dataset.part) : null;
+  const key = row?.querySelector("[data-part]");
+  const part = key && view === data.views[shown] ? Number(key.dataset.part) : null;
   shapes.forEach((shape, good) => shape.classList.toggle("dim", part !== null && view.part[good] !== part));
   byId("bonds").classList.toggle("dim", part !== null);
 }
@@ -197,7 +199,7 @@ function rescale() {
 // A name that would overlap another waits until there is room.
 function thinNames() {
   const taken = [];
-  for (const name of byId("labels").querySelectorAll(":not(.sign)")) {
+  for (const name of map.matches(".few") ? byId("labels").children : []) {
     const a = name.getBoundingClientRect();
     const clash = taken.some(
       (b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom);
@@ -275,7 +277,7 @@ byId("agents").addEventListener("click", (event) => {
 });
 const side = document.querySelector("aside");
 for (const type of ["pointerover", "focusin"]) {
-  side.addEventListener(type, (event) => highlight(event.target.closest("tr[data-part]")));
+  side.addEventListener(type, (event) => highlight(event.target.closest("tr")));
 }
 for (const type of ["pointerleave", "focusout"]) side.addEventListener(type, () => highlight(null));
 

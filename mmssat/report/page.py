@@ -7,83 +7,60 @@ each of which gives every good a part and every part a colour.
 import base64
 import hashlib
 import json
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from importlib.resources import files
-from typing import Any, TypedDict
+from typing import Any
 
-import numpy as np
-
-from mmssat.core.graph import owners
-from mmssat.display import describe, words
-from mmssat.display.answer import Answer, Holding, relative_values
-from mmssat.display.markup import Markup, joined, tag
-from mmssat.instance import Instance
+from mmssat.display import sentences, tables, words
+from mmssat.display.answer import Answer, Holding
+from mmssat.display.markup import Markup, table, tag
 from mmssat.report import drawing, palette
+from mmssat.report.palette import Colouring
+from mmssat.report.scene import key, scene_of, signs
 
 # A page holds about this many values. Past that, it leaves the last valuations out.
 MAX_VALUES = 1_500_000
 MAX_ROWS = 5_000
-_NAME_WIDTH, _SHADES = 200, 16
+# The column of bundles is narrow. A good's name is whole, so that it can be found.
+_MOST_LISTED, _NAME_WIDTH = 48, 200
 _KEYS = (
     "Point at a good to see it. Scroll or press + and − to zoom, drag to move, 0 to reset. "
     "On the map, the arrow keys go from good to good, and N and P through all of them in order."
 )
 
 
-class View(TypedDict):
-    """`part` has a place in `fills` for each good, or -1. `rows` describes the parts."""
-
-    title: str
-    note: str
-    part: list[int]
-    fills: list[str]
-    rows: list[list[str]]
+View = dict[str, Any]
 
 
-def as_html(instance: Instance, answer: Answer | None) -> str:
-    """Write the page of an answer, or without one of what each agent values."""
+def as_html(answer: Answer) -> str:
+    """Write the page of an answer, or where there is no result, of what each agent values."""
+    instance, holdings = answer.instance, answer.holdings
     names = list(instance.valuations)[: max(12, MAX_VALUES // instance.m)]
-    holdings = answer.holdings if answer else []
-    first = _bundles(instance, holdings, "The allocation" if holdings else "The goods", "")
-    views = [first, *(_own_view(instance, answer, name) for name in names)]
-    view_of = {name: k for k, name in enumerate(names, 1)}
+    first = _view(
+        palette.by_bundle(instance, holdings), "The allocation" if holdings else "The goods"
+    )
+    view_of, pins = {name: k for k, name in enumerate(names, 1)}, instance.rules.pins
     data = {
-        "goods": [_name(good) for good in instance.goods],
-        "valuations": [_name(name) for name in names],
-        "values": [list(map(words.number, instance.valuations[name])) for name in names],
-        "owners": [[_name(h.holder), view_of.get(h.valuation, 0)] for h in holdings],
+        "goods": [words.name(good, _NAME_WIDTH) for good in instance.goods],
+        "valuations": list(map(words.name, names)),
+        "values": [list(map(words.rounded, instance.valuations[name])) for name in names],
+        "owners": [[words.name(h.holder), view_of.get(h.valuation, 0)] for h in holdings],
         "common": instance.rules.common,
-        "pins": {v: _name(agent) for agent, held in instance.rules.pins.items() for v in held},
-        "views": views,
+        "pins": {v: words.name(agent) for agent, held in pins.items() for v in held},
+        "views": [first, *(_own_view(answer, name) for name in names)],
     }
-    notes = [describe.agents(instance), *describe.rules(instance)]
-    if answer:
-        notes = [answer.reason, f"{describe.size(instance)}.", *notes, *answer.findings()]
+    title, notes = sentences.verdict(answer), [sentences.reason(answer), *sentences.context(answer)]
     if len(names) < len(instance.valuations):
         notes.append(f"This page has the values of the first {len(names):,} valuations only.")
-    title = answer.headline if answer else describe.size(instance)
+    # No `<` is left in it, so no name can close the element.
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     body = [
         tag("header", tag("h1", title), tag("p", " ".join(notes))),
-        tag("main", _stage(instance, first), _side(instance, answer, first, view_of)),
-        # No `<` is left in it, so no name can close the element.
-        tag(
-            "script",
-            Markup(_json(data).replace("<", "\\u003c")),
-            type="application/json",
-            id="data",
-        ),
+        tag("main", _stage(answer, first), _side(answer, first["fills"], view_of)),
+        tag("script", Markup(text), type="application/json", id="data"),
     ]
     return _document(title, body)
-
-
-def _json(data: Any) -> str:
-    return json.dumps(data, separators=(",", ":"))
-
-
-def _name(value: Any) -> str:
-    return words.name(value, _NAME_WIDTH)
 
 
 def _document(title: str, body: Sequence[Markup]) -> str:
@@ -109,74 +86,47 @@ def _digest(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
-def _bundles(instance: Instance, holdings: Sequence[Holding], title: str, note: str) -> View:
-    owner = owners(instance.m, [holding.goods for holding in holdings])
-    colours = palette.assign(instance.topology, owner, len(holdings), palette.BUNDLES)
-    fills = list(map(palette.as_code, colours))
-    return View(title=title, note=note, part=owner.tolist(), fills=fills, rows=[])
+def _view(colouring: Colouring, title: str, note: str = "", rows: Sequence[Any] = ()) -> View:
+    """`part` has a place in `fills` for each good, or -1. `rows` describes a split's bundles."""
+    fills = ["#" + bytes(round(255 * x) for x in colour).hex() for colour in colouring.colours]
+    part = colouring.place.tolist()
+    return {"title": title, "note": note, "part": part, "fills": fills, "rows": rows}
 
 
-def _own_view(instance: Instance, answer: Answer | None, name: str) -> View:
+def _own_view(answer: Answer, name: str) -> View:
     """Show a valuation's own best split, or where the result has none, its values."""
-    if answer and (split := answer.split(name)):
+    if split := answer.split(name):
         return _split_view(answer, name, split)
-    parts, top = relative_values(instance, name)
-    shade = np.array([math.ceil(part * _SHADES) for part in parts])
-    shade[list(instance.rules.common)] = -1
-    note = f"Darker goods are worth more, up to {words.number(top)}."
-    if answer and answer.task != "allocate":
+    colouring, top = palette.by_value(answer.instance, name)
+    note = f"Darker goods are worth more, up to {words.rounded(top)}."
+    if "shares" in answer.result:
         note += f" Her share is {answer.targets[name]}; the result has no split for it."
-    fills = list(map(palette.as_code, palette.shades(np.linspace(0, 1, _SHADES + 1))))
-    title = f"What {_name(name)} values"
-    return View(title=title, note=note, part=shade.tolist(), fills=fills, rows=[])
+    return _view(colouring, f"What {words.name(name)} values", note)
 
 
 def _split_view(answer: Answer, name: str, split: Sequence[Holding]) -> View:
     instance, share = answer.instance, answer.targets[name]
-    parts = instance.rules.entitlements
-    due = (
-        [parts.get(who, 1) for who, count in instance.counts.items() for _ in range(count)]
-        if parts
-        else [1] * len(split)
-    )
-    least = min(range(len(split)), key=lambda k: Fraction(split[k].worth) / due[k])
-    worth = words.number(split[least].worth)
-    note = f"The least of these {words.counted(len(split), 'bundle')} is worth {worth} to her."
-    if parts:
-        own = parts.get(name, 1)
-        note = (
-            f"The bundle {_name(split[least].holder)} is the least for its entitlement: {worth} "
-            f"for {words.number(due[least])}. At that rate, her own entitlement of "
-            f"{words.number(own)} comes to "
-            f"{words.number(own * Fraction(split[least].worth) / due[least])}."
-        )
+    least = min(split, key=lambda bundle: Fraction(bundle.worth) / bundle.due)
+    worth, count = words.rounded(least.worth), words.counted(len(split), "bundle")
+    note = f"The least of these {count} is worth {worth} to her."
+    if instance.rules.entitlements:
+        times = words.rounded(instance.rules.entitlements.get(name, 1) / Fraction(least.due))
+        note = f"The bundle {words.name(least.holder)} is worth {worth} to her, the least for "
+        note += f"its entitlement. Her own entitlement is {times} times that one."
     if share.lower == share.upper:
-        title = f"{_name(name)}: her own best split"
+        title = "her own best split"
         note += f" No split does better, so her share is {share}."
     else:
-        title = f"{_name(name)}: the best split found for her"
+        title = "the best split found for her"
         note += f" A better split may exist: her share is only known to be {share}."
-    view = _bundles(instance, split, title, note)
-    view["rows"] = [
-        [
-            _name(part.holder),
-            words.number(part.worth),
-            _goods(instance, part),
-            "least" * (k == least),
-        ]
-        for k, part in enumerate(split)
+    rows = [
+        [words.name(bundle.holder), words.rounded(bundle.worth), goods, "least" * (bundle is least)]
+        for bundle, goods in zip(split, tables.bundles(answer, split, _MOST_LISTED), strict=True)
     ]
-    return view
+    return _view(palette.by_bundle(instance, split), f"{words.name(name)}: {title}", note, rows)
 
 
-def _goods(instance: Instance, holding: Holding) -> str:
-    most = 24 if instance.m <= 48 else 6
-    if len(holding.goods) > most:
-        return words.counted(len(holding.goods), "good")
-    return words.bundle([instance.goods[v] for v in holding.goods], most)
-
-
-def _stage(instance: Instance, view: View) -> Markup:
+def _stage(answer: Answer, view: View) -> Markup:
     tools = [
         tag("h2", view["title"], id="title", aria_live="polite"),
         tag("button", "Back", id="back", hidden=""),
@@ -186,81 +136,45 @@ def _stage(instance: Instance, view: View) -> Markup:
         tag("button", "+", id="closer", aria_label="Zoom in"),
         tag("button", "−", id="further", aria_label="Zoom out"),
     ]
+    instance, scene = answer.instance, scene_of(answer.instance)
     fills = [view["fills"][part] if part >= 0 else "#ffffff" for part in view["part"]]
-    rules = instance.rules
-    key = "★ pinned. " * bool(rules.pins) + "+ common. " * bool(rules.common)
-    key += "White goods are in no bundle. " * bool(rules.common or rules.islands)
+    marked = signs(instance, instance.rules.pins)
+    white = "White goods are in no bundle. " * (-1 in view["part"] and bool(answer.holdings))
     return tag(
         "section",
         tag("div", *tools, id="tools"),
-        drawing.as_svg(instance, fills),
+        drawing.as_svg(instance, scene, fills, marked),
         tag("div", id="tip", role="status"),
-        tag("p", key + _KEYS, id="keys"),
+        tag("p", key(scene, set(marked.values()))),
+        tag("p", white + _KEYS, id="keys"),
         id="stage",
     )
 
 
-def _side(
-    instance: Instance, answer: Answer | None, first: View, view_of: dict[str, int]
-) -> Markup:
-    header = ["agent"]
-    if answer:
-        header += [answer.target_name] + ["gets", "bundle"] * bool(answer.holdings)
-    rows = list(_rows(instance, answer, first, view_of))
-    what = "own best split" if answer and answer.task != "allocate" else "values"
-    more = f" The first {MAX_ROWS:,} are listed." * (len(rows) > MAX_ROWS)
+def _side(answer: Answer, fills: Sequence[str], view_of: dict[str, int]) -> Markup:
+    agents = tables.agents(answer, MAX_ROWS, _MOST_LISTED)
+    part_of = {holding.holder: k for k, holding in enumerate(answer.holdings)}
+
+    def heading(holding: Holding, text: str) -> Markup:
+        part, view = part_of.get(holding.holder), view_of.get(holding.valuation)
+        swatch = "" if part is None else drawing.swatch(fills[part])
+        pressed = "false" if view else None
+        element = "button" if view else "span"
+        return tag(element, swatch, text, data_part=part, data_view=view, aria_pressed=pressed)
+
+    rows = zip(agents.holdings, agents.rows, strict=True)
+    agents.rows = [[heading(holding, first), *cells] for holding, (first, *cells) in rows]
+    what = "own best split" if "shares" in answer.result else "values"
     return tag(
         "aside",
-        tag("p", f"Choose an agent to see her {what}.{more}"),
-        tag("div", _table(header, rows[:MAX_ROWS], "agents"), class_="scroll"),
+        tag("p", " ".join([f"Choose an agent to see her {what}.", *agents.notes])),
+        _table(agents, "agents"),
         tag("p", id="note", aria_live="polite"),
-        tag(
-            "div",
-            _table(["bundle", "worth", "goods"], [], "parts"),
-            class_="scroll",
-            id="split",
-            hidden="",
-        ),
+        _table(tables.Table(["bundle", "worth", "goods"], []), "parts"),
     )
 
 
-def _table(header: Sequence[str], rows: Sequence[Markup], name: str) -> Markup:
-    head = tag("thead", tag("tr", *(tag("th", title, scope="col") for title in header)))
-    return tag("table", head, tag("tbody", *rows), id=name)
-
-
-def _rows(
-    instance: Instance, answer: Answer | None, first: View, view_of: dict[str, int]
-) -> Iterator[Markup]:
-    def agent(text: str, valuation: str, fill: str | None = None) -> Markup:
-        swatch = drawing.swatch(fill) if fill else ""
-        if valuation not in view_of:
-            return tag("th", swatch, text, scope="row")
-        button = tag("button", swatch, text, data_view=view_of[valuation], aria_pressed="false")
-        return tag("th", button, scope="row")
-
-    if answer is None:
-        yield from (
-            tag("tr", agent(describe.group(*item), item[0])) for item in instance.counts.items()
-        )
-        return
-    for k, holding in enumerate(answer.holdings):
-        target = answer.targets[holding.valuation]
-        cells = joined(
-            [
-                agent(_name(holding.holder), holding.valuation, first["fills"][k]),
-                tag("td", str(target)),
-                tag(
-                    "td",
-                    words.number(holding.worth),
-                    class_="short" if holding.worth < target.lower else None,
-                ),
-                tag("td", _goods(instance, holding)),
-            ]
-        )
-        yield tag("tr", cells, data_part=k)
-    for name, count in answer.unlisted().items():
-        texts = [str(answer.targets[name])] + ["0", "(nothing)"] * bool(answer.holdings)
-        yield tag(
-            "tr", agent(describe.group(name, count), name), *(tag("td", text) for text in texts)
-        )
+def _table(shown: tables.Table, name: str) -> Markup:
+    columns = [{"class": "number"} if title in shown.numbers else {} for title in shown.header]
+    written = table(shown.header, shown.rows, columns)
+    return tag("div", written, id=name, class_="scroll", hidden=None if shown.rows else "")

@@ -38,21 +38,19 @@ def plot(
     check_picture(path)
     if path is not None:
         check_target(path, getattr(instance, "sources", ()))
-    answer = None
-    if result is not None:
-        stored = result.to_dict() if isinstance(result, Result) else result
-        if faults := verify(instance, stored).faults:
-            raise InputError(f"the result does not fit the instance: {faults[0]}")
-        answer = Answer(instance, stored)
+    stored = result.to_dict() if isinstance(result, Result) else result
+    if stored is not None and (faults := verify(instance, stored).faults):
+        raise InputError(f"the result does not fit the instance: {faults[0]}")
+    answer = Answer(instance, stored or {})
     if path is not None and _is_page(path):
         from mmssat.report.page import as_html
 
-        write_atomically(path, as_html(instance, answer))
+        write_atomically(path, as_html(answer))
         return None
     from mmssat.report import figures
 
     with default_settings():
-        figure = figures.of_answer(answer) if answer else figures.of_instance(instance)
+        figure = figures.of_answer(answer) if stored else figures.of_instance(answer)
         if path is not None:
             _save(figure, path)
     return figure

@@ -1,12 +1,13 @@
 """How the goods lie in the plane, for pictures and pages alike. Floats here only place ink."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mmssat.core.graph import Graph, Indices
 from mmssat.instance import Instance
@@ -16,57 +17,62 @@ MAX_NAMED_GOODS = 40
 MAX_DRAWN_EDGES = 30_000
 # Squares hide which neighbours are adjacent, so fewer goods than this are dots unless all are.
 MAX_DOTS_ON_A_GRID = 400
-HOLE = 0.68
-_SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+SIGNS = {"pinned": "★", "common": "✚", "unallocated": "✖"}
+_HOLE = 0.68
+_SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5)])
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """The corners of closed rings, good by good. Holes run against the outer rings.
+
+    `goods` has each corner's good, and `starts` says which corners begin a ring.
+    """
+
+    corners: Points
+    goods: Indices
+    starts: NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
 class Scene:
     """A point for each good, and the edges that need a line because no border shows them.
 
-    A map also has the rings of each good's shape. Holes run against the outer rings.
+    Unless the goods are dots, they have outlines too.
     """
 
     kind: Literal["dots", "cells", "ring", "map"]
     points: Points
     lines: Indices
-    shapes: Sequence[Sequence[Points]] = ()
-
-    def outlines(self) -> Sequence[Sequence[Points]]:
-        """Return the rings round each good. Dots have none."""
-        if self.kind == "cells":
-            return list(self.points[:, None, None] + _SQUARE)
-        return list(self.wedges()[:, None]) if self.kind == "ring" else self.shapes
-
-    def wedges(self) -> Points:
-        """Return the corners of each good's part of a ring."""
-        m = len(self.points)
-        middles = np.arctan2(*self.points.T) / math.tau
-        turns = middles[:, None] + np.linspace(-0.5, 0.5, max(2, 360 // m)) / m
-        return np.concatenate([polar(1, turns), polar(HOLE, turns[:, ::-1])], axis=1)
+    outlines: Outlines | None = None
 
     @cached_property
-    def areas(self) -> Points:
-        """The area of each of a map's shapes."""
-        return np.array([sum(map(_area, shape)) for shape in self.shapes])
-
     def frame(self) -> tuple[Points, Points]:
-        """Return the lowest corner of all that is drawn, and its width and height."""
-        corners = self.points
-        if self.kind == "ring":
-            corners = 2 * _SQUARE
-        elif self.kind == "map":
-            corners = np.concatenate([ring for shape in self.shapes for ring in shape])
+        """The lowest corner of all that is drawn, and its width and height."""
+        corners = self.outlines.corners if self.outlines else self.points
         low, size = corners.min(axis=0), np.ptp(corners, axis=0)
-        rim = 0.5 if self.kind == "cells" or not size.any() else size.max() / 1000
+        rim = size.max() / 1000 or 0.5
         return low - rim, size + 2 * rim
 
-    def room(self) -> Points:
-        """Return the length of each good's shortest line, so that its dot can leave others free."""
+    def radii(self, zoom: float, least: float, usual: float) -> Points:
+        """Return the radius of each dot. It shrinks so as to leave its neighbours free."""
         lengths = np.hypot(*np.diff(self.points[self.lines], axis=1)[:, 0].T)
         shortest = np.full(len(self.points), np.inf)
         np.minimum.at(shortest, self.lines.ravel(), lengths.repeat(2))
-        return shortest
+        return np.asarray(np.clip(0.38 * zoom * shortest, least, usual))
+
+
+def signs(instance: Instance, pinned_to: Iterable[str], **more: Sequence[int]) -> dict[int, str]:
+    """Return the goods that get one of the `SIGNS`, each with its meaning."""
+    pinned = [v for agent in pinned_to for v in instance.rules.pins[agent]]
+    meant = {**more, "common": instance.rules.common, "pinned": pinned}
+    return {v: meaning for meaning, goods in meant.items() for v in goods}
+
+
+def key(scene: Scene, meanings: Collection[str]) -> str:
+    """Explain the signs that are used, and the dashed lines of a map."""
+    used = [f"{sign} {meaning}" for meaning, sign in SIGNS.items() if meaning in meanings]
+    return "\u2003".join(used + ["- - linked"] * (scene.kind == "map" and len(scene.lines) > 0))
 
 
 def scene_of(instance: Instance) -> Scene:
@@ -83,26 +89,40 @@ def scene_of(instance: Instance) -> Scene:
     if points is None:
         if graph.kind == "cycle":
             turns = (np.argsort(graph.ring) + 0.5) / graph.m
-            return Scene("ring", polar((1 + HOLE) / 2, turns), nothing)
-        if graph.is_complete and graph.m > MAX_NAMED_GOODS:
-            return Scene("cells", rows(list(range(graph.m))), nothing)
-        points = layout(graph)
+            return Scene("ring", polar((1 + _HOLE) / 2, turns), nothing, _wedges(turns))
+        is_table = graph.is_complete and graph.m > MAX_NAMED_GOODS
+        points = rows(list(range(graph.m))) if is_table else layout(graph)
     if _fills_a_grid(points, graph):
-        return Scene("cells", points, nothing)
+        return Scene("cells", points, nothing, _single_rings(points[:, None] + _SQUARE))
     return Scene("dots", points, edges)
+
+
+def _wedges(middles: Points) -> Outlines:
+    m = len(middles)
+    turns = middles[:, None] + np.linspace(-0.5, 0.5, max(2, 360 // m)) / m
+    outer, inner = polar(1, turns), polar(_HOLE, turns[:, ::-1])
+    return _single_rings(np.concatenate([outer, inner, outer[:, :1]], axis=1))
+
+
+def _single_rings(rings: Points) -> Outlines:
+    goods, steps = np.indices(rings.shape[:2]).reshape(2, -1)
+    return Outlines(rings.reshape(-1, 2), goods, steps == 0)
 
 
 def _map(shapes: Sequence[Any], crs: Any, edges: Indices) -> Scene:
     import shapely
 
-    areas = np.array(shapes, dtype=object)
+    areas = shapely.orient_polygons(np.array(shapes, dtype=object))
     points = shapely.get_coordinates(shapely.point_on_surface(areas))
     stretch = _stretch(points, crs)
     # Bridges and ferries: edges between shapes that are visibly apart.
     links = edges[~shapely.intersects(*areas[edges.T])]
     links = links[shapely.distance(*areas[links.T]) > np.ptp(points, axis=0).max() / 1000]
-    rings = [[ring * stretch for ring in _rings(shape)] for shape in shapes]
-    return Scene("map", points * stretch, links, rings)
+    polygons, good = shapely.get_parts(areas, return_index=True)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    outlines = Outlines(corners * stretch, good[polygon[ring]], np.diff(ring, prepend=-1) != 0)
+    return Scene("map", points * stretch, links, outlines)
 
 
 def _stretch(points: Points, crs: Any) -> Points:
@@ -124,18 +144,5 @@ def _fills_a_grid(points: Points, graph: Graph) -> bool:
     return len(np.unique(points, axis=0)) == m
 
 
-def _area(ring: Points) -> float:
-    x, y = (ring - ring[0]).T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
-
-
 def _is_area(shape: Any) -> bool:
     return getattr(shape, "geom_type", "").endswith("Polygon") and not shape.is_empty
-
-
-def _rings(shape: Any) -> Iterator[Points]:
-    for polygon in getattr(shape, "geoms", [shape]):
-        for k, ring in enumerate([polygon.exterior, *polygon.interiors]):
-            if not ring.is_empty:
-                corners = np.asarray(ring.coords)[:, :2]
-                yield corners if ring.is_ccw == (k == 0) else corners[::-1]

@@ -122,7 +122,7 @@ def test_the_rules_show(visit):
         good(page, v).hover()
         expect(page.locator("#tip")).to_contain_text(words)
     page.get_by_role("button", name="A", exact=True).click()
-    expect(page.locator("#note")).to_contain_text("4 for 2. At that rate, her own entitlement of 2")
+    expect(page.locator("#note")).to_contain_text("for A is worth 4 to her, the least for its")
 
 
 def test_an_instance_alone_shows_values(visit):
@@ -138,7 +138,7 @@ def test_a_map_of_three_thousand_goods(visit):
     result = mmssat.decide(instance)
     page = visit(instance, result)
     good(page, 1234).hover()
-    expect(page.locator("#tip")).to_contain_text(str(instance.valuations["a6"][1234]))
+    expect(page.locator("#tip")).to_contain_text(f"{instance.valuations['a6'][1234]:,}")
     before = good(page, 1234).bounding_box()
     page.mouse.wheel(0, -100)
     page.mouse.down()

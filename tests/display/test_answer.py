@@ -2,13 +2,14 @@
 
 import mmssat
 from mmssat.display.answer import Answer
+from mmssat.display.sentences import verdict
 
 
 def test_a_division_is_called_fair_only_if_everyone_gets_her_share():
     instance = mmssat.Instance("path", {"Ann": [1, 1], "Ben": [1, 1]})
     fair, lopsided = (mmssat.divide(instance, "compact", floor).to_dict() for floor in (1, 0))
-    assert Answer(instance, fair).verdict == "This is the best fair division"
-    assert Answer(instance, lopsided).verdict == "This is the best division"
+    assert verdict(Answer(instance, fair)) == "This is the best fair division"
+    assert verdict(Answer(instance, lopsided)) == "This is the best division"
 
 
 def test_a_weighted_split_names_its_holders_whatever_the_order_of_the_agents():

@@ -10,6 +10,7 @@ import pytest
 
 import mmssat
 from mmssat.core.geometry import Geometry
+from mmssat.display.answer import Holding
 from mmssat.formats.examples import example
 from mmssat.report.layout import layout
 from mmssat.report.scene import scene_of
@@ -53,7 +54,7 @@ def test_none_shows_own_splits_and_the_best_allocation():
         "a3\nshare 6",
     ]
     assert min(bar.get_width() for bar in bars.patches) == pytest.approx(5 / 6)
-    assert len(np.unique(ring.collections[0].get_facecolor(), axis=0)) == 3
+    assert {bar.get_facecolor() for bar in bars.patches} < {p.get_facecolor() for p in ring.patches}
 
 
 def test_each_good_has_the_colour_of_its_agents_bar():
@@ -100,7 +101,9 @@ def test_a_hole_in_a_map_stays_empty():
     inner = shapely.box(1, 1, 2, 2)
     outer = shapely.Polygon(shapely.box(0, 0, 3, 3).exterior, [inner.exterior])
     instance = mmssat.Instance("path", [[1, 1]], geometry=Geometry(shapes=[inner, outer]))
-    rings = scene_of(instance).outlines()[1]
+    outlines = scene_of(instance).outlines
+    rings = np.split(outlines.corners, np.flatnonzero(outlines.starts))[2:]
+    assert outlines.goods[outlines.starts].tolist() == [0, 1, 1]
     assert [shapely.LinearRing(ring).is_ccw for ring in rings] == [True, False]
 
 
@@ -109,7 +112,7 @@ def test_a_link_between_shapes_that_lie_apart_is_drawn():
     shapes = [shapely.box(x, 0, x + 1, 1) for x in (0, 1, 5)]
     instance = mmssat.Instance("path", [[1, 1, 1]], geometry=Geometry(shapes=shapes))
     assert scene_of(instance).lines.tolist() == [[1, 2]]
-    assert "linked" in texts(mmssat.plot(instance))
+    assert "- - linked" in texts(mmssat.plot(instance))
 
 
 def test_a_stopped_search_claims_only_what_is_proven():
@@ -138,12 +141,11 @@ def test_a_division_shows_every_rule():
     division = {"task": "divide", "status": "feasible", "prefer": "compact", "cut_edges": 0}
     result = mmssat.decide(instance).to_dict() | division | {"at_least": 1, "ratio": 1}
     figure = mmssat.plot(instance, result)
-    *_, dots, common, unallocated, pinned = figure.axes[0].collections
+    dots = figure.axes[0].collections[-1]
     assert (dots.get_facecolor() == 1).all(axis=1).tolist() == [True, False, False, True]
-    for marks, v in ((common, 0), (unallocated, 3), (pinned, 2)):
-        assert np.hypot(*(dots.get_offsets() - marks.get_offsets()).T).argmin() == v
+    assert {"✚ v1", "v2", "★ v3", "✖ v4"} <= set(texts(figure))
     shown = " ".join(" ".join(texts(figure)).split())
-    for words in ("perhaps not the best", "Entitlements: A 2", "cuts 0 edges", "pinned common"):
+    for words in ("perhaps not the best", "Entitlements: A 2", "cuts 0 edges", "★ pinned ✚"):
         assert words in shown
     assert "4 for A" in texts(mmssat.plot(instance, mmssat.maximin_shares(instance)))
 
@@ -164,9 +166,9 @@ def test_a_backend_that_does_not_exist_does_no_harm(tmp_path):
 
 
 def test_neighbouring_bundles_differ_when_colours_repeat():
-    graph = on(nx.grid_2d_graph(8, 8)).topology
-    colours = palette.assign(graph, np.arange(64), 64, palette.BUNDLES)
-    assert all((colours[a] != colours[b]).any() for a, b in graph.edges)
+    instance = on(nx.grid_2d_graph(8, 8))
+    fills = palette.by_bundle(instance, [Holding("A", "A", [v], 0) for v in range(64)]).fills
+    assert all((fills[a] != fills[b]).any() for a, b in instance.topology.edges)
 
 
 @pytest.mark.parametrize(

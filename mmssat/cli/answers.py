@@ -1,12 +1,16 @@
 """An answer on the terminal: the verdict, what was read, the tables, and what to try next."""
 
+import math
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 from mmssat.cli.common import print_table, say
 from mmssat.display import sentences, tables
 from mmssat.display.answer import Answer
 from mmssat.instance import Instance
+
+_LITTLE_ROOM = Fraction(1, 1000)
 
 
 def show(instance: Instance, result: Mapping[str, Any]) -> None:
@@ -28,11 +32,40 @@ def show(instance: Instance, result: Mapping[str, Any]) -> None:
 
 
 def _hints(answer: Answer) -> Iterator[str]:
-    if answer.task == "decide" and answer.status != "unknown" and answer.has_open_shares:
+    if answer.task == "decide" and answer.status != "unknown" and answer.has_open_targets:
         yield "A range is a pair of proven bounds on a share; --exact-shares closes them."
     if answer.task == "decide" and answer.status == "none":
         yield "'mmssat ratio' finds the best ratio that any allocation reaches."
     if answer.task == "decide" and answer.status == "exists" and answer.holdings:
         yield "This is just one such allocation; 'mmssat divide' finds the best one."
-    if answer.task == "divide" and answer.status != "optimal":
-        yield "A longer --time-limit may find a better division, or prove more."
+    if answer.task == "score" and answer.status == "unknown":
+        yield "A longer --time-limit may tell."
+    if answer.task == "score" and answer.status in ("misses", "invalid"):
+        yield "'mmssat divide --prefer near' mends a plan, and moves the fewest goods."
+    if answer.task == "divide":
+        needs_room = answer.result["prefer"] != "leximin" and _is_tight(answer)
+        if needs_room:
+            gain = "more compact" if answer.result["prefer"] == "compact" else "nearer to the plan"
+            yield f"Allow some room, as with {_roomier(answer)}, and bundles can be {gain}."
+        if answer.status == "feasible" or (answer.status == "unknown" and not needs_room):
+            yield "A longer --time-limit may find a better division, or prove more."
+
+
+def _is_tight(answer: Answer) -> bool:
+    """Whether what was asked leaves few allocations to choose from, so that waiting does little."""
+    if answer.status == "unknown" or any(
+        answer.target_of(h).miss(h.worth) for h in answer.holdings
+    ):
+        return True
+    if answer.within is not None:
+        return answer.within < _LITTLE_ROOM
+    floor = answer.number("at_least") or 0
+    return len(answer.targets) == 1 and bool(answer.number("ratio")) and floor > 1 - _LITTLE_ROOM
+
+
+def _roomier(answer: Answer) -> str:
+    """Suggest an option that the allocation at hand meets with room to spare."""
+    if answer.within is not None:
+        return f"--within {math.ceil(100 * (answer.number('deviation') or 0)) + 1}%"
+    reached = min(answer.number("ratio") or 0, answer.number("at_least") or 0)
+    return f"--at-least {max(0, math.floor(100 * reached) - 1)}%"

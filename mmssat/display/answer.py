@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from mmssat.core.exact import Number, exact
-from mmssat.display import words
+from mmssat.display import describe, words
 from mmssat.instance import Instance
 
 
@@ -28,18 +30,37 @@ class Holding:
 
 @dataclass(frozen=True)
 class Target:
-    """Proven bounds on a share, or a threshold twice."""
+    """Proven bounds on a share, or a threshold or a proportional share twice.
+
+    What was asked for is from `least` to `most` times it. It and the worths that are read against
+    it are written to the same `digits`.
+    """
 
     lower: Number
     upper: Number
+    least: Number = 1
+    most: Number | None = None
+    digits: int | None = None
 
     def __str__(self) -> str:
-        return words.interval(self.lower, self.upper)
+        return words.interval(self.lower, self.upper, self.digits)
 
-    def compared(self, worth: Number) -> str:
-        """Write a worth beside it, with a sign only where the bounds prove one."""
-        sign = "≥" if worth >= self.upper else "<" if worth < self.lower else "vs"
-        return f"{words.rounded(worth)} {sign} {self}"
+    def beside(self, worths: Sequence[Number]) -> "Target":
+        """Take as many digits as keep the worths that may miss apart from what they miss."""
+        marks = {
+            part * x for part in (1, self.least, self.most or 1) for x in (self.lower, self.upper)
+        }
+        doubtful = [w for w in worths if w < max(1, self.least) * self.upper or self.miss(w)]
+        return replace(self, digits=words.digits_apart(marks, doubtful))
+
+    def written(self, worth: Number) -> str:
+        """Write a worth."""
+        return words.rounded(worth, self.digits or words.DIGITS)
+
+    def miss(self, worth: Number) -> str:
+        """Say `short` or `over` if a worth is provably not what was asked for."""
+        is_over = self.most is not None and worth > self.most * self.upper
+        return "short" if worth < self.least * self.lower else "over" * is_over
 
     def reached(self, worth: Number) -> Fraction | None:
         """Return the ratio that a worth provably reaches, unless the target is 0."""
@@ -47,14 +68,16 @@ class Target:
 
 
 class Answer:
-    """Reads the dict of a result that is known to be well formed. An empty one is no result."""
+    """Reads the dict of a result that is known to be well formed. An empty one is no result.
+
+    The `targets` are the shares or thresholds, and with a band the proportional shares.
+    """
 
     def __init__(self, instance: Instance, result: Mapping[str, Any]) -> None:
-        self.instance, self.result = instance, result
+        self.instance, self.result, self._common = instance, result, set(instance.rules.common)
         self.task, self.status = result.get("task", ""), result.get("status", "")
-        self.targets = targets_of(result)
-        self.target_name = "threshold" if self.task == "allocate" else "share"
-        self.has_open_shares = any(t.lower < t.upper for t in self.targets.values())
+        self.is_division = self.task in ("divide", "score")
+        self.within = self.number("within")
         self.with_splits = [name for name, s in result.get("shares", {}).items() if s.get("split")]
         self.best_found = None if result.get("allocation") else result.get("best_found")
         allocation = (self.best_found or result).get("allocation") or {}
@@ -62,17 +85,72 @@ class Answer:
             self._holding(agent, instance.valuation_of(agent), goods)
             for agent, goods in allocation.items()
         ]
+        self.shares = targets_of(result)
+        self.targets = {name: t.beside(self.worths[name]) for name, t in self._asked().items()}
+        self.has_open_targets = any(t.lower < t.upper for t in self.targets.values())
+        self.target_name = "threshold" if self.task == "allocate" else "share"
+        if self.within is not None:
+            self.target_name = self.mean_name
+
+    def number(self, field: str) -> Number | None:
+        """Return a number of the result, if it has it."""
+        return None if self.result.get(field) is None else stored(self.result[field])
+
+    def _asked(self) -> dict[str, Target]:
+        if self.within is not None:
+            # A band of 0 asks only for the most even allocation, which nobody can miss.
+            band = (max(0, 1 - self.within), 1 + self.within) if self.within else (0, None)
+            return {name: Target(x, x, *band) for name, x in self.means.items()}
+        least = self.number("at_least" if self.task == "divide" else "guarantee")
+        return {n: replace(t, least=1 if least is None else least) for n, t in self.shares.items()}
+
+    @cached_property
+    def worths(self) -> dict[str, list[Number]]:
+        """What the agents of each valuation get. One 0 stands for all who have no holding."""
+        worths: dict[str, list[Number]] = {name: [] for name in self.instance.counts}
+        for holding in (*self.holdings, *self.unlisted()):
+            worths[holding.valuation].append(holding.worth)
+        return worths
+
+    @cached_property
+    def means(self) -> dict[str, Fraction]:
+        """Each valuation's proportional share."""
+        parts, rows = describe.parts(self.instance), self.instance.valuations.items()
+        return {n: parts[n] * (sum(row) - sum(row[v] for v in self._common)) for n, row in rows}
+
+    @property
+    def mean_name(self) -> str:
+        """What a proportional share is called."""
+        return "mean" if len(self.instance.valuations) == 1 else "proportional share"
+
+    @cached_property
+    def common_target(self) -> Target | None:
+        """The target of several agents who hold bundles, if it is known to be the same for all."""
+        bounds = {(target.lower, target.upper) for target in self.targets.values()}
+        is_known = len(self.targets) == 1 or not self.has_open_targets
+        if self.holdings and self.instance.n > 1 and len(bounds) == 1 and is_known:
+            return next(iter(self.targets.values())).beside([*chain(*self.worths.values())])
+        return None
+
+    def target_of(self, holding: Holding) -> Target:
+        """Return the target against which a bundle is read."""
+        return self.common_target or self.targets[holding.valuation]
+
+    def moved(self) -> list[int]:
+        """Return the goods that change hands, if the result stays near a plan."""
+        plan, places = self.result.get("plan"), self.instance.names.indices
+        had = {h.holder: set(places(plan.get(h.holder, ()), "plan")) for h in self.holdings if plan}
+        return [v for h in self.holdings if plan for v in h.goods if v not in had[h.holder]]
 
     def left_by(self, holdings: Sequence[Holding]) -> list[int]:
         """Return the goods that are neither in these bundles, if there are any, nor common."""
-        taken = set(self.instance.rules.common).union(*(h.goods for h in holdings))
+        taken = self._common.union(*(h.goods for h in holdings))
         return [v for v in range(self.instance.m) if v not in taken] if holdings else []
 
-    def unlisted(self) -> dict[str, int]:
-        """Count the agents without a holding. Where goods are few, most are not listed."""
-        listed = Counter(holding.valuation for holding in self.holdings)
-        counts = self.instance.counts.items()
-        return {name: count - listed[name] for name, count in counts if count > listed[name]}
+    def unlisted(self) -> list[Holding]:
+        """Group the agents without a holding. Where goods are few, most are not listed."""
+        counts = Counter(self.instance.counts) - Counter(h.valuation for h in self.holdings)
+        return [Holding(describe.group(name, count), name, (), 0) for name, count in counts.items()]
 
     def split(self, valuation: str) -> list[Holding]:
         """Return the bundles of a valuation's own best split, if the result has it.
@@ -94,7 +172,9 @@ class Answer:
         return [replace(dealt[whom], holder=whom, due=due[whom]) for whom in due]
 
     def _holding(self, holder: str, valuation: str, goods: Sequence[Any]) -> Holding:
-        places = self.instance.names.indices(goods, "a bundle")
+        places = [
+            v for v in self.instance.names.indices(goods, "a bundle") if v not in self._common
+        ]
         row = self.instance.valuations[valuation]
         return Holding(holder, valuation, places, sum(map(row.__getitem__, places)))
 

@@ -1,9 +1,10 @@
 """An instance in sentences."""
 
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 from mmssat.core.graph import pieces
-from mmssat.display.words import counted, name, number, series
+from mmssat.display.words import counted, name, percent, series
 from mmssat.instance import Instance
 
 _GRAPHS = {"unicyclic": "a unicyclic graph", "complete": "a complete graph"}
@@ -43,13 +44,23 @@ def goods(instance: Instance, places: Iterable[int], most: int = 6) -> str:
     return series([name(instance.goods[v], 30) for v in places], most)
 
 
+def parts(instance: Instance) -> dict[str, Fraction]:
+    """Return the entitlement of an agent of each valuation, as a part of the whole."""
+    weights = {who: instance.rules.entitlements.get(who, 1) for who in instance.counts}
+    whole = sum(weights[who] * count for who, count in instance.counts.items())
+    return {who: Fraction(weight, whole) for who, weight in weights.items()}
+
+
 def rules(instance: Instance) -> Iterator[str]:
     """Yield a sentence for each rule in force."""
-    given = instance.rules
+    given, counts = instance.rules, instance.counts
     if given.entitlements:
-        parts = [f"{name(who)} {number(part)}" for who, part in given.entitlements.items()]
-        others = "; 1 for everyone else" * (len(parts) < len(instance.valuations))
-        yield f"Entitlements: {series(parts)}{others}."
+        due = parts(instance)
+        named = [
+            f"{group(who, counts[who])} {percent(due[who], digits=4)}{' each' * (counts[who] > 1)}"
+            for who in dict.fromkeys([*given.entitlements, *counts])
+        ]
+        yield f"Entitlements: {series(named)}."
     if given.out_of:
         yield f"Shares come from splits into {counted(given.out_of, 'bundle')}."
     if given.pins:

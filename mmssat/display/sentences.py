@@ -1,7 +1,10 @@
 """An answer in sentences: the verdict, its reason, and what else was found."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_DOWN, ROUND_UP
 from fractions import Fraction
+from itertools import islice
 
 from mmssat.core.exact import Number
 from mmssat.display import describe, words
@@ -21,7 +24,12 @@ _VERDICTS = {
     ("divide", "optimal"): "This is the best fair division",
     ("divide", "feasible"): "This is a fair division, though perhaps not the best",
     ("divide", "unknown"): "This is the best division found",
+    ("score", "meets"): "The plan gives everyone her share",
+    ("score", "misses"): "The plan does not give everyone her share",
+    ("score", "invalid"): "The plan is not valid",
+    ("score", "unknown"): "It is unknown whether the plan gives everyone her share",
 }
+_MOST_ENVIOUS = 4
 
 
 def verdict(answer: Answer) -> str:
@@ -32,7 +40,8 @@ def verdict(answer: Answer) -> str:
     if answer.status == "exists" and result.get("allocation") is None:
         # What is shown must not pass for what exists.
         return "The search stopped short of an MMS allocation, though one exists"
-    if answer.task == "divide" and ratio is not None and stored(ratio) < 1:  # so not "fair"
+    may_lack_share = answer.task == "divide" and ratio is not None and stored(ratio) < 1
+    if may_lack_share or answer.within is not None:  # so it is not called fair
         return f"This is the best division{'' if answer.status == 'optimal' else ' found'}"
     if (answer.task, answer.status) in _VERDICTS:
         return _VERDICTS[answer.task, answer.status]
@@ -51,15 +60,17 @@ def reason(answer: Answer) -> str:
 def findings(answer: Answer) -> Iterator[str]:
     """Yield what the allocation reaches and leaves out, and how wide the bounds still are."""
     result, ratio = answer.result, answer.result.get("ratio")
+    if target := answer.common_target:
+        whose = "The" if answer.target_name == "mean" else "Every agent's"
+        bounds = "known to be from " * answer.has_open_targets
+        yield f"{whose} {answer.target_name} is {bounds}{target}."
     if answer.best_found:
         yield f"The best allocation found {_gives(stored(answer.best_found['ratio']))}."
     elif result.get("achieved") is not None:
         yield f"This allocation {_gives(stored(result['achieved']))}."
-    elif answer.task == "divide":
-        cuts = f"cuts {words.counted(int(stored(result['cut_edges'])), 'edge')}"
-        gives = "Every share is 0. It" if ratio is None else f"It {_gives(stored(ratio))}, and"
-        yield f"{gives} {cuts}."
-    elif answer.task == "shares" and answer.has_open_shares:
+    elif answer.is_division:
+        yield from _measures(answer)
+    elif answer.task == "shares" and answer.has_open_targets:
         closest = min(Fraction(t.lower) / t.upper for t in answer.targets.values() if t.upper)
         yield f"The widest gap is {words.gap(closest, 1)}."
     elif answer.task == "ratio" and answer.status != "optimal" and ratio:
@@ -71,6 +82,50 @@ def findings(answer: Answer) -> Iterator[str]:
 def _gives(ratio: Number) -> str:
     part = "" if ratio == 1 else f"{words.bound(ratio)} {'of' if ratio < 1 else 'times'} "
     return f"gives every agent at least {part}her share"
+
+
+def _measures(answer: Answer) -> Iterator[str]:
+    """Say how fair, how even and how compact a division or a plan is."""
+    ratio, moved = answer.number("ratio"), answer.number("moved")
+    if answer.within is None and ratio is not None:
+        part = f"{words.percent(ratio, ROUND_DOWN, 4)} of " * (ratio != 1)
+        yield f"The worst off gets {'at least ' * answer.has_open_targets}{part}her share."
+    # Unlike agents who are to get all they can have no use for evenness.
+    if answer.within is not None or answer.task == "score" or answer.mean_name == "mean":
+        yield from _evenness(answer)
+    cuts = f"The borders cut {words.counted(int(answer.number('cut_edges') or 0), 'edge')}"
+    if moved is not None:
+        cuts += f", and {words.counted(int(moved), 'good')} change{'s' * (moved == 1)} hands"
+    yield f"{cuts}."
+    if answer.task == "score":
+        yield _envy(answer.result["envy"], answer.result["ef1"])
+
+
+def _evenness(answer: Answer) -> Iterator[str]:
+    means = answer.means
+    if ratios := [w / means[name] for name in means if means[name] for w in answer.worths[name]]:
+        least, largest = words.deviation(min(ratios)), words.deviation(max(ratios))
+        deviation = words.percent(max(1 - min(ratios), max(ratios) - 1), ROUND_UP, 3)
+        band = f" The band asked for is ±{words.percent(answer.within)}." if answer.within else ""
+        yield (
+            f"Against the {answer.mean_name}, the least bundle is at {least} and the largest at "
+            f"{largest}, so the deviation is {deviation}.{band}"
+        )
+
+
+def _envy(pairs: Sequence[Sequence[str]], is_ef1: bool) -> str:
+    if not pairs:
+        return "Nobody envies anyone, so the plan is EF1."
+    envied = defaultdict(list)
+    for agent, other in pairs:
+        envied[agent].append(other)
+    said = [
+        f"{words.name(agent)} envies {words.series(list(map(words.name, others)), 3)}"
+        for agent, others in islice(envied.items(), _MOST_ENVIOUS)
+    ]
+    said += [f"{len(envied):,} agents in all envy someone"] * (len(envied) > _MOST_ENVIOUS)
+    ef1 = "EF1: each envy ends if one" if is_ef1 else "not EF1: some envy stays, whichever one"
+    return f"{'; '.join(said)}. The plan is {ef1} good is taken out of the envied bundle."
 
 
 def context(answer: Answer) -> list[str]:

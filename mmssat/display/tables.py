@@ -1,15 +1,18 @@
 """An answer in tables of text, which the terminal, notebooks and pages each set in their way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import ROUND_DOWN
+from functools import partial
 
 from mmssat.core.exact import Number
 from mmssat.display import describe, words
-from mmssat.display.answer import Answer, Holding
+from mmssat.display.answer import Answer, Holding, Target
 
 # The terminal and notebooks list about this many, which still fit on a screen or two.
 MAX_ROWS, MAX_GOODS = 60, 400
-_WORDS = ("bundle", "goods", "her own best split")
+_WORDS = ("bundle", "goods", "her own best split", "note")
+_MOST_OPINIONS = 8
 
 
 @dataclass
@@ -29,33 +32,57 @@ class Table:
 
 def of(answer: Answer) -> list[Table]:
     """Return the tables for the terminal or a notebook."""
-    return [_splits(answer) if answer.with_splits and not answer.holdings else agents(answer)]
+    first = _splits(answer) if answer.with_splits and not answer.holdings else agents(answer)
+    return [first, *opinions(answer)]
 
 
 def agents(answer: Answer, most_rows: int = MAX_ROWS, most_goods: int = MAX_GOODS) -> Table:
     """List the agents with their targets and bundles, as far as the answer has them."""
-    shown, notes = answer.holdings, []
+    shown, absent, notes = answer.holdings, answer.unlisted(), []
     if len(shown) > most_rows:
         shown = sorted(shown, key=lambda holding: _hardship(answer, holding))[: most_rows // 3]
-        notes.append(f"These {len(shown):,} agents get the least for their {answer.target_name}s.")
-    absent = [Holding(describe.group(*item), item[0], (), 0) for item in answer.unlisted().items()]
+        who = "get the least for" if answer.within is None else "are furthest from"
+        notes.append(f"These {len(shown):,} agents {who} their {answer.target_name}.")
     shown = [*shown, *absent[:most_rows]]
     columns = {"agent": [words.name(h.holder) for h in shown]}
-    if answer.targets:
-        columns[answer.target_name] = [str(answer.targets[h.valuation]) for h in shown]
+    if answer.targets and not answer.common_target:
+        columns[answer.target_name] = [str(answer.target_of(h)) for h in shown]
     if answer.holdings:
         columns["bundle"] = bundles(answer, shown, most_goods)
-        columns["worth"] = [words.rounded(h.worth) for h in shown]
-    if answer.best_found or (answer.holdings and answer.task not in ("decide", "allocate")):
-        ratios = (answer.targets[h.valuation].reached(h.worth) for h in shown)
-        columns["ratio"] = ["-" if r is None else words.bound(r, mark="~") for r in ratios]
+        columns |= _worths(answer, [(answer.target_of(h), h.worth) for h in shown])
     notes += _omissions(len(answer.holdings) + len(absent) - len(shown), shown, most_goods)
     return Table(list(columns), list(zip(*columns.values(), strict=True)), notes, shown)
 
 
+def _worths(answer: Answer, rows: Sequence[tuple[Target, Number]]) -> dict[str, list[str]]:
+    columns = {"worth": [target.written(worth) for target, worth in rows]}
+    if answer.best_found or answer.task not in ("decide", "allocate"):
+        title, write = "ratio", partial(words.bound, mark="~")
+        if answer.is_division:
+            title, write = "of share", partial(words.percent, rounding=ROUND_DOWN, digits=4)
+        if answer.within is not None:
+            title, write = "deviation", partial(words.deviation)
+        ratios = (target.reached(worth) for target, worth in rows)
+        columns[title] = ["-" if ratio is None else write(ratio) for ratio in ratios]
+    if any(misses := [target.miss(worth) for target, worth in rows]):
+        columns["note"] = misses
+    return columns
+
+
 def _hardship(answer: Answer, holding: Holding) -> tuple[bool, Number]:
-    ratio = answer.targets[holding.valuation].reached(holding.worth)
-    return ratio is None, ratio or 0
+    ratio = answer.target_of(holding).reached(holding.worth)
+    return ratio is None, (ratio or 0) if answer.within is None else -abs((ratio or 0) - 1)
+
+
+def opinions(answer: Answer) -> Iterator[Table]:
+    """Yield what each thinks of every bundle, if a few unlike agents divide the goods."""
+    instance, holdings, rows = answer.instance, answer.holdings, []
+    if answer.is_division and len(instance.valuations) > 1 and instance.n <= _MOST_OPINIONS:
+        for name, values in instance.valuations.items():
+            seen = [sum(values[v] for v in holding.goods) for holding in holdings]
+            digits = words.digits_apart(answer.worths[name], seen)
+            rows.append([words.name(name, 20), *(words.rounded(x, digits) for x in seen)])
+        yield Table(["worth to", *(f"{words.name(h.holder, 14)}'s" for h in holdings)], rows)
 
 
 def _splits(answer: Answer) -> Table:
@@ -68,7 +95,7 @@ def _splits(answer: Answer) -> Table:
         first = [describe.group(name, instance.counts[name]), str(answer.targets[name])]
         for bundle in split[:each]:
             meant = f"{words.name(bundle.holder)}: " * bool(instance.rules.entitlements)
-            rows.append([*first, meant + next(goods), words.rounded(bundle.worth)])
+            rows.append([*first, meant + next(goods), answer.targets[name].written(bundle.worth)])
             first = ["", ""]
         if len(split) > each or not split:
             more = f"and {words.counted(len(split) - each, 'more bundle')}"

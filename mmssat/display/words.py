@@ -136,6 +136,15 @@ def percent(part: Number, rounding: str = ROUND_HALF_EVEN, digits: int = DIGITS)
     return f"{decimal:,f}%" if -7 < decimal.adjusted() < 9 else f"{decimal:g}%"
 
 
+def deviation(ratio: Number) -> str:
+    """Write how far a ratio is from 1, rounded away from it.
+
+    >>> deviation(Fraction(7, 5)), deviation(Fraction(994_999, 10**6)), deviation(1)
+    ('+40%', '−0.501%', '0%')
+    """
+    return "+" * (ratio > 1) + "−" * (ratio < 1) + percent(abs(ratio - 1), ROUND_UP, 3)
+
+
 def gap(lower: Number, upper: Number) -> str:
     """Write how far a lower bound is below the upper one, as a percentage that is rounded up.
 

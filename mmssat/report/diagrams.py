@@ -26,7 +26,7 @@ from mmssat.report.scene import MAX_NAMED_GOODS, SIGNS, Scene
 MAX_BADGES = 60
 # Above this many goods a vector file holds them as an image, or it would take long to open.
 MAX_VECTOR_GOODS = 3_000
-_MARKERS = {"pinned": "*", "common": "P", "unallocated": "X"}
+_MARKERS = {"pinned": "*", "common": "P", "unallocated": "X", "moved": "d"}
 # The side of a panel, in points, that has everything at its full size.
 _FULL_SIZE = 400
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])

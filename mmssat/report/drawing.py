@@ -36,14 +36,16 @@ def as_svg(
         goods = [tag("circle", cx=x, cy=y, r=r, fill=fill) for (x, y), r, fill in dots]
     lines = "".join("M{} {}L{} {}".format(*points[a], *points[b]) for a, b in scene.lines.tolist())
     layers = [
-        tag("g", tag("path", d=lines, id="lines"), tag("g", id="bonds")),
+        tag("path", d=lines, id="lines"),
+        tag("g", id="bundles"),
         tag("g", *goods, id="goods"),
     ]
     width, height = (np.ceil(extent * zoom) + 2 * margin).astype(int)
     return tag(
         "svg",
-        *(layers if scene.kind == "dots" else layers[::-1]),
+        *(layers if scene.kind == "dots" else [*layers[1:], layers[0]]),
         tag("g", *_labels(instance, points, radii, signs), id="labels", aria_hidden="true"),
+        tag("g", id="numbers", aria_hidden="true"),
         tag("g", id="cursor"),
         id="map",
         class_=scene.kind + " few" * is_named,
@@ -57,10 +59,10 @@ def as_svg(
     )
 
 
-def swatch(fill: str) -> Markup:
-    """Draw a small square of one colour."""
-    square = tag("rect", width=1, height=1, fill=fill)
-    return tag("svg", square, viewBox="0 0 1 1", class_="swatch", aria_hidden="true")
+def swatch(fill: str, number: int) -> Markup:
+    """Draw a small square of a bundle's colour, before its number."""
+    square = tag("svg", tag("rect", width=1, height=1, fill=fill), viewBox="0 0 1 1")
+    return tag("span", square, str(number), class_="swatch", aria_hidden="true")
 
 
 def _paths(outlines: Outlines, corners: Indices, m: int) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from mmssat.display import describe, sentences, words
+from mmssat.display import describe, sentences, tables, words
 from mmssat.display.answer import Answer, Holding
 from mmssat.report import bars, palette
 from mmssat.report.diagrams import MAX_BADGES, Areas, Diagram
@@ -41,13 +42,28 @@ class _Picture:
         self.row = min(3.4 if column else most, WIDTH / self.columns * up / across + 0.6)
         rows = math.ceil(self.panels / self.columns)
         self.height = self.top + self.main + rows * (self.row + _PANEL_TITLE) + _KEY
+        opinions = [row for t in tables.opinions(answer) for row in (t.header, *t.rows)]
+        self.height += (_LINE + 0.04) * len(opinions)
         self.figure = Figure((WIDTH, self.height), dpi=130, facecolor="white")
         size = min(15, 1200 / len(title))
         self._text(0.12, title, **lettering(size, fontweight="bold"))
         self._text(0.47, "\n".join(lines), **lettering(10, linespacing=1.4))
+        for k, row in enumerate(opinions):
+            top, step = (
+                self.top + self.main + (_LINE + 0.04) * k,
+                min(0.14, 0.84 / max(1, len(row) - 1)),
+            )
+            self._text(top, row[0], **lettering(9.5, fontweight="bold"))
+            for column, cell in enumerate(row[1:], 1):
+                style = lettering(
+                    min(9.5, 1150 * step / len(cell)),
+                    ha="right",
+                    fontweight="normal" if k else "bold",
+                )
+                self._text(top, cell, 0.14 + step * column, **style)
 
-    def _text(self, top: float, text: str, **style: object) -> None:
-        self.figure.text(0.015, 1 - top / self.height, text, None, va="top", **style)
+    def _text(self, top: float, text: str, left: float = 0.015, **style: Any) -> None:
+        self.figure.text(left, 1 - top / self.height, text, None, va="top", **style)
 
     def axes(self, left: float, top: float, width: float, height: float) -> Axes:
         """Add axes."""
@@ -100,8 +116,8 @@ def of_instance(answer: Answer) -> Figure:
 def of_answer(answer: Answer) -> Figure:
     """Draw the allocation beside its bars, and the agents' own splits where it falls short."""
     instance, main, names = answer.instance, answer.holdings, []
-    # Only `divide` needs its reason, to say what is proven. The bars name the agents.
-    notes = [sentences.reason(answer) * (answer.task == "divide"), *sentences.findings(answer)]
+    # Only a division needs its reason, which says what is proven or wrong. Bars name the agents.
+    notes = [sentences.reason(answer) * answer.is_division, *sentences.findings(answer)]
     notes += [f"{describe.size(instance)}.", *describe.rules(instance)]
     if answer.status == "none" or not main:
         names = answer.with_splits
@@ -109,7 +125,7 @@ def of_answer(answer: Answer) -> Figure:
         (name,), names = names, []
         main = answer.split(name)
         whose = f"{words.name(name, 24)}, whose share is {answer.targets[name]}"
-        notes.append(f"The best split{' found' * answer.has_open_shares} for {whose}.")
+        notes.append(f"The best split{' found' * answer.has_open_targets} for {whose}.")
     if names:
         notes += ["A label in an agent's own split is a worth.", _left_out(len(names), "splits")]
     picture = _Picture(answer, notes, bars.height(len(main)), len(names) or int(not main))
@@ -121,14 +137,14 @@ def of_answer(answer: Answer) -> Figure:
         pinned = signs(instance, instance.rules.pins)
         picture.draw(picture.panel(0), palette.by_bundle(instance, []), pinned)
     for k, name in enumerate(names[:MAX_PANELS]):
-        split = answer.split(name)
+        split, share = answer.split(name), answer.targets[name]
         colouring = palette.by_bundle(instance, split, palette.tints(colour_of[name]))
         marked = signs(instance, (), unallocated=answer.left_by(split))
         diagram = picture.draw(picture.panel(k), colouring, marked)
         meant = [f" {words.name(h.holder, 12)}" * bool(instance.rules.entitlements) for h in split]
-        labels = [words.rounded(h.worth) + whom for h, whom in zip(split, meant, strict=True)]
+        labels = [share.written(h.worth) + whom for h, whom in zip(split, meant, strict=True)]
         diagram.badges([h.goods for h in split], labels)
-        title = f"Own split of {words.name(name, 20)}\nshare {answer.targets[name]}"
+        title = f"Own split of {words.name(name, 20)}\nshare {share}"
         diagram.axes.set_title(title, pad=2, **lettering(10))
     return picture.finished()
 
@@ -136,13 +152,12 @@ def of_answer(answer: Answer) -> Figure:
 def _main(picture: _Picture, answer: Answer, holdings: Sequence[Holding]) -> Colours:
     instance, colouring = answer.instance, palette.by_bundle(answer.instance, holdings)
     pinned_to = instance.rules.pins if answer.holdings else ()  # shares ignore pins
-    marked = signs(instance, pinned_to, unallocated=answer.left_by(holdings))
+    marked = signs(instance, pinned_to, unallocated=answer.left_by(holdings), moved=answer.moved())
     diagram = picture.draw((0, picture.top, MAIN_WIDTH, picture.main), colouring, marked)
     height = bars.height(len(holdings))
     top = picture.top + (picture.main - height - 0.4) / 2
     axes = picture.axes(WIDTH - BARS_WIDTH - 0.2, top, BARS_WIDTH, height)
-    if len(holdings) <= bars.MAX_BARS:
-        diagram.badges([h.goods for h in holdings], [str(k + 1) for k in range(len(holdings))])
+    diagram.badges([h.goods for h in holdings], [str(k + 1) for k in range(len(holdings))])
     bars.draw(axes, answer, holdings, colouring.colours)
     return colouring.colours
 

@@ -10,10 +10,12 @@ const edges = pairs(map.dataset.edges);
 const radii = shapes.map((shape) => Number(shape.getAttribute("r")));
 const places = new Map(shapes.map((shape, good) => [shape, good]));
 const common = new Set(data.common);
+const areDots = map.classList.contains("dots");
 const box = map.viewBox.baseVal;
 const whole = { x: box.x, y: box.y, width: box.width, height: box.height };
 const MAX_ZOOM = 200;
 const MAX_VALUES = 10;
+const MAX_NUMBERS = 500;
 const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 let shown = 0; // the view: 0 is the allocation, and k is that of valuation k - 1
 let current = -1; // the good that the tip describes
@@ -46,7 +48,11 @@ function replace(parent, children) {
 function show(index, button = null) {
   const view = data.views[(shown = index)];
   shapes.forEach((shape, good) => shape.setAttribute("fill", view.fills[view.part[good]] ?? "#ffffff"));
-  replace(byId("bonds"), (index ? view.rows : data.owners).length ? bonds(view) : []);
+  const bundles = (index ? view.rows : data.owners).map(() => []);
+  view.part.forEach((part, good) => bundles[part]?.push(good));
+  replace(byId("bundles"), !bundles.length ? [] : areDots ? bonds(view) : outlines(view, bundles));
+  replace(byId("numbers"), bundles.slice(0, MAX_NUMBERS).flatMap(number));
+  map.classList.toggle("outlined", bundles.length > 0 && !areDots);
   byId("title").textContent = view.title;
   byId("note").textContent = view.note;
   byId("back").hidden = !index || !data.owners.length;
@@ -56,7 +62,7 @@ function show(index, button = null) {
   document.querySelector("[aria-pressed=true]")?.setAttribute("aria-pressed", "false");
   button?.setAttribute("aria-pressed", "true");
   highlight(null);
-  describe(current);
+  rescale();
 }
 
 // Return to the allocation, if there is one.
@@ -76,9 +82,30 @@ function bonds(view) {
   return [...paths].map(([stroke, d]) => figure("path", { stroke, d }));
 }
 
+// A bundle's goods are one path. Its fill hides the stroke of all but its outline.
+function outlines(view, bundles) {
+  const white = [...shapes.keys()].filter((good) => view.part[good] < 0);
+  return [white, ...bundles].map((goods, k) => figure("path", {
+    fill: view.fills[k - 1] ?? "#ffffff",
+    d: goods.map((good) => shapes[good].getAttribute("d")).join(""),
+  }));
+}
+
+// A bundle's number stands on the good that is nearest to its middle.
+function number(goods, part) {
+  if (!goods.length) return [];
+  const middle = [0, 1].map((k) => goods.reduce((sum, good) => sum + points[good][k], 0) / goods.length);
+  const distance = (good) => Math.hypot(points[good][0] - middle[0], points[good][1] - middle[1]);
+  const [x, y] = points[goods.reduce((a, b) => (distance(b) < distance(a) ? b : a))];
+  const text = figure("text", { x, y, dy: map.matches(".few:not(.dots)") ? "-1.3em" : 0 });
+  text.append(part + 1);
+  return [text];
+}
+
 function partRow([name, worth, goods, least], part, fill) {
-  const swatch = figure("svg", { viewBox: "0 0 1 1", class: "swatch" });
-  swatch.append(figure("rect", { width: 1, height: 1, fill }));
+  const swatch = element("span", figure("svg", { viewBox: "0 0 1 1" }), part + 1);
+  swatch.firstChild.append(figure("rect", { width: 1, height: 1, fill }));
+  swatch.className = "swatch";
   const cells = [element("td", worth, least && " (least)"), element("td", goods)];
   const row = element("tr", element("th", swatch, name), ...cells);
   row.className = least;
@@ -94,7 +121,7 @@ function highlight(row) {
   const key = row?.querySelector("[data-part]");
   const part = key && view === data.views[shown] ? Number(key.dataset.part) : null;
   shapes.forEach((shape, good) => shape.classList.toggle("dim", part !== null && view.part[good] !== part));
-  byId("bonds").classList.toggle("dim", part !== null);
+  byId("bundles").classList.toggle("dim", part !== null && areDots);
 }
 
 // The tip
@@ -188,24 +215,24 @@ function zoom(factor, at) {
 // Lettering keeps its size on the screen, and no dot gets too small to see.
 function rescale() {
   const pixel = 1 / map.getScreenCTM().a;
-  byId("labels").style.fontSize = `${13 * pixel}px`;
-  if (map.classList.contains("dots")) {
+  byId("labels").style.fontSize = byId("numbers").style.fontSize = `${13 * pixel}px`;
+  if (areDots) {
     shapes.forEach((dot, good) => dot.setAttribute("r", Math.max(radii[good], 2.5 * pixel)));
   }
   thinNames();
   describe(current);
 }
 
-// A name that would overlap another waits until there is room.
+// A number or a name that would overlap another waits until there is room.
 function thinNames() {
   const taken = [];
-  for (const name of map.matches(".few") ? byId("labels").children : []) {
-    const a = name.getBoundingClientRect();
+  const texts = [...map.querySelectorAll("#numbers > *"), ...map.querySelectorAll(".few #labels > *")];
+  texts.map((text) => text.getBoundingClientRect()).forEach((a, k) => {
     const clash = taken.some(
       (b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom);
-    name.style.visibility = clash ? "hidden" : "";
+    texts[k].style.visibility = clash ? "hidden" : "";
     if (!clash) taken.push(a);
-  }
+  });
 }
 
 function find(text, from) {
@@ -283,4 +310,3 @@ for (const type of ["pointerleave", "focusout"]) side.addEventListener(type, () 
 
 if (data.owners.length) show(0);
 else show(1, document.querySelector("[data-view]"));
-rescale();

@@ -100,14 +100,14 @@ def _own_view(answer: Answer, name: str) -> View:
     colouring, top = palette.by_value(answer.instance, name)
     note = f"Darker goods are worth more, up to {words.rounded(top)}."
     if "shares" in answer.result:
-        note += f" Her share is {answer.targets[name]}; the result has no split for it."
+        note += f" Her share is {answer.shares[name]}; the result has no split for it."
     return _view(colouring, f"What {words.name(name)} values", note)
 
 
 def _split_view(answer: Answer, name: str, split: Sequence[Holding]) -> View:
-    instance, share = answer.instance, answer.targets[name]
+    instance, share = answer.instance, answer.shares[name].beside(())
     least = min(split, key=lambda bundle: Fraction(bundle.worth) / bundle.due)
-    worth, count = words.rounded(least.worth), words.counted(len(split), "bundle")
+    worth, count = share.written(least.worth), words.counted(len(split), "bundle")
     note = f"The least of these {count} is worth {worth} to her."
     if instance.rules.entitlements:
         times = words.rounded(instance.rules.entitlements.get(name, 1) / Fraction(least.due))
@@ -120,7 +120,7 @@ def _split_view(answer: Answer, name: str, split: Sequence[Holding]) -> View:
         title = "the best split found for her"
         note += f" A better split may exist: her share is only known to be {share}."
     rows = [
-        [words.name(bundle.holder), words.rounded(bundle.worth), goods, "least" * (bundle is least)]
+        [words.name(bundle.holder), share.written(bundle.worth), goods, "least" * (bundle is least)]
         for bundle, goods in zip(split, tables.bundles(answer, split, _MOST_LISTED), strict=True)
     ]
     return _view(palette.by_bundle(instance, split), f"{words.name(name)}: {title}", note, rows)
@@ -138,7 +138,7 @@ def _stage(answer: Answer, view: View) -> Markup:
     ]
     instance, scene = answer.instance, scene_of(answer.instance)
     fills = [view["fills"][part] if part >= 0 else "#ffffff" for part in view["part"]]
-    marked = signs(instance, instance.rules.pins)
+    marked = signs(instance, instance.rules.pins, moved=answer.moved())
     white = "White goods are in no bundle. " * (-1 in view["part"] and bool(answer.holdings))
     return tag(
         "section",
@@ -157,7 +157,7 @@ def _side(answer: Answer, fills: Sequence[str], view_of: dict[str, int]) -> Mark
 
     def heading(holding: Holding, text: str) -> Markup:
         part, view = part_of.get(holding.holder), view_of.get(holding.valuation)
-        swatch = "" if part is None else drawing.swatch(fills[part])
+        swatch = "" if part is None else drawing.swatch(fills[part], part + 1)
         pressed = "false" if view else None
         element = "button" if view else "span"
         return tag(element, swatch, text, data_part=part, data_view=view, aria_pressed=pressed)
@@ -169,12 +169,15 @@ def _side(answer: Answer, fills: Sequence[str], view_of: dict[str, int]) -> Mark
         "aside",
         tag("p", " ".join([f"Choose an agent to see her {what}.", *agents.notes])),
         _table(agents, "agents"),
+        *(_table(opinions, "opinions") for opinions in tables.opinions(answer)),
         tag("p", id="note", aria_live="polite"),
         _table(tables.Table(["bundle", "worth", "goods"], []), "parts"),
     )
 
 
 def _table(shown: tables.Table, name: str) -> Markup:
-    columns = [{"class": "number"} if title in shown.numbers else {} for title in shown.header]
+    columns = [
+        {"class": "number" if t in shown.numbers else "miss" * (t == "note")} for t in shown.header
+    ]
     written = table(shown.header, shown.rows, columns)
     return tag("div", written, id=name, class_="scroll", hidden=None if shown.rows else "")

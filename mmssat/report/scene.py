@@ -1,7 +1,7 @@
 """How the goods lie in the plane, for pictures and pages alike. Floats here only place ink."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -17,8 +17,10 @@ MAX_NAMED_GOODS = 40
 MAX_DRAWN_EDGES = 30_000
 # Squares hide which neighbours are adjacent, so fewer goods than this are dots unless all are.
 MAX_DOTS_ON_A_GRID = 400
-SIGNS = {"pinned": "★", "common": "✚", "unallocated": "✖"}
+SIGNS = {"pinned": "★", "common": "✚", "unallocated": "✖", "moved": "◆"}
 _HOLE = 0.68
+# In degrees. It keeps a map of the world as people know it.
+_CLEARLY_WIDER = 60
 _SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5)])
 
 
@@ -85,7 +87,7 @@ def scene_of(instance: Instance) -> Scene:
     if geometry and geometry.points is not None:
         given = np.array(geometry.points, dtype=float)
         if given.shape == (graph.m, 2) and np.abs(given).max() < 1e100 and np.ptp(given, 0).any():
-            points = given * _stretch(given, geometry.crs)
+            points = _projection(np.hstack([given, given]), geometry.crs)(given)
     if points is None:
         if graph.kind == "cycle":
             turns = (np.argsort(graph.ring) + 0.5) / graph.m
@@ -112,24 +114,33 @@ def _single_rings(rings: Points) -> Outlines:
 def _map(shapes: Sequence[Any], crs: Any, edges: Indices) -> Scene:
     import shapely
 
-    areas = shapely.orient_polygons(np.array(shapes, dtype=object))
+    areas = np.array(shapes, dtype=object)
+    projection = _projection(shapely.bounds(shapely.get_parts(areas)), crs)
+    areas = shapely.orient_polygons(shapely.transform(areas, projection))
     points = shapely.get_coordinates(shapely.point_on_surface(areas))
-    stretch = _stretch(points, crs)
     # Bridges and ferries: edges between shapes that are visibly apart.
     links = edges[~shapely.intersects(*areas[edges.T])]
     links = links[shapely.distance(*areas[links.T]) > np.ptp(points, axis=0).max() / 1000]
     polygons, good = shapely.get_parts(areas, return_index=True)
     rings, polygon = shapely.get_rings(polygons, return_index=True)
     corners, ring = shapely.get_coordinates(rings, return_index=True)
-    outlines = Outlines(corners * stretch, good[polygon[ring]], np.diff(ring, prepend=-1) != 0)
-    return Scene("map", points * stretch, links, outlines)
+    outlines = Outlines(corners, good[polygon[ring]], np.diff(ring, prepend=-1) != 0)
+    return Scene("map", points, links, outlines)
 
 
-def _stretch(points: Points, crs: Any) -> Points:
-    """Away from the equator, a degree of longitude is shorter than one of latitude."""
-    latitude = points[:, 1].mean()
-    in_degrees = getattr(crs, "is_geographic", str(crs) == "EPSG:4326") and abs(latitude) < 85
-    return np.array([math.cos(math.radians(latitude)) if in_degrees else 1.0, 1.0])
+def _projection(boxes: Points, crs: Any) -> Callable[[Points], Points]:
+    """Flatten degrees. `boxes` has the west, south, east and north of each thing that is drawn."""
+    west, south, east, north = boxes[~np.isnan(boxes[:, 0])].T
+    latitude = (south + north).mean() / 2
+    if not getattr(crs, "is_geographic", str(crs) == "EPSG:4326") or abs(latitude) >= 85:
+        return lambda points: points
+    # The globe is cut open in the widest empty stretch, if that is clearly not the one at 180°.
+    starts, ends = np.sort(west), np.sort(east)
+    gaps = np.append(starts[0] + 360 - ends[-1] + _CLEARLY_WIDER, starts[1:] - ends[:-1])
+    cut = starts[gaps.argmax()] if ends[-1] - starts[0] < 361 else -np.inf
+    # Away from the equator, a degree of longitude is shorter than one of latitude.
+    stretch = np.array([math.cos(math.radians(latitude)), 1])
+    return lambda points: (points + (points[:, :1] < cut) * np.array([360, 0])) * stretch
 
 
 def _fills_a_grid(points: Points, graph: Graph) -> bool:

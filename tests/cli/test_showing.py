@@ -26,7 +26,7 @@ def test_the_report_states_the_rules(capsys):
     instance = mmssat.Instance(graph, values, **rules)
     show(instance, mmssat.decide(instance).to_dict())
     assert capsys.readouterr().out.splitlines()[3:8] == [
-        "Entitlements: A 2; 1 for everyone else.",
+        "Entitlements: A 66.67% and B 33.33%.",
         "Pinned: v3 to B.",
         "Common to all: v1.",
         "Islands stay apart: no bundle spans two pieces.",
@@ -55,7 +55,7 @@ def shown(capsys, task, status, upper=2, **fields):
 def test_a_division_says_what_is_proven(capsys, status, verdict):
     report = shown(capsys, "divide", status, prefer="compact", ratio=1, cut_edges=1)
     assert re.match(f"This is .*{verdict}.*: because.", report)
-    assert "at least her share, and cuts 1 edge." in report
+    assert "gets her share.\nThe borders cut 1 edge." in report
     assert ("--time-limit" in report) == (status != "optimal")
 
 

@@ -43,5 +43,5 @@ def test_every_kind_of_result_shows(task, header, words):
 def test_a_large_result_stays_short():
     result = mmssat.decide(mmssat.Instance("path", {"A": [1] * 5000}, {"A": 100}))
     _, rows, text = parsed(result)
-    assert rows[1][:2] == ["A#1", "50"] and rows[1][2].endswith("and 47 more")
+    assert rows[1] == ["A#1", "v1, v2, v3 and 47 more", "50"] and "share is 50." in text
     assert len(rows) == 21 and "80 more rows left out" in text

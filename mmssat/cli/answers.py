@@ -16,7 +16,7 @@ _LITTLE_ROOM = Fraction(1, 1000)
 def show(instance: Instance, result: Mapping[str, Any]) -> None:
     """Print a result that has shares or an allocation."""
     answer = Answer(instance, result)
-    reason, notes = sentences.reason(answer), []
+    reason, notes = answer.reason, []
     say(f"{sentences.verdict(answer)}: {reason[:1].lower()}{reason[1:]}", bold=True)
     for line in sentences.context(answer):
         say(line)
@@ -54,7 +54,7 @@ def _hints(answer: Answer) -> Iterator[str]:
 def _is_tight(answer: Answer) -> bool:
     """Whether what was asked leaves few allocations to choose from, so that waiting does little."""
     if answer.status == "unknown" or any(
-        answer.target_of(h).miss(h.worth) for h in answer.holdings
+        answer.targets[h.valuation].miss(h.worth) for h in answer.holdings
     ):
         return True
     if answer.within is not None:

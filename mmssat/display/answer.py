@@ -5,8 +5,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
-from itertools import chain
 from typing import Any
 
 from mmssat.core.exact import Number, exact
@@ -47,9 +45,8 @@ class Target:
 
     def beside(self, worths: Sequence[Number]) -> "Target":
         """Take as many digits as keep the worths that may miss apart from what they miss."""
-        marks = {
-            part * x for part in (1, self.least, self.most or 1) for x in (self.lower, self.upper)
-        }
+        bounds, parts = (self.lower, self.upper), (1, self.least, self.most or 1)
+        marks = {part * bound for part in parts for bound in bounds}
         doubtful = [w for w in worths if w < max(1, self.least) * self.upper or self.miss(w)]
         return replace(self, digits=words.digits_apart(marks, doubtful))
 
@@ -76,8 +73,9 @@ class Answer:
     def __init__(self, instance: Instance, result: Mapping[str, Any]) -> None:
         self.instance, self.result, self._common = instance, result, set(instance.rules.common)
         self.task, self.status = result.get("task", ""), result.get("status", "")
+        self.reason = words.plain(str(result.get("reason", "")))
         self.is_division = self.task in ("divide", "score")
-        self.within = self.number("within")
+        self.shares, self.within = targets_of(result), self.number("within")
         self.with_splits = [name for name, s in result.get("shares", {}).items() if s.get("split")]
         self.best_found = None if result.get("allocation") else result.get("best_found")
         allocation = (self.best_found or result).get("allocation") or {}
@@ -85,12 +83,22 @@ class Answer:
             self._holding(agent, instance.valuation_of(agent), goods)
             for agent, goods in allocation.items()
         ]
-        self.shares = targets_of(result)
-        self.targets = {name: t.beside(self.worths[name]) for name, t in self._asked().items()}
-        self.has_open_targets = any(t.lower < t.upper for t in self.targets.values())
-        self.target_name = "threshold" if self.task == "allocate" else "share"
-        if self.within is not None:
-            self.target_name = self.mean_name
+        # What the agents of each valuation get. One 0 stands for all who have no holding.
+        self.worths: dict[str, list[Number]] = {name: [] for name in instance.counts}
+        for holding in (*self.holdings, *self.unlisted()):
+            self.worths[holding.valuation].append(holding.worth)
+        asked = self._asked()
+        self.has_open_targets = any(t.lower < t.upper for t in asked.values())
+        self.targets = {name: t.beside(self.worths[name]) for name, t in asked.items()}
+        # Equal bounds of unlike agents may still hide unlike shares.
+        is_common = len(set(asked.values())) == 1 and (len(asked) == 1 or not self.has_open_targets)
+        self.has_common_target = is_common and instance.n > 1 and bool(self.holdings)
+        if self.has_common_target:
+            common = next(iter(asked.values())).beside([h.worth for h in self.holdings])
+            self.targets = dict.fromkeys(asked, common)
+        self.mean_name = "mean" if len(instance.valuations) == 1 else "proportional share"
+        share_name = "threshold" if self.task == "allocate" else "share"
+        self.target_name = share_name if self.within is None else self.mean_name
 
     def number(self, field: str) -> Number | None:
         """Return a number of the result, if it has it."""
@@ -100,41 +108,14 @@ class Answer:
         if self.within is not None:
             # A band of 0 asks only for the most even allocation, which nobody can miss.
             band = (max(0, 1 - self.within), 1 + self.within) if self.within else (0, None)
-            return {name: Target(x, x, *band) for name, x in self.means.items()}
+            return {name: Target(x, x, *band) for name, x in self.means().items()}
         least = self.number("at_least" if self.task == "divide" else "guarantee")
         return {n: replace(t, least=1 if least is None else least) for n, t in self.shares.items()}
 
-    @cached_property
-    def worths(self) -> dict[str, list[Number]]:
-        """What the agents of each valuation get. One 0 stands for all who have no holding."""
-        worths: dict[str, list[Number]] = {name: [] for name in self.instance.counts}
-        for holding in (*self.holdings, *self.unlisted()):
-            worths[holding.valuation].append(holding.worth)
-        return worths
-
-    @cached_property
     def means(self) -> dict[str, Fraction]:
-        """Each valuation's proportional share."""
+        """Return each valuation's proportional share."""
         parts, rows = describe.parts(self.instance), self.instance.valuations.items()
         return {n: parts[n] * (sum(row) - sum(row[v] for v in self._common)) for n, row in rows}
-
-    @property
-    def mean_name(self) -> str:
-        """What a proportional share is called."""
-        return "mean" if len(self.instance.valuations) == 1 else "proportional share"
-
-    @cached_property
-    def common_target(self) -> Target | None:
-        """The target of several agents who hold bundles, if it is known to be the same for all."""
-        bounds = {(target.lower, target.upper) for target in self.targets.values()}
-        is_known = len(self.targets) == 1 or not self.has_open_targets
-        if self.holdings and self.instance.n > 1 and len(bounds) == 1 and is_known:
-            return next(iter(self.targets.values())).beside([*chain(*self.worths.values())])
-        return None
-
-    def target_of(self, holding: Holding) -> Target:
-        """Return the target against which a bundle is read."""
-        return self.common_target or self.targets[holding.valuation]
 
     def moved(self) -> list[int]:
         """Return the goods that change hands, if the result stays near a plan."""
@@ -172,10 +153,8 @@ class Answer:
         return [replace(dealt[whom], holder=whom, due=due[whom]) for whom in due]
 
     def _holding(self, holder: str, valuation: str, goods: Sequence[Any]) -> Holding:
-        places = [
-            v for v in self.instance.names.indices(goods, "a bundle") if v not in self._common
-        ]
-        row = self.instance.valuations[valuation]
+        row, names = self.instance.valuations[valuation], self.instance.names
+        places = [v for v in names.indices(goods, "a bundle") if v not in self._common]
         return Holding(holder, valuation, places, sum(map(row.__getitem__, places)))
 
 

@@ -1,6 +1,5 @@
 """Writing HTML and SVG so that text is escaped unless it is known to be markup."""
 
-from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 
@@ -21,18 +20,3 @@ def tag(element: str, *children: str, **attributes: object) -> Markup:
     )
     content = "".join(part if isinstance(part, Markup) else escape(part) for part in children)
     return Markup(f"<{element}{written}>{content}</{element}>")
-
-
-def table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], columns: Sequence[Mapping[str, str]]
-) -> Markup:
-    """Write a table whose first column heads the rows. `columns` has each one's attributes."""
-
-    def row(cells: Sequence[str], headings: int) -> Markup:
-        written = (
-            tag("th" if k < headings else "td", c, **columns[k]) for k, c in enumerate(cells)
-        )
-        return tag("tr", *written)
-
-    body = tag("tbody", *(row(cells, 1) for cells in rows))
-    return tag("table", tag("thead", row(header, len(header))), body)

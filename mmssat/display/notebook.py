@@ -5,11 +5,12 @@ from typing import Any
 
 from mmssat.display import sentences, tables, words
 from mmssat.display.answer import Answer
-from mmssat.display.markup import Markup, table, tag
+from mmssat.display.markup import tag
 from mmssat.display.tables import MAX_ROWS, Table
 
-# Without these, a notebook would typeset whatever stands between two `$` in the names.
-_NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
+# Without the last two, a notebook would typeset whatever stands between two `$` in the names.
+_CLASSES = "mmssat tex2jax_ignore mathjax_ignore"
+_STYLE = "div.mmssat table tr :is(td, th):not(.number) { text-align: left }"
 
 
 def as_html(result: Any) -> str:
@@ -18,11 +19,11 @@ def as_html(result: Any) -> str:
     if result.for_instance:
         answer = Answer(result.for_instance, result.to_dict())
         said = [f"{sentences.verdict(answer)}.", *sentences.context(answer)]
-        parts += [tag("p", " ".join(said)), *map(_table, tables.of(answer))]
+        parts += [tag("p", " ".join(said)), *map(Table.as_html, tables.of(answer))]
     else:
-        parts += map(_table, _lists(result))
+        parts += map(Table.as_html, _lists(result))
     parts.append(tag("p", f"Method: {result.method}, {result.seconds:.2f} s."))
-    return str(tag("div", *parts, class_=_NO_MATHEMATICS))
+    return str(tag("div", tag("style", _STYLE), *parts, class_=_CLASSES))
 
 
 def _lists(result: Any) -> Iterator[Table]:
@@ -36,9 +37,3 @@ def _lists(result: Any) -> Iterator[Table]:
         if claims := getattr(result, field, None):
             more = [f"And {len(claims) - MAX_ROWS:,} more."] * (len(claims) > MAX_ROWS)
             yield Table([field], [[words.plain(claim)] for claim in claims[:MAX_ROWS]], more)
-
-
-def _table(shown: Table) -> Markup:
-    sides = ["right" if title in shown.numbers else "left" for title in shown.header]
-    written = table(shown.header, shown.rows, [{"style": f"text-align: {s}"} for s in sides])
-    return tag("div", written, *(tag("p", note) for note in shown.notes))

@@ -52,15 +52,11 @@ def verdict(answer: Answer) -> str:
     return f"The best ratio is {words.ratio_bounds(stored(ratio['lower']), stored(ratio['upper']))}"
 
 
-def reason(answer: Answer) -> str:
-    """Give the result's own reason."""
-    return words.plain(str(answer.result.get("reason", "")))
-
-
 def findings(answer: Answer) -> Iterator[str]:
     """Yield what the allocation reaches and leaves out, and how wide the bounds still are."""
     result, ratio = answer.result, answer.result.get("ratio")
-    if target := answer.common_target:
+    if answer.has_common_target:
+        target = answer.targets[answer.holdings[0].valuation]
         whose = "The" if answer.target_name == "mean" else "Every agent's"
         bounds = "known to be from " * answer.has_open_targets
         yield f"{whose} {answer.target_name} is {bounds}{target}."
@@ -102,7 +98,7 @@ def _measures(answer: Answer) -> Iterator[str]:
 
 
 def _evenness(answer: Answer) -> Iterator[str]:
-    means = answer.means
+    means = answer.means()
     if ratios := [w / means[name] for name in means if means[name] for w in answer.worths[name]]:
         least, largest = words.deviation(min(ratios)), words.deviation(max(ratios))
         deviation = words.percent(max(1 - min(ratios), max(ratios) - 1), ROUND_UP, 3)

@@ -8,6 +8,7 @@ from functools import partial
 from mmssat.core.exact import Number
 from mmssat.display import describe, words
 from mmssat.display.answer import Answer, Holding, Target
+from mmssat.display.markup import Markup, tag
 
 # The terminal and notebooks list about this many, which still fit on a screen or two.
 MAX_ROWS, MAX_GOODS = 60, 400
@@ -29,6 +30,18 @@ class Table:
         """The titles of the columns that are aligned right."""
         return [title for title in self.header[1:] if title not in _WORDS]
 
+    def as_html(self, name: str | None = None) -> Markup:
+        """Write it with its notes. Numbers and misses have classes of their own."""
+        classes = {"note": "miss"} | dict.fromkeys(self.numbers, "number")
+        cells = [partial(tag, class_=classes.get(title)) for title in self.header]
+        head = tag("tr", *(cells[k]("th", title) for k, title in enumerate(self.header)))
+        rows = (
+            tag("tr", *(cells[k]("td" if k else "th", text) for k, text in enumerate(row)))
+            for row in self.rows
+        )
+        table = tag("table", tag("thead", head), tag("tbody", *rows))
+        return tag("div", table, *(tag("p", note) for note in self.notes), id=name)
+
 
 def of(answer: Answer) -> list[Table]:
     """Return the tables for the terminal or a notebook."""
@@ -45,12 +58,12 @@ def agents(answer: Answer, most_rows: int = MAX_ROWS, most_goods: int = MAX_GOOD
         notes.append(f"These {len(shown):,} agents {who} their {answer.target_name}.")
     shown = [*shown, *absent[:most_rows]]
     columns = {"agent": [words.name(h.holder) for h in shown]}
-    if answer.targets and not answer.common_target:
-        columns[answer.target_name] = [str(answer.target_of(h)) for h in shown]
+    if answer.targets and not answer.has_common_target:
+        columns[answer.target_name] = [str(answer.targets[h.valuation]) for h in shown]
     if answer.holdings:
-        columns["bundle"] = bundles(answer, shown, most_goods)
-        columns |= _worths(answer, [(answer.target_of(h), h.worth) for h in shown])
-    notes += _omissions(len(answer.holdings) + len(absent) - len(shown), shown, most_goods)
+        columns["bundle"] = bundles(answer, shown, most_goods, notes)
+        columns |= _worths(answer, [(answer.targets[h.valuation], h.worth) for h in shown])
+    notes += _left_out(len(answer.holdings) + len(absent) - len(shown))
     return Table(list(columns), list(zip(*columns.values(), strict=True)), notes, shown)
 
 
@@ -70,7 +83,7 @@ def _worths(answer: Answer, rows: Sequence[tuple[Target, Number]]) -> dict[str, 
 
 
 def _hardship(answer: Answer, holding: Holding) -> tuple[bool, Number]:
-    ratio = answer.target_of(holding).reached(holding.worth)
+    ratio = answer.targets[holding.valuation].reached(holding.worth)
     return ratio is None, (ratio or 0) if answer.within is None else -abs((ratio or 0) - 1)
 
 
@@ -90,7 +103,8 @@ def _splits(answer: Answer) -> Table:
     instance, names, rows = answer.instance, list(answer.targets)[:MAX_ROWS], []
     splits, each = {name: answer.split(name) for name in names}, MAX_ROWS // len(names)
     shown = [bundle for split in splits.values() for bundle in split[:each]]
-    goods = iter(bundles(answer, shown, MAX_GOODS))
+    notes = _left_out(len(answer.targets) - len(names))
+    goods = iter(bundles(answer, shown, MAX_GOODS, notes))
     for name, split in splits.items():
         first = [describe.group(name, instance.counts[name]), str(answer.targets[name])]
         for bundle in split[:each]:
@@ -100,23 +114,16 @@ def _splits(answer: Answer) -> Table:
         if len(split) > each or not split:
             more = f"and {words.counted(len(split) - each, 'more bundle')}"
             rows.append([*first, more if split else "", ""])
-    notes = _omissions(len(answer.targets) - len(names), shown, MAX_GOODS)
     return Table(["agent", "share", "her own best split", "worth"], rows, notes)
 
 
-def bundles(answer: Answer, holdings: Sequence[Holding], most_goods: int) -> list[str]:
-    """List the goods of each holding, and about `most_goods` in all."""
-    goods, most = answer.instance.goods, _longest_listed(holdings, most_goods)
-    return [words.bundle([goods[v] for v in holding.goods], most) for holding in holdings]
+def bundles(answer: Answer, holdings: Sequence[Holding], most: int, notes: list[str]) -> list[str]:
+    """List the goods of each holding, about `most` in all, and note it if some are left out."""
+    sizes, goods = [len(holding.goods) for holding in holdings], answer.instance.goods
+    each = most if sum(sizes) <= most else max(6, most // len(sizes) // 2)
+    notes += ["Long bundles are cut short."] * (max(sizes, default=0) > each)
+    return [words.bundle([goods[v] for v in holding.goods], each) for holding in holdings]
 
 
-def _longest_listed(holdings: Sequence[Holding], most_goods: int) -> int:
-    sizes = [len(holding.goods) for holding in holdings]
-    return most_goods if sum(sizes) <= most_goods else max(6, most_goods // len(sizes) // 2)
-
-
-def _omissions(hidden: int, shown: Sequence[Holding], most_goods: int) -> list[str]:
-    if hidden:
-        return [f"{words.counted(hidden, 'more row')} left out."]
-    most = _longest_listed(shown, most_goods)
-    return ["Long bundles are cut short."] * any(len(holding.goods) > most for holding in shown)
+def _left_out(rows: int) -> list[str]:
+    return [f"{words.counted(rows, 'more row')} left out."] * (rows > 0)

@@ -121,9 +121,8 @@ def bound(value: Number, rounding: str = ROUND_DOWN, mark: str = "") -> str:
 
 def ratio_bounds(lower: Number, upper: Number) -> str:
     """Write a ratio that is known, or `between` its proven bounds."""
-    return (
-        ratio(lower) if lower == upper else f"between {bound(lower)} and {bound(upper, ROUND_UP)}"
-    )
+    between = f"between {bound(lower)} and {bound(upper, ROUND_UP)}"
+    return ratio(lower) if lower == upper else between
 
 
 def percent(part: Number, rounding: str = ROUND_HALF_EVEN, digits: int = DIGITS) -> str:

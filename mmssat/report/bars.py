@@ -28,9 +28,9 @@ def draw(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colou
 
     Valuations have units of their own, so her target is the unit. With a band, bars start there.
     """
-    ratios = (answer.target_of(h).reached(h.worth) for h in holdings)
+    ratios = (answer.targets[h.valuation].reached(h.worth) for h in holdings)
     lengths = np.array([np.nan if r is None else float(min(r, MAX_RATIO)) for r in ratios])
-    start, target = int(answer.within is not None), answer.target_of(holdings[0])
+    start, target = int(answer.within is not None), answer.targets[holdings[0].valuation]
     for part in filter(None, (target.least, target.most)):
         axes.axvline(float(min(part, MAX_RATIO)) - start, color=INK, linewidth=1, zorder=2)
     if len(holdings) > MAX_BARS:
@@ -40,11 +40,9 @@ def draw(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colou
     if answer.is_division:
         axes.xaxis.set_major_formatter(lambda x, _: f"{100 * x:g}%")
     axes.locator_params("x", nbins=5 if len(holdings) <= MAX_ROOMY else 3)
-    unit = (
-        "deviation from the " if start else "worth / " + "upper bound on " * answer.has_open_targets
-    )
-    cut = ", cut off" * (MAX_RATIO in lengths)
-    axes.set_xlabel(f"{unit}{answer.target_name}{cut}", **lettering(9))
+    unit = "deviation from " if start else "worth / " + "upper bound on " * answer.has_open_targets
+    unit += answer.target_name + ", cut off" * (MAX_RATIO in lengths)
+    axes.set_xlabel(unit, **lettering(9))
     axes.tick_params(labelsize=8, left=False, labelleft=False)
     axes.spines[["top", "right", "left"]].set_visible(False)
 
@@ -63,18 +61,16 @@ def _bars(
     keys = [left - 0.04 * (right - left)] * count, np.arange(count) + line
     axes.scatter(*keys, s=5 * size, c=colours, marker="s", transform=rows, clip_on=False)
     style = {"va": "center", "transform": rows, "bbox": {"fc": "white", "lw": 0, "pad": 0.5}}
-    is_own = bool(answer.holdings) and not answer.common_target  # or the heading has the target
+    is_own = bool(answer.holdings) and not answer.has_common_target  # or the heading has the target
     for k, holding in enumerate(holdings):
-        target = answer.target_of(holding)
+        target = answer.targets[holding.valuation]
         text = _compared(target, holding.worth, count <= MAX_ROOMY and is_own)
         small = min(size, (205 if count <= MAX_ROOMY else 115) / len(text))
         weight = "bold" if target.miss(holding.worth) else "normal"
         axes.text(right, k + line, text, **lettering(small, ha="right", fontweight=weight, **style))
         room = max(8, int((330 - small * len(text)) / size) - 3) if count <= MAX_ROOMY else 10
-        # The bundles of a split are called by their numbers already.
-        name = (
-            f"{k + 1}  {words.name(holding.holder, room)}" if answer.holdings else f"bundle {k + 1}"
-        )
+        name = f"{k + 1}  {words.name(holding.holder, room)}"
+        name = name if answer.holdings else f"bundle {k + 1}"  # a split's have only numbers
         axes.text(left, k + line, name, **lettering(size, **style))
     axes.set_ylim(count + 0.1, 0)
 

@@ -3,7 +3,6 @@
 A panel's coordinates are points of type, so that labels can be fitted before they are drawn.
 """
 
-import copy
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -26,11 +25,13 @@ from mmssat.report.scene import MAX_NAMED_GOODS, SIGNS, Scene
 MAX_BADGES = 60
 # Above this many goods a vector file holds them as an image, or it would take long to open.
 MAX_VECTOR_GOODS = 3_000
+# Above this many dots a label may cover a few, since there would be no room between them.
+_MAX_UNCOVERED = 400
 _MARKERS = {"pinned": "*", "common": "P", "unallocated": "X", "moved": "d"}
 # The side of a panel, in points, that has everything at its full size.
 _FULL_SIZE = 400
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
-_BADGE = {"boxstyle": "round,pad=0.22", "facecolor": "white", "edgecolor": INK, "lw": 0.5}
+_HALO = [withStroke(linewidth=2.4, foreground="white")]
 
 
 class Diagram:
@@ -42,7 +43,7 @@ class Diagram:
         self.axes, self.instance, self.scene, self.m = axes, instance, scene, instance.m
         self.scale: float = min(1.0, size.max() / _FULL_SIZE)
         self.is_named = self.m <= MAX_NAMED_GOODS * self.scale**1.5
-        self.dense = self.m > MAX_VECTOR_GOODS
+        self.dense, self.is_sparse = self.m > MAX_VECTOR_GOODS, self.m <= _MAX_UNCOVERED
         low, extent = scene.frame
         # Names stand on a map's shapes, and beside anything else.
         margin = (64, 36) if self.is_named and scene.kind != "map" else (22, 22)
@@ -50,7 +51,6 @@ class Diagram:
         self.zoom: float = (room / extent).min()
         self.middle, self.centre = low + extent / 2, size / 2
         self.points, self.sheet = self._on_paper(scene.points), Sheet(size)
-        self.fills = colouring.fills
         axes.set(xlim=(0, size[0]), ylim=(0, size[1]), autoscale_on=False)
         axes.set_axis_off()
         self._goods(colouring)
@@ -63,20 +63,20 @@ class Diagram:
         usual = self.scale * min(15, max(0.75, 65 / math.sqrt(self.m)))
         self.radii = self.scene.radii(self.zoom, min(usual, 1.5), usual)
         ends, radius = self.scene.lines, float(np.median(self.radii))
-        a, b = colouring.place[ends].T
+        fills, (a, b) = colouring.fills, colouring.place[ends].T
         # A bundle holds together by its own edges, and by those to common goods.
         holds = (a == b) | np.isin(ends, self.instance.rules.common).any(axis=1)
         holds &= (a + b > -2) & colouring.shows_bundles
-        colours = self.fills[np.where(a >= 0, *ends.T)]
+        colours = fills[np.where(a >= 0, *ends.T)]
         # Heavy lines would smother a graph with many edges to a good.
         heavy = radius / 2.5 * min(1, 2 * self.m / max(1, len(ends)))
         self._lines(self.points[ends[~holds]], FAINT, min(1, heavy / 2))
         self._lines(self.points[ends[holds]], colours[holds], heavy)
         x, y = self.points.T
         rim = np.where((self.radii > 3) | (colouring.place < 0), 0.6, 0)
-        dots = self.axes.scatter(x, y, (2 * self.radii) ** 2, self.fills, ec=INK, lw=rim, zorder=3)
+        dots = self.axes.scatter(x, y, (2 * self.radii) ** 2, fills, ec=INK, lw=rim, zorder=3)
         dots.set_rasterized(self.dense)
-        for point, radius in () if self.dense else zip(self.points, self.radii, strict=True):
+        for point, radius in zip(self.points, self.radii, strict=True) if self.is_sparse else ():
             self.sheet.ink(point, radius)
 
     def _lines(self, lines: Any, colours: Any, width: float, **style: Any) -> None:
@@ -86,15 +86,11 @@ class Diagram:
     def name(self, signs: Mapping[int, str]) -> None:
         """Name each good for which there is room. Its sign stands before its name, or alone."""
         size = (10 if self.m <= 16 else 7.5) * self.scale**0.4
-        halo = [withStroke(linewidth=2.2, foreground="white")]
-        style = lettering(size, ha="center", va="center", path_effects=halo, zorder=4)
-        unnamed = dict(signs)
+        self.bare_signs = unnamed = dict(signs)
         for v, good in enumerate(self.instance.goods if self.is_named else ()):
             text = (f"{SIGNS[signs[v]]} " if v in signs else "") + words.name(good, 16)
-            half = reach(text, size)
-            for spot in self._name_spots(v, half)[:1]:
-                self.axes.text(spot[0], spot[1], text, **style)
-                self.sheet.ink(spot, half - 1)
+            if len(spots := self._name_spots(v, reach(text, size))):
+                self._write(spots, text, size)
                 unnamed.pop(v, None)
         for meaning in dict.fromkeys(unnamed.values()):
             self._mark([v for v in unnamed if unnamed[v] == meaning], meaning)
@@ -114,37 +110,33 @@ class Diagram:
     def badges(self, bundles: Sequence[Sequence[int]], texts: Sequence[str]) -> None:
         """Label each bundle, so that colour is never the only clue.
 
-        A label that would hide a good stands aside, with a line to its bundle.
+        A label that would hide its bundle, or another label, stands aside on a line.
         """
         if len(bundles) > MAX_BADGES * self.scale**2:
             return
         size = (10 if len(bundles) <= 20 else 8) * self.scale**0.3
-        style = lettering(size, ha="center", va="center", fontweight="bold", zorder=6)
         for bundle, text in zip(bundles, texts, strict=True):
             if len(bundle):
-                points, half = self.points[list(bundle)], reach(text, size, 0.3 * size)
+                points, half = self.points[list(bundle)], reach(text, size, 0.2 * size)
                 goods = np.array(bundle)[np.hypot(*(points - points.mean(axis=0)).T).argsort()]
-                if not self._write_on(goods, text, half, style):
-                    self._write_beside(self.points[goods[0]], text, half, style)
+                spots = self._badge_spots(goods, half)
+                if not len(spots):
+                    spots = self.sheet.nearest(self.points[goods[0]], half + 3)
+                    self._lines([[self.points[goods[0]], end] for end in spots], INK, 0.7, zorder=4)
+                self._write(spots, text, size, fontweight="bold")
 
-    def _write_on(self, goods: Indices, text: str, half: Points, style: dict[str, Any]) -> bool:
-        for v in goods[self.radii[goods] >= max(half[0], half[1] - 1.5) - 0.5][:1]:
-            is_dark = self.fills[v] @ (0.3, 0.6, 0.1) < 0.45
-            x, y = self.points[v]
-            self.axes.text(x, y, text, **style).set_color("white" if is_dark else INK)
-            return True
-        return False
+    def _badge_spots(self, goods: Indices, half: Points) -> Points:
+        if self.is_sparse:
+            large = goods[self.radii[goods] >= half.max() - 1]
+            return self.points[large[~np.isin(large, list(self.bare_signs))]]
+        return self.points[goods[self.sheet.fits(self.points[goods], half) & (len(goods) > 5)]]
 
-    def _write_beside(self, point: Points, text: str, half: Points, style: dict[str, Any]) -> None:
-        taken = copy.deepcopy(self.sheet)
-        taken.sprinkle(self.points)
-        if (spot := taken.nearest(point, half + 3)) is not None:
-            self.axes.plot(*zip(point, spot, strict=True), ".-", c=INK, lw=0.7, ms=2, zorder=5)
-            self._badge(spot, text, half, style)
-
-    def _badge(self, spot: Points, text: str, half: Points, style: dict[str, Any]) -> None:
-        self.axes.text(spot[0], spot[1], text, bbox=_BADGE, **style)
-        self.sheet.ink(spot, half)
+    def _write(self, spots: Points, text: str, size: float, **more: Any) -> None:
+        """Write at the first spot, if there is one. A white rim shows the text on any colour."""
+        for spot in spots[:1]:
+            style = lettering(size, ha="center", va="center", zorder=6, **more)
+            self.axes.text(spot[0], spot[1], text, path_effects=_HALO, **style)
+            self.sheet.ink(spot, reach(text, size) - 1)
 
 
 class Areas(Diagram):
@@ -194,15 +186,8 @@ class Areas(Diagram):
         is_on = Path(self.corners[own], self.codes[own]).contains_points(spots[1:])
         return spots[np.append(True, is_on)]
 
-    def _write_on(self, goods: Indices, text: str, half: Points, style: dict[str, Any]) -> bool:
-        """A badge may lie on a bundle that is large enough to show, best on a roomy good."""
-        area, others = 4 * half.prod(), copy.deepcopy(self.sheet)
-        if self.areas[goods].sum() < 2.5 * area:
-            return False
-        others.sprinkle(np.delete(self.points, goods, axis=0))
+    def _badge_spots(self, goods: Indices, half: Points) -> Points:
+        area = 4 * half.prod()
         roomy = goods[self.areas[goods] > 5 * area][:MAX_BADGES].tolist()
         spots = np.vstack([*(self._inside(v, 15) for v in roomy), self.points[goods]])
-        for spot in spots[others.fits(spots, half)][:1]:
-            self._badge(spot, text, half, style)
-            return True
-        return False
+        return spots[self.sheet.fits(spots, half - 1) & (self.areas[goods].sum() > area)]

@@ -35,15 +35,12 @@ def as_svg(
         dots = zip(points, radii, fills, strict=True)
         goods = [tag("circle", cx=x, cy=y, r=r, fill=fill) for (x, y), r, fill in dots]
     lines = "".join("M{} {}L{} {}".format(*points[a], *points[b]) for a, b in scene.lines.tolist())
-    layers = [
-        tag("path", d=lines, id="lines"),
-        tag("g", id="bundles"),
-        tag("g", *goods, id="goods"),
-    ]
+    layers = [tag("g", id="bundles"), tag("g", *goods, id="goods")]
+    layers.insert(len(layers) if scene.outlines else 0, tag("path", d=lines, id="lines"))
     width, height = (np.ceil(extent * zoom) + 2 * margin).astype(int)
     return tag(
         "svg",
-        *(layers if scene.kind == "dots" else [*layers[1:], layers[0]]),
+        *layers,
         tag("g", *_labels(instance, points, radii, signs), id="labels", aria_hidden="true"),
         tag("g", id="numbers", aria_hidden="true"),
         tag("g", id="cursor"),
@@ -57,12 +54,6 @@ def as_svg(
         aria_label="The goods",
         aria_describedby="keys",
     )
-
-
-def swatch(fill: str, number: int) -> Markup:
-    """Draw a small square of a bundle's colour, before its number."""
-    square = tag("svg", tag("rect", width=1, height=1, fill=fill), viewBox="0 0 1 1")
-    return tag("span", square, str(number), class_="swatch", aria_hidden="true")
 
 
 def _paths(outlines: Outlines, corners: Indices, m: int) -> list[str]:

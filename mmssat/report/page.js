@@ -102,16 +102,21 @@ function number(goods, part) {
   return [text];
 }
 
+function swatch(part, fill) {
+  const made = element("span", element("i"), part + 1);
+  made.className = "swatch";
+  made.ariaHidden = "true";
+  made.dataset.part = part;
+  made.firstChild.style.background = fill;
+  return made;
+}
+
 function partRow([name, worth, goods, least], part, fill) {
-  const swatch = element("span", figure("svg", { viewBox: "0 0 1 1" }), part + 1);
-  swatch.firstChild.append(figure("rect", { width: 1, height: 1, fill }));
-  swatch.className = "swatch";
   const cells = [element("td", worth, least && " (least)"), element("td", goods)];
-  const row = element("tr", element("th", swatch, name), ...cells);
+  const row = element("tr", element("th", swatch(part, fill), name), ...cells);
+  cells[0].className = "number";
   row.className = least;
   row.tabIndex = 0;
-  swatch.dataset.part = part;
-  cells[0].className = "number";
   return row;
 }
 
@@ -308,5 +313,8 @@ for (const type of ["pointerover", "focusin"]) {
 }
 for (const type of ["pointerleave", "focusout"]) side.addEventListener(type, () => highlight(null));
 
+for (const agent of byId("agents").querySelectorAll("[data-part]")) {
+  agent.prepend(swatch(Number(agent.dataset.part), data.views[0].fills[agent.dataset.part]));
+}
 if (data.owners.length) show(0);
 else show(1, document.querySelector("[data-view]"));

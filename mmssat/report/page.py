@@ -14,7 +14,7 @@ from typing import Any
 
 from mmssat.display import sentences, tables, words
 from mmssat.display.answer import Answer, Holding
-from mmssat.display.markup import Markup, table, tag
+from mmssat.display.markup import Markup, tag
 from mmssat.report import drawing, palette
 from mmssat.report.palette import Colouring
 from mmssat.report.scene import key, scene_of, signs
@@ -50,14 +50,14 @@ def as_html(answer: Answer) -> str:
         "pins": {v: words.name(agent) for agent, held in pins.items() for v in held},
         "views": [first, *(_own_view(answer, name) for name in names)],
     }
-    title, notes = sentences.verdict(answer), [sentences.reason(answer), *sentences.context(answer)]
+    title, notes = sentences.verdict(answer), [answer.reason, *sentences.context(answer)]
     if len(names) < len(instance.valuations):
         notes.append(f"This page has the values of the first {len(names):,} valuations only.")
     # No `<` is left in it, so no name can close the element.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     body = [
         tag("header", tag("h1", title), tag("p", " ".join(notes))),
-        tag("main", _stage(answer, first), _side(answer, first["fills"], view_of)),
+        tag("main", _stage(answer, first), _side(answer, view_of)),
         tag("script", Markup(text), type="application/json", id="data"),
     ]
     return _document(title, body)
@@ -121,7 +121,9 @@ def _split_view(answer: Answer, name: str, split: Sequence[Holding]) -> View:
         note += f" A better split may exist: her share is only known to be {share}."
     rows = [
         [words.name(bundle.holder), share.written(bundle.worth), goods, "least" * (bundle is least)]
-        for bundle, goods in zip(split, tables.bundles(answer, split, _MOST_LISTED), strict=True)
+        for bundle, goods in zip(
+            split, tables.bundles(answer, split, _MOST_LISTED, []), strict=True
+        )
     ]
     return _view(palette.by_bundle(instance, split), f"{words.name(name)}: {title}", note, rows)
 
@@ -151,33 +153,25 @@ def _stage(answer: Answer, view: View) -> Markup:
     )
 
 
-def _side(answer: Answer, fills: Sequence[str], view_of: dict[str, int]) -> Markup:
+def _side(answer: Answer, view_of: dict[str, int]) -> Markup:
+    """The script puts each bundle's colour and number before its agent."""
     agents = tables.agents(answer, MAX_ROWS, _MOST_LISTED)
     part_of = {holding.holder: k for k, holding in enumerate(answer.holdings)}
 
     def heading(holding: Holding, text: str) -> Markup:
         part, view = part_of.get(holding.holder), view_of.get(holding.valuation)
-        swatch = "" if part is None else drawing.swatch(fills[part], part + 1)
-        pressed = "false" if view else None
-        element = "button" if view else "span"
-        return tag(element, swatch, text, data_part=part, data_view=view, aria_pressed=pressed)
+        if view is None:
+            return tag("span", text, data_part=part)
+        return tag("button", text, data_part=part, data_view=view, aria_pressed="false")
 
     rows = zip(agents.holdings, agents.rows, strict=True)
     agents.rows = [[heading(holding, first), *cells] for holding, (first, *cells) in rows]
     what = "own best split" if "shares" in answer.result else "values"
     return tag(
         "aside",
-        tag("p", " ".join([f"Choose an agent to see her {what}.", *agents.notes])),
-        _table(agents, "agents"),
-        *(_table(opinions, "opinions") for opinions in tables.opinions(answer)),
+        tag("p", f"Choose an agent to see her {what}."),
+        agents.as_html("agents"),
+        *(opinions.as_html("opinions") for opinions in tables.opinions(answer)),
         tag("p", id="note", aria_live="polite"),
-        _table(tables.Table(["bundle", "worth", "goods"], []), "parts"),
+        tables.Table(["bundle", "worth", "goods"], []).as_html("parts"),
     )
-
-
-def _table(shown: tables.Table, name: str) -> Markup:
-    columns = [
-        {"class": "number" if t in shown.numbers else "miss" * (t == "note")} for t in shown.header
-    ]
-    written = table(shown.header, shown.rows, columns)
-    return tag("div", written, id=name, class_="scroll", hidden=None if shown.rows else "")

@@ -50,7 +50,7 @@ def plot(
     from mmssat.report import figures
 
     with default_settings():
-        figure = figures.of_answer(answer) if stored else figures.of_instance(answer)
+        figure = figures.draw(answer)
         if path is not None:
             _save(figure, path)
     return figure

@@ -130,7 +130,7 @@ def test_no_badge_hides_a_dot():
     figure.draw_without_rendering()
     axes = figure.axes[0]
     dots = axes.transData.transform(axes.collections[-1].get_offsets())
-    boxes = [text.get_bbox_patch().get_window_extent() for text in axes.texts]
+    boxes = [text.get_window_extent() for text in axes.texts]
     assert len(boxes) == 12 and not any(box.padded(2).count_contains(dots) for box in boxes)
 
 

@@ -42,30 +42,26 @@ def _hints(answer: Answer) -> Iterator[str]:
         yield "A longer --time-limit may tell."
     if answer.task == "score" and answer.status in ("misses", "invalid"):
         yield "'mmssat divide --prefer near' mends a plan, and moves the fewest goods."
-    if answer.task == "divide":
-        needs_room = answer.result["prefer"] != "leximin" and _is_tight(answer)
-        if needs_room:
-            gain = "more compact" if answer.result["prefer"] == "compact" else "nearer to the plan"
-            yield f"Allow some room, as with {_roomier(answer)}, and bundles can be {gain}."
-        if answer.status == "feasible" or (answer.status == "unknown" and not needs_room):
-            yield "A longer --time-limit may find a better division, or prove more."
+    if answer.task != "divide":
+        return
+    needs_room = answer.result["prefer"] != "leximin" and _is_tight(answer)
+    if needs_room:
+        gain = "more compact" if answer.result["prefer"] == "compact" else "nearer to the plan"
+        yield f"Allow some room, as with {_roomier(answer)}, and bundles can be {gain}."
+    if answer.status == "feasible" or (answer.status == "unknown" and not needs_room):
+        yield "A longer --time-limit may find a better division, or prove more."
 
 
 def _is_tight(answer: Answer) -> bool:
-    """Whether what was asked leaves few allocations to choose from, so that waiting does little."""
-    if answer.status == "unknown" or any(
-        answer.targets[h.valuation].miss(h.worth) for h in answer.holdings
-    ):
-        return True
+    """Whether so few allocations are as even as was asked that waiting does little."""
     if answer.within is not None:
         return answer.within < _LITTLE_ROOM
-    floor = answer.number("at_least") or 0
-    return len(answer.targets) == 1 and bool(answer.number("ratio")) and floor > 1 - _LITTLE_ROOM
+    first, *others = answer.targets.values()
+    return not others and first.upper > 0 and first.least > 1 - _LITTLE_ROOM
 
 
 def _roomier(answer: Answer) -> str:
-    """Suggest an option that the allocation at hand meets with room to spare."""
-    if answer.within is not None:
-        return f"--within {math.ceil(100 * (answer.number('deviation') or 0)) + 1}%"
-    reached = min(answer.number("ratio") or 0, answer.number("at_least") or 0)
-    return f"--at-least {max(0, math.floor(100 * reached) - 1)}%"
+    """Suggest options that the allocation at hand meets with room to spare."""
+    within = f"--within {math.ceil(100 * (answer.number('deviation') or 0)) + 1}%"
+    floor = f"--at-least {max(1, math.floor(100 * min(1, answer.number('ratio') or 0)) - 1)}%"
+    return f"{floor} or {within}" if answer.within is None else within

@@ -52,8 +52,11 @@ def parts(instance: Instance) -> dict[str, Fraction]:
 
 
 def rules(instance: Instance) -> Iterator[str]:
-    """Yield a sentence for each rule in force."""
+    """Yield a sentence for each rule in force, and for how a table was joined to the graph."""
     given, counts = instance.rules, instance.counts
+    if joined_by := instance.origin.joined_by:
+        onto = "map" if instance.geometry and instance.geometry.shapes is not None else "graph"
+        yield f"The values are joined to the {onto} by {joined_by}."
     if given.entitlements:
         due = parts(instance)
         named = [

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import ROUND_DOWN
+from fractions import Fraction
 from functools import partial
 
 from mmssat.core.exact import Number
@@ -84,7 +85,8 @@ def _worths(answer: Answer, rows: Sequence[tuple[Target, Number]]) -> dict[str, 
 
 def _hardship(answer: Answer, holding: Holding) -> tuple[bool, Number]:
     ratio = answer.targets[holding.valuation].reached(holding.worth)
-    return ratio is None, (ratio or 0) if answer.within is None else -abs((ratio or 0) - 1)
+    reached = ratio or Fraction(0)
+    return ratio is None, reached if answer.within is None else -abs(reached - 1)
 
 
 def opinions(answer: Answer) -> Iterator[Table]:

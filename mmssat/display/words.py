@@ -141,7 +141,7 @@ def deviation(ratio: Number) -> str:
     >>> deviation(Fraction(7, 5)), deviation(Fraction(994_999, 10**6)), deviation(1)
     ('+40%', '−0.501%', '0%')
     """
-    return "+" * (ratio > 1) + "−" * (ratio < 1) + percent(abs(ratio - 1), ROUND_UP, 3)
+    return "+" * (ratio > 1) + "−" * (ratio < 1) + percent(max(ratio - 1, 1 - ratio), ROUND_UP, 3)
 
 
 def gap(lower: Number, upper: Number) -> str:

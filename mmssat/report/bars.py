@@ -29,10 +29,10 @@ def draw(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colou
     Valuations have units of their own, so her target is the unit. With a band, bars start there.
     """
     ratios = (answer.targets[h.valuation].reached(h.worth) for h in holdings)
-    lengths = np.array([np.nan if r is None else float(min(r, MAX_RATIO)) for r in ratios])
+    lengths = np.array([np.nan if r is None else _capped(r) for r in ratios])
     start, target = int(answer.within is not None), answer.targets[holdings[0].valuation]
     for part in filter(None, (target.least, target.most)):
-        axes.axvline(float(min(part, MAX_RATIO)) - start, color=INK, linewidth=1, zorder=2)
+        axes.axvline(_capped(part) - start, color=INK, linewidth=1, zorder=2)
     if len(holdings) > MAX_BARS:
         _profile(axes, answer, np.sort(lengths[~np.isnan(lengths)]) - start)
     else:
@@ -45,6 +45,10 @@ def draw(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colou
     axes.set_xlabel(unit, **lettering(9))
     axes.tick_params(labelsize=8, left=False, labelleft=False)
     axes.spines[["top", "right", "left"]].set_visible(False)
+
+
+def _capped(ratio: Number) -> float:
+    return float(ratio) if ratio < MAX_RATIO else MAX_RATIO
 
 
 def _bars(

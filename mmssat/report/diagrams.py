@@ -31,6 +31,7 @@ _MARKERS = {"pinned": "*", "common": "P", "unallocated": "X", "moved": "d"}
 # The side of a panel, in points, that has everything at its full size.
 _FULL_SIZE = 400
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
+_NOWHERE = np.empty((0, 2))
 _HALO = [withStroke(linewidth=2.4, foreground="white")]
 
 
@@ -104,8 +105,7 @@ class Diagram:
             self.sheet.ink(spot, width / 2)
 
     def _name_spots(self, v: int, half: Points) -> Points:
-        spots: Points = self.points[v] + _SIDES * (half + self.radii[v] + 3)
-        return spots[self.sheet.fits(spots, half - 1)]
+        return self.sheet.fitting(self.points[v] + _SIDES * (half + self.radii[v] + 3), half)
 
     def badges(self, bundles: Sequence[Sequence[int]], texts: Sequence[str]) -> None:
         """Label each bundle, so that colour is never the only clue.
@@ -128,8 +128,8 @@ class Diagram:
     def _badge_spots(self, goods: Indices, half: Points) -> Points:
         if self.is_sparse:
             large = goods[self.radii[goods] >= half.max() - 1]
-            return self.points[large[~np.isin(large, list(self.bare_signs))]]
-        return self.points[goods[self.sheet.fits(self.points[goods], half) & (len(goods) > 5)]]
+            return self.points[large].compress(~np.isin(large, list(self.bare_signs)), axis=0)
+        return self.sheet.fitting(self.points[goods], half) if len(goods) > 5 else _NOWHERE
 
     def _write(self, spots: Points, text: str, size: float, **more: Any) -> None:
         """Write at the first spot, if there is one. A white rim shows the text on any colour."""
@@ -176,18 +176,18 @@ class Areas(Diagram):
         if self.scene.kind == "ring":
             outwards = self.scene.points[v] / np.hypot(*self.scene.points[v])
             return np.array([self._on_paper(outwards) + outwards * (half + 4)])
-        spots = self._inside(v, 10)
-        return spots[self.sheet.fits(spots, half - 1) & (self.areas[v] > 4 * half.prod())]
+        is_large = self.areas[v] > 4 * half.prod()
+        return self.sheet.fitting(self._inside(v, 10), half) if is_large else _NOWHERE
 
     def _inside(self, v: int, step: float) -> Points:
         """Return a good's point, and those a step away that are still on its shape."""
         spots: Points = self.points[v] + step * np.vstack([(0, 0), _SIDES])
         own = slice(*np.searchsorted(self.goods, [v, v + 1]))
         is_on = Path(self.corners[own], self.codes[own]).contains_points(spots[1:])
-        return spots[np.append(True, is_on)]
+        return spots.compress(np.append(True, is_on), axis=0)
 
     def _badge_spots(self, goods: Indices, half: Points) -> Points:
         area = 4 * half.prod()
         roomy = goods[self.areas[goods] > 5 * area][:MAX_BADGES].tolist()
         spots = np.vstack([*(self._inside(v, 15) for v in roomy), self.points[goods]])
-        return spots[self.sheet.fits(spots, half - 1) & (self.areas[goods].sum() > area)]
+        return self.sheet.fitting(spots, half) if self.areas[goods].sum() > area else _NOWHERE

@@ -46,14 +46,14 @@ class Sheet:
         (left, low), (right, high) = self._square(centre - half), self._square(centre + half)
         self.inked[left : right + 1, low : high + 1] = True
 
-    def fits(self, centres: Points, half: Points) -> NDArray[np.bool_]:
-        """Say for each centre whether a box there would be on the sheet, and free."""
-        return np.asarray(self._free(half)[tuple(self._square(centres).T)])
+    def fitting(self, centres: Points, half: Points) -> Points:
+        """Return the centres at which a box would be on the sheet, and all but its rim free."""
+        return centres.compress(self._free(half - 1)[tuple(self._square(centres).T)], axis=0)
 
     def nearest(self, point: Points, half: Points) -> Points:
-        """Return the nearest centre at which a box `fits`, in an array that is otherwise empty."""
+        """Return the nearest centre at which a box fits, in an array that is otherwise empty."""
         free: Points = (np.argwhere(self._free(half)) + 0.5) * _GRAIN
-        return free[np.hypot(*(free - point).T).argsort()[:1]]
+        return free[np.hypot(*(free - point).T).argsort()[:1], :]
 
     def _free(self, half: Points) -> NDArray[np.bool_]:
         """Count the ink in every box at once, by a table of running sums."""

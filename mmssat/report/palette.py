@@ -22,8 +22,8 @@ def _colours(*codes: str) -> Colours:
 # Okabe and Ito's palette, with grey for black so that lettering shows on it.
 BUNDLES = _colours("E69F00", "56B4E9", "009E73", "F0E442", "0072B2", "D55E00", "CC79A7", "999999")
 # From worth nothing to worth the most.
-_STOPS = _colours("EAF2FA", "7DB4DC", "08306B")
-SHADES = np.concatenate([np.linspace(*_STOPS[:2], 9), np.linspace(*_STOPS[1:], 9)[1:]])
+_PALE, _MIDDLE, _DARK = _colours("EAF2FA", "7DB4DC", "08306B")
+SHADES = np.vstack([np.linspace(_PALE, _MIDDLE, 8, endpoint=False), np.linspace(_MIDDLE, _DARK, 9)])
 INK, FAINT = "#222222", "#b5b5b5"
 
 

@@ -128,7 +128,7 @@ class Diagram:
     def _badge_spots(self, goods: Indices, half: Points) -> Points:
         if self.is_sparse:
             large = goods[self.radii[goods] >= half.max() - 1]
-            return self.points[large].compress(~np.isin(large, list(self.bare_signs)), axis=0)
+            return self.points[[v for v in large if v not in self.bare_signs], :]
         return self.sheet.fitting(self.points[goods], half) if len(goods) > 5 else _NOWHERE
 
     def _write(self, spots: Points, text: str, size: float, **more: Any) -> None:

@@ -70,7 +70,8 @@ def _prepare(kernel: Kernel, signature: tuple[Any, ...]) -> None:
 
 def _layout(kind: Any) -> Any:
     """numba's name for a NamedTuple's type leaves out the names of its fields."""
-    return (kind.fields, list(map(_layout, kind))) if hasattr(kind, "fields") else str(kind)
+    is_named_tuple = isinstance(getattr(kind, "fields", None), tuple)
+    return (kind.fields, list(map(_layout, kind))) if is_named_tuple else str(kind)
 
 
 def _compile(kernel: Kernel, signature: tuple[Any, ...]) -> Kernel:

@@ -4,7 +4,8 @@ A kernel is a plain function `kernel(state, until) -> int` over a NamedTuple of 
 counts its work in `state.clock[0]`, and returns `PAUSED` when that reaches `until`. As it keeps
 nothing outside `state`, a pause changes nothing, and both modes take exactly the same steps.
 
-A state may hold further NamedTuples. Subroutines that take only those compile faster.
+A state may hold further NamedTuples, plain numbers that stay fixed, and a `record` of named numbers
+that change. Subroutines that take only a part of it compile faster.
 """
 
 import logging  # noqa: F401  (see `_before_fork`)
@@ -13,7 +14,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from functools import cache
+from typing import Any, TypeVar, cast, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,6 +27,7 @@ from mmssat.runtime.interrupts import uninterrupted
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+Fields = TypeVar("Fields")
 
 PAUSED, FOUND, EXHAUSTED = 0, 1, 2
 
@@ -36,6 +39,7 @@ _loaders: dict[Kernel, threading.Thread] = {}
 _compiled: dict[Kernel, Kernel] = {}
 _interpreted_seconds = 0.0
 _starting = threading.Lock()
+_structure: Callable[[Any], Any] = cache(np.ctypeslib.as_ctypes_type)
 
 
 def subroutine(function: Function) -> Function:
@@ -52,6 +56,16 @@ def integers(values: ArrayLike, largest: int) -> Array:
 def zeros(size: int) -> Array:
     """Return an array of machine words."""
     return np.zeros(size, dtype=np.int64)
+
+
+def record(fields: type[Fields]) -> Fields:
+    """Return the ints, floats and bools that a class declares, all 0, for a kernel to change."""
+    return cast(Fields, np.zeros(1, _dtype(fields))[0])
+
+
+@cache
+def _dtype(fields: type) -> np.dtype[Any]:
+    return np.dtype((np.record, [*get_type_hints(fields).items()]), align=True)
 
 
 def advance(kernel: Kernel, state: Any, steps: int, budget: Budget) -> int:
@@ -73,15 +87,18 @@ def advance(kernel: Kernel, state: Any, steps: int, budget: Budget) -> int:
 
 
 def _is_narrow(state: Any) -> bool:
-    return all(_is_narrow(a) if isinstance(a, tuple) else not a.dtype.hasobject for a in state)
+    if isinstance(state, np.ndarray):
+        return not state.dtype.hasobject
+    return not isinstance(state, tuple) or all(map(_is_narrow, state))
 
 
 def _view(state: Any) -> Any:
-    """A memoryview yields plain ints, which are several times faster than numpy's."""
-    return state._make(
-        _view(a) if isinstance(a, tuple) else a if a.dtype.hasobject else memoryview(a)
-        for a in state
-    )
+    """Memoryviews and C structures yield plain ints, which are many times faster than numpy's."""
+    if isinstance(state, np.ndarray):
+        return state if state.dtype.hasobject else state.data
+    if isinstance(state, np.record):
+        return _structure(state.dtype).from_buffer(state.base)
+    return state._make(map(_view, state)) if isinstance(state, tuple) else state
 
 
 @contextmanager

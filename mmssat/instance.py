@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import chain
 from numbers import Integral, Real
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.core.rules import read_rules
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.readers.islands import in_pieces, joined
-from mmssat.readers.records import Origin, columns_of, coordinates
+from mmssat.readers.records import DIRECTED, Origin, columns_of, coordinates, edge_graph, pairs_in
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -80,6 +81,7 @@ class Instance:
         # The options with which `load` read it.
         self.read_with: dict[str, Any] | None = None
         self.origin = Origin()
+        self.sources: Sequence[Path] = ()  # the files that it read, which are never overwritten
 
     @property
     def m(self) -> int:
@@ -101,8 +103,7 @@ class Instance:
         """The graph of goods, as a frozen networkx graph."""
         import networkx as nx
 
-        graph: nx.Graph[Any] = nx.Graph()
-        graph.add_nodes_from(self.goods)
+        graph: nx.Graph[Any] = nx.empty_graph(self.goods)
         graph.add_edges_from((self.goods[a], self.goods[b]) for a, b in self.topology.edges)
         nx.freeze(graph)
         return graph
@@ -191,7 +192,7 @@ def _nodes_of(graph: Any) -> list[Hashable] | None:
     if not hasattr(graph, "is_directed"):
         return None
     if graph.is_directed():
-        raise InputError("graph: it is directed, and goods must be on an undirected graph")
+        raise InputError(f"graph: {DIRECTED}")
     return list(graph)
 
 
@@ -232,18 +233,16 @@ def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
         edges = graph.edges()
     elif isinstance(graph, Mapping):
         if graph.get("directed"):
-            raise InputError("graph: it is directed, and goods must be on an undirected graph")
+            raise InputError(f"graph: {DIRECTED}")
         if set(graph) - {"directed"} != {"edges"}:
             raise InputError(f"graph: expected the one field 'edges', not {quote(list(graph))}")
         edges = _as_list(graph["edges"], "graph.edges")
     else:
         edges = _as_list(graph, "graph")
-    ends = []
-    for place, edge in enumerate(edges, 1):
-        if not isinstance(edge, list | tuple) or len(edge) != 2:
-            raise InputError(f"graph, edge {place}: expected two goods, not {quote(edge)}")
-        ends += goods.indices(edge, f"graph, edge {place}")
-    return Graph(m, ends)
+    try:
+        return edge_graph(goods, pairs_in(enumerate(edges, 1), "edge"))
+    except InputError as error:
+        raise InputError(f"graph, {error}") from None
 
 
 def _row_of(name: str, row: Any, goods: Goods) -> tuple[Number, ...]:

@@ -2,99 +2,65 @@
 
 import signal
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import click
 
 import mmssat
-from mmssat.cli.common import options, progress
+from mmssat.cli.common import F, options, progress
 from mmssat.core.rules import ISLANDS
 from mmssat.instance import Instance
-from mmssat.readers.options import assignments
+from mmssat.readers.options import CHOICES, assignments
 
 # Reading may overrun the limit by this much, so that `--time-limit 0` still gives first bounds.
 GRACE_SECONDS = 0.5
 
+
+def _option(flag: str, takes: str | Sequence[str], text: str, *name: str) -> Callable[[F], F]:
+    """Make an option that takes one of some words, or else what a metavar describes."""
+    if not isinstance(takes, str):
+        return click.option(flag, type=click.Choice(takes, case_sensitive=False), help=text)
+    repeats = takes.endswith("...")
+    return click.option(flag, *name, metavar=takes, multiple=repeats, help=text)
+
+
 reading_options = options(
-    click.option(
-        "--graph",
-        metavar="GRAPH",
-        help="path, cycle, complete, grid:RxC, or a file: edges, neighbours, a matrix, "
-        "GraphML, GML, graph6, DIMACS, GAL or a map.",
-    ),
-    click.option(
+    _option("--graph", "GRAPH", "path, cycle, complete, grid:RxC, a graph file or a map."),
+    _option(
         "--agents",
-        multiple=True,
-        metavar="NAME[:k],...",
-        help="The attributes, columns or rows that are valuations; NAME:k is k such agents.",
+        "NAME[:k],...",
+        "The attributes, columns or rows that are valuations; NAME:k is k such agents.",
     ),
-    click.option("--label", metavar="NAME", help="The attribute or column that names the goods."),
-    click.option(
-        "--missing",
-        type=click.Choice(["zero", "drop"], case_sensitive=False),
-        help="Goods of the graph that the table lacks are worth 0, or are left out.",
-    ),
-    click.option(
-        "--goods-in",
-        type=click.Choice(["rows", "columns"], case_sensitive=False),
-        help="Where a table has its goods.",
-    ),
-    click.option(
+    _option("--label", "NAME", "The attribute or column that names the goods."),
+    _option("--missing", CHOICES["missing"], "What becomes of goods that the table lacks."),
+    _option("--goods-in", CHOICES["goods_in"], "Where a table has its goods."),
+    _option(
         "--adjacency",
-        type=click.Choice(["rook", "queen"], case_sensitive=False),
-        help="On a map, neighbours share a border (rook, the default) or just a point (queen).",
+        CHOICES["adjacency"],
+        "On a map, neighbours share a border (rook, the default) or just a point (queen).",
     ),
-    click.option(
-        "--tolerance",
-        metavar="DISTANCE",
-        help="How far apart two sides of one border may lie, in the map's units. "
-        "[default: from its rounding]",
+    _option("--tolerance", "DISTANCE", "The widest gap within a border, in the map's units."),
+    _option("--connect", "A,B ...", "Join two goods, such as an island and a port. Repeatable."),
+    _option("--decimal", "point|comma", "A table's decimal mark."),
+    _option("--encoding", "NAME", "The text encoding, such as cp1250."),
+    _option("--sheet", "NAME", "The sheet of a workbook."),
+    _option("--graph-sheet", "NAME", "The sheet that holds the graph."),
+    _option("--layer", "NAME", "The layer of a map, or the file in a zip archive."),
+    _option(
+        "--islands", ISLANDS, "Keep each bundle in one piece of the graph, or link the pieces."
     ),
-    click.option(
-        "--connect",
-        multiple=True,
-        metavar="A,B",
-        help="Join two goods, such as an island and a port. Repeatable.",
-    ),
-    click.option("--decimal", metavar="point|comma", help="A table's decimal mark."),
-    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1250."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
-    click.option("--graph-sheet", metavar="NAME", help="The sheet that holds the graph."),
-    click.option("--layer", metavar="NAME", help="The layer of a GeoPackage or a zip archive."),
-    click.option(
-        "--islands",
-        type=click.Choice(ISLANDS, case_sensitive=False),
-        help="For a graph in pieces: keep each bundle within one, or link them where closest.",
-    ),
-    click.option(
-        "--entitlements",
-        multiple=True,
-        metavar="NAME=NUMBER,...",
-        help="Unequal claims, such as Ann=2,Ben=1/2. [default: 1 each]",
-    ),
-    click.option("--out-of", metavar="D", help="Take shares from splits into D bundles."),
-    click.option(
-        "--pin",
-        "pins",
-        multiple=True,
-        metavar="AGENT=GOOD",
-        help="A good that an agent must get. Repeatable.",
-    ),
-    click.option(
-        "--common",
-        multiple=True,
-        metavar="GOOD",
-        help="A good that nobody gets, and that every bundle may connect through. Repeatable.",
-    ),
+    _option("--entitlements", "NAME=PART,...", "Unequal claims: Ann=50%, or a weight as Ann=2."),
+    _option("--out-of", "D", "Take shares from splits into D bundles."),
+    _option("--pin", "AGENT=GOOD,...", "A good that an agent must get. Repeatable.", "pins"),
+    _option("--common", "GOOD,...", "A good that nobody gets, and all may connect through."),
 )
 instance_argument = click.argument("source", metavar="INSTANCE", type=click.Path(readable=False))
-at_least_option = click.option(
+at_least_option = _option(
     "--at-least",
-    multiple=True,
-    metavar="NAME=VALUE,...",
-    help="What each agent of a valuation must get. Repeatable. Whoever is left out needs nothing.",
+    "NAME=VALUE,...",
+    "What each agent of a valuation must get. Repeatable. Whoever is left out needs nothing.",
 )
 
 

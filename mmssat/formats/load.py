@@ -1,10 +1,8 @@
 """`load`: from any readable file, table or map to an instance."""
 
-from __future__ import annotations
-
 import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -17,7 +15,7 @@ from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.errors import InputError, quote
 from mmssat.formats import documents
 from mmssat.formats.load_graph import (
-    is_grid,
+    is_spec,
     keyword_of,
     read_graph,
 )
@@ -44,20 +42,6 @@ from mmssat.results import MAX_RESULT_DIGITS
 from mmssat.runtime.files import PathLike
 
 _EXAMPLE = "example:"
-
-
-class LoadedInstance(Instance):
-    """An instance that knows the files it came from, so that `save` never overwrites them."""
-
-    sources: Sequence[Path] = ()
-
-    @classmethod
-    def from_raw(cls, raw: RawInstance, graph: Graph, rules: Mapping[str, Any]) -> LoadedInstance:
-        """Make the instance. The values are exact already, and are not read a second time."""
-        blank = dict.fromkeys(raw.valuations, (0,) * len(raw.goods))
-        instance = cls(graph, blank, raw.counts, goods=raw.goods, geometry=raw.geometry, **rules)
-        instance.valuations = {name: tuple(row) for name, row in raw.valuations.items()}
-        return instance
 
 
 def load(
@@ -93,10 +77,8 @@ def load(
     <Instance: 3 agents, 9 goods, cycle>
     """
     if agents is not None and not isinstance(agents, str | Mapping):
-        if not isinstance(agents, Iterable):
-            raise InputError(f"--agents: expected names, as NAME or NAME:k, not {quote(agents)}")
-        agents = list(agents)
-    pairs = [connect] if isinstance(connect, str) else list(connect or ())
+        agents = items_of(agents, "--agents")
+    pairs = items_of(connect or (), "--connect")
     options = Options(
         agents, label, goods_in, adjacency, pairs, decimal, encoding, sheet, layer, graph_sheet,
         _distance(tolerance), missing,
@@ -128,7 +110,11 @@ def load(
                     "'graph'. Give --graph path, cycle, complete, grid:RxC or a graph file"
                 )
             linked = with_links(raw, pairs)
-            instance = LoadedInstance.from_raw(raw, linked, rules_of(raw, rules))
+            # The values are exact already, and are not read a second time.
+            blank = dict.fromkeys(raw.valuations, (0,) * len(raw.goods))
+            given = {"goods": raw.goods, "geometry": raw.geometry, **rules_of(raw, rules)}
+            instance = Instance(linked, blank, raw.counts, **given)
+    instance.valuations = {name: tuple(row) for name, row in raw.valuations.items()}
     instance.read_with = record(
         instance, None if one_file and graph_sheet is not None else graph, options, rules
     )
@@ -149,17 +135,17 @@ def load_result(path: PathLike) -> dict[str, Any]:
         result = jsontext.parse(decode(read_bytes(path)), MAX_RESULT_DIGITS)
         if not isinstance(result, dict):
             raise InputError(f"a result is a JSON object, not {quote(result)}")
-    _restore_seconds(result)
+    compared = result.get("results")
+    for part in [result, *(compared.values() if isinstance(compared, dict) else ())]:
+        if isinstance(part, dict) and isinstance(part.get("seconds"), Decimal):
+            part["seconds"] = float(part["seconds"])  # times are the only inexact numbers
     return result
 
 
 def input_files(path: Any, graph: Any = None) -> list[Path]:
     """Return every file that `load(path, graph)` reads."""
-    files = []
-    if _is_file(path) and not _is_example(path):
-        files.append(Path(path))
-    if _is_file(graph) and not keyword_of(graph) and not is_grid(graph):
-        files.append(Path(graph))
+    sources: list[Any] = [None if _is_example(path) else path, None if is_spec(graph) else graph]
+    files = [Path(source) for source in sources if _is_file(source)]
     shapefiles = [file for file in files if file.suffix.lower() == ".shp"]
     return files + [part for file in shapefiles for part in shapefile_parts(file).values()]
 
@@ -169,9 +155,8 @@ def _is_file(source: Any) -> bool:
 
 
 def _is_same(path: Any, graph: Any) -> bool:
-    files = _is_file(path) and _is_file(graph) and not keyword_of(graph)
     with suppress(OSError, ValueError):
-        return files and Path(path).samefile(graph)
+        return len(files := input_files(path, graph)) > 1 and files[0].samefile(files[1])
     return False
 
 
@@ -250,13 +235,3 @@ def _no_collection() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
-
-
-def _restore_seconds(result: dict[str, Any]) -> None:
-    """Turn times back into floats: they are the only inexact numbers of a result."""
-    if isinstance(result.get("seconds"), Decimal):
-        result["seconds"] = float(result["seconds"])
-    compared = result.get("results")
-    for inner in compared.values() if isinstance(compared, dict) else ():
-        if isinstance(inner, dict):
-            _restore_seconds(inner)

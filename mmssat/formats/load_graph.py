@@ -16,7 +16,7 @@ from mmssat.core.geometry import Geometry
 from mmssat.core.graph import KEYWORDS, Graph
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.formats import documents
-from mmssat.readers.graphs.adjacency import neighbour_network, read_matrix
+from mmssat.readers.graphs.adjacency import read_matrix
 from mmssat.readers.graphs.edges import read_pairs, read_rows, read_text
 from mmssat.readers.kinds import open_file
 from mmssat.readers.limits import MAX_EDGES, MAX_GOODS, check_limit
@@ -24,7 +24,7 @@ from mmssat.readers.maps.features import read_frame
 from mmssat.readers.messages import parsing, reading
 from mmssat.readers.networks import read_network
 from mmssat.readers.options import Options
-from mmssat.readers.records import Network, from_networkx
+from mmssat.readers.records import Network, from_networkx, text_network
 from mmssat.readers.tables.workbooks import read_sheet
 
 if TYPE_CHECKING:
@@ -56,13 +56,10 @@ def load_graph(spec: Any, m: int | None = None) -> nx.Graph[Any]:
         raise InputError(f"the graph {quote(spec)} has {len(network.nodes)} nodes, not {m}")
     with reading(spec):
         check_limit(network.graph.edge_count, MAX_EDGES, "edges")
-    graph: nx.Graph[Any] = nx.Graph()
-    nodes = network.nodes
-    graph.add_nodes_from(nodes)
+    nodes, points = network.nodes, network.geometry and network.geometry.points
+    graph: nx.Graph[Any] = nx.empty_graph(nodes)
     graph.add_edges_from((nodes[a], nodes[b]) for a, b in network.graph.edges)
-    if network.geometry and network.geometry.points:
-        for node, point in zip(nodes, network.geometry.points, strict=True):
-            graph.nodes[node]["pos"] = point
+    nx.set_node_attributes(graph, dict(zip(nodes, points or (), strict=False)), "pos")
     return graph
 
 
@@ -72,24 +69,18 @@ def keyword_of(spec: Any) -> str | None:
     return word if word in KEYWORDS else None
 
 
-def is_grid(spec: Any) -> bool:
-    """Whether a spec asks for a grid, well or badly."""
-    return isinstance(spec, str) and spec.strip().lower().startswith("grid:")
+def is_spec(spec: Any) -> bool:
+    """Whether a `--graph` is a keyword or asks for a grid, well or badly, and so is no file."""
+    return isinstance(spec, str) and bool(keyword_of(spec) or re.match(r"(?i)\s*grid:", spec))
 
 
 def read_graph(spec: Any, options: Options) -> Network:
     """Read any `--graph` but a keyword, which has no size of its own."""
     if not isinstance(spec, str | os.PathLike):
         with reading("graph"):
-            if hasattr(spec, "total_bounds"):
-                return read_frame(spec, options, borders=True)
-            if isinstance(spec, list | tuple):
-                return replace(read_pairs(spec), callers=True)
-            if isinstance(spec, Mapping):
-                return replace(from_networkx(_from_lists(spec)), callers=True)
-            return replace(from_networkx(spec), callers=True)
+            return read_object(spec, options)
     with reading(spec):
-        if is_grid(spec):
+        if is_spec(spec):
             return _grid(str(spec))
         if re.fullmatch(r"[a-zA-Z][\w:]{0,40}", str(spec)) and not Path(spec).exists():
             hint = suggestion(spec, [*KEYWORDS, "grid:RxC"])
@@ -106,16 +97,21 @@ def read_graph(spec: Any, options: Options) -> Network:
         return read_text(file.text, is_table=file.suffix in (".csv", ".tsv", ".tab"))
 
 
-def _from_lists(neighbours: Mapping[Any, Any]) -> nx.Graph[Any]:
-    import networkx as nx
+def read_object(graph: Any, options: Options) -> Network:
+    if hasattr(graph, "total_bounds"):
+        return read_frame(graph, options, borders=True)
+    if isinstance(graph, list | tuple):
+        return replace(read_pairs(graph), callers=True)
+    if isinstance(graph, Mapping):
+        import networkx as nx
 
-    for good, near in neighbours.items():
-        if isinstance(near, str):
-            raise InputError(
-                f"expected a list of the neighbours of {quote(good)}, not {quote(near)}"
-            )
-    with parsing("as lists of neighbours"):
-        return nx.from_dict_of_lists(dict(neighbours))
+        for good in (good for good, near in graph.items() if isinstance(near, str)):
+            raise InputError(f"expected a list of the neighbours of {quote(good)}, not text")
+        with parsing("as lists of neighbours"):
+            graph = nx.from_dict_of_lists(dict(graph))
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"expected a networkx graph, a keyword or a path, not {quote(graph)}")
+    return replace(from_networkx(graph), callers=True)
 
 
 def _json_graph(document: Any) -> Network:
@@ -126,7 +122,8 @@ def _json_graph(document: Any) -> Network:
     if isinstance(document, dict) and set(document) == {"edges"}:
         document = document["edges"]
     if isinstance(document, dict) and document and all(map(_is_names, document.values())):
-        return neighbour_network(list(document.items()))
+        edges = [(good, str(other)) for good, near in document.items() for other in near]
+        return text_network(edges, first=document)
     if not isinstance(document, list):
         raise InputError(
             "expected a networkx graph, a GeoJSON map, an instance, edges or neighbours"

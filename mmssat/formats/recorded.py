@@ -9,7 +9,8 @@ from typing import Any
 
 from mmssat.core.exact import as_text, exact
 from mmssat.errors import InputError, quote
-from mmssat.formats.load_graph import is_grid, keyword_of
+from mmssat.formats.load_graph import is_spec
+from mmssat.formats.rules import items_of
 from mmssat.instance import Instance
 from mmssat.readers.options import Options
 
@@ -42,13 +43,10 @@ def record(
     written |= {name: spelled[name] for name in rules if rules[name] is not None}
     if isinstance(graph, str | os.PathLike):
         written = {"graph": os.fspath(graph), **written}
-    return {name: _as_text(name, value) for name, value in written.items()} or None
-
-
-def _as_text(name: str, value: Any) -> str | list[str]:
-    if name not in _LISTS:
-        return str(value)
-    return [value] if isinstance(value, str) else list(map(str, value))
+    return {
+        name: list(map(str, items_of(value, name))) if name in _LISTS else str(value)
+        for name, value in written.items()
+    } or None
 
 
 def recorded(result: Mapping[str, Any]) -> dict[str, Any]:
@@ -71,7 +69,7 @@ def recorded_graph(spec: str, neighbours: Sequence[str]) -> str | None:
 
     Only a regular file will do, since a device or a pipe could keep the reader waiting.
     """
-    if keyword_of(spec) or is_grid(spec):
+    if is_spec(spec):
         return spec
     folders = [Path(other).parent for other in neighbours]
     name = spec.replace("\\", "/").rpartition("/")[2]

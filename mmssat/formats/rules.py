@@ -26,7 +26,11 @@ def rules_of(raw: RawInstance, given: Mapping[str, Any]) -> dict[str, Any]:
     if given["pins"] is not None and not isinstance(given["pins"], Mapping):
         rules["pins"] = _pins(items_of(given["pins"], "--pin"), raw.valuations, Lookup(raw.goods))
     if given["common"] is not None:
-        rules["common"] = _common(given["common"], Lookup(raw.goods))
+        goods = Lookup(raw.goods)
+        texts = [item for item in given["common"] if isinstance(item, str)]
+        names = [name for text in texts for name in comma_runs(text, goods.has)]
+        rules["common"] = [item for item in given["common"] if item not in texts]  # own objects
+        rules["common"] += [goods.names[goods.require(name, "--common", "good")] for name in names]
     return rules
 
 
@@ -39,14 +43,6 @@ def items_of(value: Any, option: str) -> list[Any]:
     return list(value)
 
 
-def _common(items: list[Any], goods: Lookup) -> list[Any]:
-    found = [item for item in items if not isinstance(item, str)]  # the caller's own objects
-    for item in items:
-        for name in comma_runs(item, goods.has) if isinstance(item, str) else ():
-            found.append(goods.names[goods.require(name, "--common", "good")])
-    return found
-
-
 def _pins(items: list[Any], valuations: Collection[str], goods: Lookup) -> dict[str, list[Any]]:
     """Read `Ben=loft`, `Ben=loft,shop` and `Ann=lab,Ben=loft`. Names may hold `,` and `=`."""
     agents = Lookup(valuations)
@@ -56,21 +52,23 @@ def _pins(items: list[Any], valuations: Collection[str], goods: Lookup) -> dict[
         place = agents.find(name)
         return None if place is None else agents.names[place] + mark + copy
 
-    def cuts(text: str) -> list[tuple[str, str]]:
-        """Return each way to read `AGENT=GOOD`, those with the most known names first."""
+    def cut(text: str) -> tuple[str, str]:
+        """Return the way to read `AGENT=GOOD` that has the most known names."""
         ways = [(text[:k], text[k + 1 :]) for k, char in enumerate(text) if char == "="]
-        return sorted(ways, key=lambda way: (agent(way[0]) is None, not goods.has(way[1])))
+        return min(
+            ways, key=lambda way: (not agent(way[0]), not goods.has(way[1])), default=("", "")
+        )
 
-    def is_pin(text: str) -> bool:
-        return any(agent(name) is not None and goods.has(good) for name, good in cuts(text))
+    def is_known(text: str) -> bool:
+        return goods.has(text) or bool(agent(cut(text)[0]) and goods.has(cut(text)[1]))
 
     pins: dict[str, list[Any]] = {}
     for item in items:
         holder = None
-        for text in comma_runs(str(item), lambda run: is_pin(run) or goods.has(run)):
+        for text in comma_runs(str(item), is_known):
             good = text
-            if cuts(text) and (holder is None or not goods.has(text)):
-                name, good = cuts(text)[0]
+            if "=" in text and (holder is None or not goods.has(text)):
+                name, good = cut(text)
                 holder = agent(name) or name.strip()
             if holder is None:
                 raise InputError(f"--pin: expected AGENT=GOOD, not {quote(item)}")

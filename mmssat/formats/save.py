@@ -91,7 +91,7 @@ def check_output(instance: Instance, path: PathLike) -> None:
             require("geopandas", "geo", "saving a GeoPackage")
             if os.path.lexists(f"{path}-wal"):  # SQLite would apply it to the new file
                 raise InputError("a GIS has it open, since its -wal file is there: close it first")
-    check_target(path, getattr(instance, "sources", ()))
+    check_target(path, instance.sources)
 
 
 def check_instance_name(path: PathLike) -> None:

@@ -48,14 +48,13 @@ def own_label(
     """Return the place of the `--label` column, unless it is one that only the graph has."""
     if options.label is None:
         return None
-    lookup = Lookup(keys)
-    if lookup.find(options.label) is None:
-        if other and Lookup(other.columns).find(options.label) is not None:
-            return None
-        if options.label == "id" and has_ids:  # the nodes' ids are the default
-            return None
-        lookup = Lookup([*keys, *(other.columns if other else ())])
-    return lookup.require(options.label, "--label", what)
+    theirs = list(other.columns) if other else []
+    are_ids = options.label == "id" and has_ids  # the nodes' ids are the default
+    if Lookup(keys).has(options.label):
+        return Lookup(keys).require(options.label, "--label", what)
+    if not are_ids:
+        Lookup(dict.fromkeys([*keys, *theirs])).require(options.label, "--label", what)
+    return None
 
 
 def names_in(columns: Columns, key: str) -> list[Hashable]:

@@ -5,12 +5,14 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
+from itertools import combinations
 from numbers import Number as AnyNumber
 from typing import Any, NamedTuple
 
 from mmssat.core.exact import MAX_DIGITS, Number, exact, simplest
 from mmssat.errors import InputError, quote
-from mmssat.readers.messages import warn
+from mmssat.readers.messages import series, warn
 from mmssat.readers.options import DECIMAL_MARKS
 
 Place = Callable[[int, int], str]
@@ -68,6 +70,11 @@ def is_empty(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell)
 
 
+def is_text(cell: Any) -> bool:
+    """Whether a cell holds words."""
+    return isinstance(cell, str) and cell != "" and not is_number(cell)
+
+
 def is_number(cell: Any) -> bool:
     """Whether a cell holds a number, in any style."""
     if isinstance(cell, str):
@@ -100,30 +107,37 @@ def read_values(
 
     mark = DECIMAL_MARKS[decimal] if decimal else _decimal_mark(amounts, where, delimiter)
     known = {text: _value(text, amounts.get(text), mark, where) for text in texts}
-    has_units = any(amount.unit for amount in amounts.values())
-    mixed: list[str] = []
+    units = {text: amount.unit for text, amount in amounts.items() if amount.unit}
     empty: list[tuple[int, int]] = []
     for a, line in rest:
-        if has_units:
-            _check_currencies(line, amounts, a, place)
         row = integers[a] = []
         for g, cell in enumerate(line):
-            value = known[cell] if isinstance(cell, str) else _typed(cell, place, a, g)
-            if value is None:
+            if isinstance(cell, str):
+                cell = known[cell]
+            elif cell is not None and (type(cell) is not int or cell < 0):
+                cell = exact(cell, place(a, g))
+            if cell is None:
                 empty.append((a, g))
-            row.append(value or 0)
-        if has_units or Percentage in set(map(type, line)):
-            mixed += [place(a, g) for g in _lone_percentage(line, row, amounts)]
-    if mixed:
-        warn(
-            f"{mixed[0]}: a percentage stands beside plain numbers, so 50% counts as 0.5 and 50 "
-            "as 50. Write all of an agent's values in one way"
-        )
+            row.append(cell or 0)
+        if units or Percentage in set(map(type, line)):
+            signs = ["%" if isinstance(cell, Percentage) else units.get(cell, "") for cell in line]
+            _check_units(signs, row, partial(place, a))
     if empty:
-        shown = "; ".join(place(*cell) for cell in empty[:10])
-        more = f"; and {len(empty) - 10:,} more" if len(empty) > 10 else ""
-        warn(f"an empty cell counts as 0: {shown}{more}")
+        warn(f"an empty cell counts as 0: {series(empty, lambda cell: place(*cell))}")
     return [row or [] for row in integers]
+
+
+def _check_units(units: list[str], row: Sequence[Number], place: Callable[[int], str]) -> None:
+    """Refuse dollars beside euros, which no rate adds up, and doubt 50% beside 50."""
+    codes = {u: {u, *_CURRENCIES.get(u.rstrip("."), "").split()} for u in dict.fromkeys(units) if u}
+    for a, b in combinations(codes, 2):
+        if not codes[a] & codes[b]:
+            raise InputError(f"{place(units.index(b))}: one valuation has values in {a} and in {b}")
+    if "%" in codes and any(value for value, unit in zip(row, units, strict=True) if not unit):
+        warn(
+            f"{place(units.index('%'))}: a percentage stands beside plain numbers, so 50% counts "
+            "as 0.5 and 50 as 50. Write all of an agent's values in one way"
+        )
 
 
 def _integers(line: Sequence[Any]) -> list[Number] | None:
@@ -211,39 +225,3 @@ def _value(
     else:
         value = Fraction(int(units + decimals), 10 ** len(decimals))
     return simplest(Fraction(value, 100) if amount.unit == "%" else value)
-
-
-def _typed(cell: Any, place: Place, agent: int, good: int) -> Number | None:
-    if cell is None or (type(cell) is int and cell >= 0):
-        return cell
-    return exact(cell, place(agent, good))
-
-
-def _check_currencies(
-    line: Sequence[Any], amounts: dict[str, _Amount], a: int, place: Place
-) -> None:
-    """Refuse dollars beside euros in one valuation, where no rate says how to add them."""
-    seen: dict[str, set[str]] = {}
-    for g, cell in enumerate(line):
-        unit = amounts[cell].unit if isinstance(cell, str) and cell in amounts else ""
-        if unit and unit not in seen:
-            codes = {unit, *_CURRENCIES.get(unit.rstrip("."), "").split()}
-            for other in (other for other in seen if not seen[other] & codes):
-                raise InputError(
-                    f"{place(a, g)}: one valuation has values in {other} and in {unit}"
-                )
-            seen[unit] = codes
-
-
-def _lone_percentage(
-    line: Sequence[Any], row: Sequence[Number], amounts: dict[str, _Amount]
-) -> list[int]:
-    """Return the place of a percentage, if the valuation has other numbers than 0 without one."""
-    is_percent = [
-        cell in amounts and amounts[cell].unit == "%"
-        if isinstance(cell, str)
-        else isinstance(cell, Percentage)
-        for cell in line
-    ]
-    plain = any(value for value, percent in zip(row, is_percent, strict=True) if not percent)
-    return [is_percent.index(True)] if plain and any(is_percent) else []

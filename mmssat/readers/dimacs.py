@@ -7,6 +7,7 @@ from mmssat.readers.messages import reading, warn
 from mmssat.readers.text import decode, numbered_words, read_bytes, whole
 from mmssat.runtime.files import PathLike
 
+_HEADER = "'p cnf VARIABLES CLAUSES'"
 _LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
 
 
@@ -27,7 +28,9 @@ def _clauses(text: str) -> list[list[int]]:
         elif words[0] == "p":
             if header or clauses != [[]]:
                 raise InputError(f"line {line}: a header must come once, before the clauses")
-            header = _header(words, line)
+            if len(words) != 4 or words[1] != "cnf":
+                raise InputError(f"line {line}: expected {_HEADER}, not {quote(' '.join(words))}")
+            header = whole(words[2], line), whole(words[3], line)
         elif not words[0].startswith("c"):
             for word in words[: words.index("c")] if "c" in words else words:
                 if not _LITERAL.fullmatch(word):
@@ -37,25 +40,13 @@ def _clauses(text: str) -> list[list[int]]:
         warn("the last clause has no closing 0, so the file may be cut short")
     else:
         clauses.pop()
-    _hold_against(header, clauses)
-    return clauses
-
-
-def _header(words: list[str], line: int) -> tuple[int, int]:
-    if len(words) != 4 or words[1] != "cnf":
-        found = quote(" ".join(words))
-        raise InputError(f"line {line}: expected 'p cnf VARIABLES CLAUSES', not {found}")
-    return whole(words[2], line), whole(words[3], line)
-
-
-def _hold_against(header: tuple[int, int] | None, clauses: list[list[int]]) -> None:
+    if header is None and not clauses:
+        raise InputError(f"it has no line {_HEADER}, and no clauses")
     if header is None:
-        if not clauses:
-            raise InputError("it has no line 'p cnf VARIABLES CLAUSES', and no clauses")
-        warn("it has no line 'p cnf VARIABLES CLAUSES', but is read as DIMACS")
-        return
-    if len(clauses) != header[1]:
+        warn(f"it has no line {_HEADER}, but is read as DIMACS")
+    elif len(clauses) != header[1]:
         empty = ", the last of them empty" * (clauses[-1:] == [[]])
         warn(f"the header counts {header[1]:,} clauses, but {len(clauses):,} are read{empty}")
-    if (last := max((abs(x) for clause in clauses for x in clause), default=0)) > header[0]:
+    if header and (last := max((abs(x) for c in clauses for x in c), default=0)) > header[0]:
         warn(f"the header counts {header[0]:,} variables, but the variable {last} occurs")
+    return clauses

@@ -52,13 +52,12 @@ _TOTALS = (
     "somme somma suma soma summa razem celkem итого всего сумма 合计 总计 合計 σ ∑ average avg "
     "mean median minimum maximum stdev mittelwert durchschnitt moyenne promedio gemiddelde"
 )
-TOTAL_WORDS = [*_TOTALS.split(), "all", "overall"]
 _TOTAL = "(?:grand |sub-? ?)?(?:" + "|".join(_TOTALS.split()) + ")"
 _TOTAL_ALONE = re.compile(rf"\W*(?:{_TOTAL})\W*(?:\(.*\))?")
-_TOTAL_WITHIN = re.compile(rf"(?<![^\W_])(?:{'|'.join(TOTAL_WORDS)})(?![^\W_])", re.IGNORECASE)
+_TOTAL_WORDS = {*_TOTALS.split(), "all", "overall"}
 _NAME = re.compile(r"\b(name|nom|nombre|nome|naam|namn|navn|imię|имя|who)\b|名")
-_REMARKS = re.compile(r"(notes?|comments?|remarks?|descriptions?)", re.IGNORECASE)
-_GEOMETRY = re.compile(r"wkt|geometry|geom|the_geom", re.IGNORECASE)
+REMARKS = re.compile(r"(notes?|comments?|remarks?|descriptions?)", re.IGNORECASE)
+GEOMETRY = re.compile(r"wkt|geometry|geom|the_geom", re.IGNORECASE)
 
 
 def _words(heading: Any) -> list[str]:
@@ -178,16 +177,11 @@ def says_total(name: Any) -> bool:
     return bool(_TOTAL_ALONE.fullmatch(folded(name)[:100]))
 
 
-def mentions_total(name: Any) -> bool:
-    """Whether a name, such as `Total points`, has a word for a total in it."""
-    return bool(_TOTAL_WITHIN.search(str(name)))
-
-
-def is_remark(name: Any) -> bool:
-    """Whether a column is one of free text."""
-    return bool(_REMARKS.fullmatch(str(name)))
-
-
-def is_geometry(name: Any) -> bool:
-    """Whether a column holds shapes, as a GIS exports them."""
-    return bool(_GEOMETRY.fullmatch(str(name)))
+def may_be_totals(names: Sequence[Any]) -> list[int]:
+    """Return the places of the names that are missing or, as `Total points`, speak of a total."""
+    # One look at all the names together clears nearly every table.
+    text = " ".join(map(str, names)).casefold()
+    if "" not in names and not any(word in text for word in _TOTAL_WORDS):
+        return []
+    words = (re.findall(r"[^\W_]+", str(name).casefold()) for name in names)
+    return [k for k, some in enumerate(words) if names[k] == "" or _TOTAL_WORDS.intersection(some)]

@@ -10,31 +10,28 @@ from numpy.typing import NDArray
 from mmssat.core.geometry import Geometry
 from mmssat.core.graph import Graph, Indices, piece_labels, pieces
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers.messages import warn
+from mmssat.readers.messages import series, warn
 from mmssat.runtime.extras import require
 
 # For each of some goods: the nearest of some others, and how far it is.
 Nearest = Callable[[Indices, Indices], tuple[Indices, NDArray[np.float64]]]
 
 _MOST_SHOWN = 4
-_MOST_LINKS_SHOWN = 10
 
 
 def in_pieces(graph: Graph, goods: Sequence[Hashable], geometry: Geometry | None) -> InputError:
     """Name the first few pieces of a graph, and the ways to go on."""
     parts = pieces(graph)
-    shown = ["{" + listing([goods[v] for v in part], 3) + "}" for part in parts[:_MOST_SHOWN]]
+    shown = series(parts, lambda part: f"{{{listing([goods[v] for v in part], 3)}}}", _MOST_SHOWN)
     example = "A,B"
-    if len(parts) > _MOST_SHOWN:
-        shown.append(f"and {len(parts) - _MOST_SHOWN:,} more")
-    else:
+    if len(parts) <= _MOST_SHOWN:
         links = shortest_links(graph, geometry) if geometry else []
         links = links or [(part[0], parts[0][0]) for part in parts[1:]]
         pairs = [f"{goods[a]},{goods[b]}" for a, b in links]
         if all(pair.isprintable() and len(pair) < 80 for pair in pairs):
             example = " --connect ".join(map(shlex.quote, pairs))
     return InputError(
-        f"the graph is not connected, but in {len(parts):,} pieces: {'; '.join(shown)}. Say "
+        f"the graph is not connected, but in {len(parts):,} pieces: {shown}. Say "
         "--islands apart to keep each bundle within one piece, or --islands join to link the "
         f"pieces where they are closest{'' if geometry else ' (that needs a map or coordinates)'}, "
         f"or choose the links yourself, in the form --connect {example}"
@@ -51,10 +48,8 @@ def joined(graph: Graph, goods: Sequence[Hashable], geometry: Geometry | None) -
             "map or coordinates. Say --islands apart, or choose the links with --connect A,B"
         )
     links = shortest_links(graph, geometry)
-    shown = [f"{quote(goods[a])} to {quote(goods[b])}" for a, b in links[:_MOST_LINKS_SHOWN]]
-    if len(links) > len(shown):
-        shown.append(f"and {len(links) - len(shown):,} more")
-    warn(f"the {len(links) + 1:,} pieces are joined by the shortest links: {'; '.join(shown)}")
+    shown = series(links, lambda link: " to ".join(quote(goods[v]) for v in link))
+    warn(f"the {len(links) + 1:,} pieces are joined by the shortest links: {shown}")
     return Graph(graph.m, np.concatenate([graph.ends, links]))
 
 

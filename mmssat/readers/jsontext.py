@@ -50,13 +50,10 @@ def parse(text: str, max_digits: int = MAX_DIGITS) -> Any:
         raise InputError(f"{_place(text, error.pos)}: malformed JSON: {cause}") from None
     except InputError:
         raise _first_fault(text, max_digits, ()) from None
-    if constants and not (isinstance(document, dict) and _is_graph_or_map(document)):
+    fields = document.keys() if isinstance(document, dict) else set()
+    if constants and ("valuations" in fields or not fields & {"nodes", "features"}):
         raise _first_fault(text, max_digits, _CONSTANTS)
     return document
-
-
-def _is_graph_or_map(document: dict[str, Any]) -> bool:
-    return "valuations" not in document and ("nodes" in document or "features" in document)
 
 
 def check_nesting(data: bytes) -> None:

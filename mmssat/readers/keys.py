@@ -45,8 +45,9 @@ def match(
         return None
     by_ids = column is None and attribute is None and not (small and network.key)
     if rank == _ORDER:
+        cause = "no key fits" if raw.named else "the goods have no names"
         warn(
-            f"no key fits, so nodes are matched to goods by order: node "
+            f"{cause}, so nodes are matched to goods by order: node "
             f"{quote(cells(network, told)[found.nodes[0]])} is {quote(raw.goods[0])}, and so on"
             + ("; to match by a column, name it with --label" if raw.columns else "")
         )

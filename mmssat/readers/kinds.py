@@ -1,16 +1,16 @@
 """Telling what kind of file something is: by its extension, or else by how it begins."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from mmssat.errors import InputError, listing
+from mmssat.errors import InputError
 from mmssat.readers import archives, jsontext
 from mmssat.readers.messages import reading
-from mmssat.readers.names import Lookup
-from mmssat.readers.options import Options
+from mmssat.readers.options import Options, pick_layer
 from mmssat.readers.text import decode, read_bytes
 from mmssat.runtime.files import PathLike
 
@@ -100,21 +100,10 @@ def _unzipped(data: bytes, names: list[str], options: Options) -> File:
     known = [name for name in names if holds_data(paths[name])]
     maps = [name for name in known if paths[name].suffix.lower() in (".shp", ".gpkg", ".geojson")]
     choice = maps or known or names
-    if not choice:
-        raise InputError("it is empty")
     stems = [paths[name].stem for name in choice]
     layers = stems if len(set(stems)) == len(stems) else choice
-    if options.layer is None and len(choice) > 1:
-        raise InputError(f"it holds {listing(layers)}: pick one with --layer")
-    name = choice[0]
-    if len(choice) > 1:
-        name = choice[Lookup(layers).require(options.layer, "--layer", "layer")]
-    parts = {
-        ending: other
-        for other, path in paths.items()
-        if (ending := path.suffix.lower()) in _PARTS
-        and str(path.with_suffix("")).lower() == str(paths[name].with_suffix("")).lower()
-    }
+    name = choice[0 if len(choice) == 1 else pick_layer(layers, options)]
+    parts = _parts(name, names)
     contents = archives.unpack(data, [name, *parts.values()])
     file = _recognised(contents[name], paths[name].suffix.lower(), options.encoding)
     return replace(file, parts={ending: contents[other] for ending, other in parts.items()})
@@ -145,13 +134,14 @@ def holds_data(path: PathLike) -> bool:
 
 def shapefile_parts(path: PathLike) -> dict[str, Path]:
     """Return the files that lie beside a `.shp` and belong to it, by lower-case extension."""
-    main = Path(path)
-    try:
-        beside = sorted(main.parent.iterdir(), key=lambda other: other.stem == main.stem)
-    except OSError:
-        return {}
-    return {
-        other.suffix.lower(): other
-        for other in beside
-        if other.stem.lower() == main.stem.lower() and other.suffix.lower() in _PARTS
-    }
+    with suppress(OSError):
+        beside = _parts(str(Path(path)), list(map(str, Path(path).parent.iterdir())))
+        return {ending: Path(name) for ending, name in beside.items()}
+    return {}
+
+
+def _parts(main: str, names: list[str]) -> dict[str, str]:
+    stem = main.rpartition(".")[0]
+    found = (name for name in names if name[:-4].lower() == stem.lower())
+    ranked = sorted(found, key=lambda name: name.startswith(stem))  # the same case wins
+    return {name[-4:].lower(): name for name in ranked if name[-4:].lower() in _PARTS}

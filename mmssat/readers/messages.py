@@ -1,9 +1,10 @@
 """Putting the name of the file in front of each error and warning about it."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from mmssat.errors import InputError, InputWarning
 from mmssat.runtime.kernels import wait_for_compiler
@@ -41,13 +42,19 @@ def parsing(kind: str) -> Iterator[None]:
     """Run another library's parser, which may raise anything on a damaged file."""
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+            warnings.filterwarnings("ignore", module="(?!mmssat)")
             yield
     except InputError:
         raise
     except Exception as error:
         cause = _printable(str(error)[:200]) or type(error).__name__
         raise InputError(f"it is not valid {kind}: {cause}") from None
+
+
+def series(items: Sequence[Any], show: Callable[[Any], str], most: int = 10) -> str:
+    """Show the first few items, and count the rest."""
+    rest = [f"and {len(items) - most:,} more"] * (len(items) > most)
+    return "; ".join([*map(show, items[:most]), *rest])
 
 
 def _printable(text: str) -> str:

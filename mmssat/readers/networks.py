@@ -5,7 +5,8 @@ from typing import Any
 from mmssat.readers.graphs.files import READERS
 from mmssat.readers.graphs.node_link import read_node_link
 from mmssat.readers.kinds import File
-from mmssat.readers.maps.features import is_geojson, read_frame, read_geojson, read_map
+from mmssat.readers.maps.features import read_frame, read_geojson
+from mmssat.readers.maps.layers import read_layer
 from mmssat.readers.options import Options
 from mmssat.readers.records import Network, from_networkx
 
@@ -17,10 +18,16 @@ def read_network(source: Any, options: Options, borders: bool) -> Network | None
     if not isinstance(source, File):
         return from_networkx(source) if hasattr(source, "is_directed") else None
     if source.kind in ("shapefile", "geopackage"):
-        return read_map(source, options, borders)
+        frame, key = read_layer(source, options)
+        return read_frame(frame, options, borders, key)
     if source.kind != "json":
         return READERS[source.kind](source.text) if source.kind in READERS else None
-    if is_geojson(document := source.document):
+    document = source.document if isinstance(source.document, dict) else {}
+    if "features" in document or document.get("type") in (
+        "FeatureCollection",
+        "Feature",
+        "Topology",
+    ):
         return read_geojson(document, options, borders)
-    is_graph = isinstance(document, dict) and "nodes" in document and "valuations" not in document
+    is_graph = "nodes" in document and "valuations" not in document
     return read_node_link(document) if is_graph else None

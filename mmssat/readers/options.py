@@ -11,6 +11,12 @@ from mmssat.readers.names import Lookup
 Agents = str | Iterable[Any] | Mapping[Any, int]
 
 DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+CHOICES = {
+    "goods_in": ["rows", "columns"],
+    "adjacency": ["rook", "queen"],
+    "decimal": list(DECIMAL_MARKS),
+    "missing": ["zero", "drop"],
+}
 
 
 @dataclass(frozen=True)
@@ -31,14 +37,10 @@ class Options:
     missing: str | None = None
 
     def __post_init__(self) -> None:
-        for option, value, allowed in [
-            ("--goods-in", self.goods_in or "rows", ["rows", "columns"]),
-            ("--adjacency", self.adjacency, ["rook", "queen"]),
-            ("--missing", self.missing or "zero", ["zero", "drop"]),
-            ("--decimal", self.decimal or ".", list(DECIMAL_MARKS)),
-        ]:
-            if value not in allowed:
-                raise InputError(f"{option} is one of {listing(allowed)}, not {quote(value)}")
+        for name, allowed in CHOICES.items():
+            if (value := getattr(self, name)) and value not in allowed:
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} is one of {listing(allowed)}, not {quote(value)}")
 
 
 def choose_agents(agents: Agents, names: Iterable[Any], what: str) -> dict[int, Any]:
@@ -65,7 +67,7 @@ def agents_among(agents: Agents | None, names: Iterable[Any]) -> int:
     if agents is None:
         return 0
     lookup = Lookup(names)
-    return sum(lookup.find(name) is not None for name, _ in _requests(agents, lookup))
+    return sum(lookup.has(name) for name, _ in _requests(agents, lookup))
 
 
 def _requests(agents: Agents, lookup: Lookup) -> Iterator[tuple[Any, Any]]:
@@ -122,3 +124,14 @@ def _counted(text: str, lookup: Lookup) -> tuple[str, str | None]:
         return text, None
     is_count = lookup.find(name) is not None or re.fullmatch(r"\s*\d+", count)
     return (name.strip(), count) if is_count else (text, None)
+
+
+def pick_layer(names: Sequence[str], options: Options) -> int:
+    """Return the place of the `--layer`, or of the only one."""
+    if options.layer is not None:
+        return Lookup(names).require(options.layer, "--layer", "layer")
+    if len(names) != 1:
+        raise InputError(
+            f"it holds {listing(names)}: pick one with --layer" if names else "it is empty"
+        )
+    return 0

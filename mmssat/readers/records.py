@@ -13,9 +13,9 @@ from mmssat.core.geometry import Geometry
 from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.core.rules import Rules
-from mmssat.errors import InputError, quote
+from mmssat.errors import InputError, listing, quote
 from mmssat.readers.headings import is_key
-from mmssat.readers.names import can_name, folded
+from mmssat.readers.names import as_integers, can_name, folded
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -111,15 +111,47 @@ def numbered(prefix: str, count: int) -> list[str]:
     return [f"{prefix}{k}" for k in range(1, count + 1)]
 
 
-def edge_graph(names: Goods, edges: Sequence[Sequence[Any]]) -> Graph:
-    """Return the graph that some pairs of names make."""
+def pairs_in(rows: Iterable[tuple[int, Any]], unit: str) -> list[Any]:
+    """Return the edges in some numbered rows, or name the first row that is none."""
+    pairs = []
+    for number, cells in rows:
+        if (
+            not isinstance(cells, list | tuple)
+            or len(cells) != 2
+            or (unit != "edge" and "" in cells)
+        ):
+            raise InputError(f"{unit} {number}: expected two goods, not {quote(cells)}")
+        pairs.append(cells)
+    return pairs
+
+
+def edge_graph(
+    names: Goods, edges: Sequence[Sequence[Any]], lines: Sequence[int] = (), arcs: bool = False
+) -> Graph:
+    """Return the graph of some pairs of names, which stand in `lines`. `arcs` come both ways."""
     try:
         ends = names.indices(chain.from_iterable(edges), "edges")
     except InputError:
-        for number, edge in enumerate(edges, 1):
-            names.indices(edge, f"edge {number}")
+        for k, edge in enumerate(edges):
+            names.indices(edge, f"line {lines[k]}" if lines else f"edge {k + 1}")
         raise
+    if arcs:
+        check_mutual({(a, b) for a, b in edges})
     return Graph(len(names.goods), ends)
+
+
+def check_mutual(arcs: set[tuple[Any, Any]]) -> None:
+    """Refuse an arc that has none the other way."""
+    if one_way := sorted(((a, b) for a, b in arcs if (b, a) not in arcs), key=str):
+        raise InputError(
+            f"{DIRECTED}: only one of each pair lists the other: {listing(one_way, 4)}"
+        )
+
+
+def text_network(edges: Sequence[Sequence[str]], first: Iterable[str] = ()) -> Network:
+    """Return the graph on the names that some edges mention, after those that come `first`."""
+    words = list(dict.fromkeys(chain(first, chain.from_iterable(edges))))
+    return Network(as_integers(words), edge_graph(Goods(words), edges), partial=True)
 
 
 def columns_of(records: Sequence[Mapping[Any, Any]], skip: Iterable[str] = ()) -> Columns:
@@ -162,8 +194,6 @@ class _Lazy(Mapping[str, Sequence[Any]]):
 
 def from_networkx(graph: Any) -> Network:
     """Take the nodes, edges and node attributes of a networkx graph."""
-    if not hasattr(graph, "is_directed"):
-        raise InputError(f"expected a networkx graph, a keyword or a path, not {quote(graph)}")
     if graph.is_directed():
         raise InputError(DIRECTED)
     names = Goods(graph)
@@ -183,17 +213,17 @@ def coordinate_columns(names: Iterable[str]) -> tuple[str, ...]:
 def coordinates(columns: Columns) -> Geometry | None:
     """Return the positions that some attributes give, if every node has a usable one."""
     keys = coordinate_columns(columns)
+
+    def number(value: Any) -> float:
+        return float(value.replace(",", ".") if isinstance(value, str) else value)
+
     with suppress(TypeError, ValueError, OverflowError):
         if len(keys) == 2:
             pairs: Iterable[Any] = zip(columns[keys[0]], columns[keys[1]], strict=True)
         else:
             pairs = (p.split(",") if isinstance(p, str) else p for k in keys for p in columns[k])
-        points = [(_coordinate(x), _coordinate(y)) for x, y in pairs]
+        points = [(number(x), number(y)) for x, y in pairs]
         if points and np.isfinite(array := np.array(points)).all():
             on_earth = tuple(map(folded, keys)) in _DEGREES and (abs(array) <= (180, 90)).all()
             return Geometry(points=points, crs="EPSG:4326" if on_earth else None)
     return None
-
-
-def _coordinate(value: Any) -> float:
-    return float(value.replace(",", ".") if isinstance(value, str) else value)

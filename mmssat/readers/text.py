@@ -6,11 +6,14 @@ import re
 import sys
 from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 from mmssat.errors import InputError, quote
 from mmssat.readers.limits import MAX_FILE_BYTES, check_limit
 from mmssat.readers.messages import warn
 from mmssat.runtime.files import PathLike
+
+Rows = list[tuple[int, list[Any]]]  # the number and the cells of each row
 
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -28,7 +31,9 @@ def read_bytes(path: PathLike) -> bytes:
     """Read a local file, or standard input for `-`."""
     try:
         if path == "-":
-            data = _standard_input()
+            if sys.stdin is None:
+                raise InputError("it is closed")
+            data = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_FILE_BYTES + 1)
         else:
             with Path(path).open("rb") as file:
                 check_limit(os.fstat(file.fileno()).st_size, MAX_FILE_BYTES, "bytes")
@@ -44,13 +49,6 @@ def read_bytes(path: PathLike) -> bytes:
             raise InputError("only local files are read: download it first") from None
         raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
     check_limit(len(data), MAX_FILE_BYTES, "bytes")
-    return data
-
-
-def _standard_input() -> bytes:
-    if sys.stdin is None:
-        raise InputError("it is closed")
-    data = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_FILE_BYTES + 1)
     return data.encode() if isinstance(data, str) else bytes(data)
 
 
@@ -59,17 +57,24 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _evident_encoding(data)
     try:
-        text = data.decode(known or "utf-8")
+        text = data.decode(check_encoding(known or "utf-8"))
     except UnicodeDecodeError as error:
         text = _western(data, known, line=len(data[: error.start + 1].splitlines()))
-    except (LookupError, ValueError):
-        raise InputError(f"there is no text encoding {quote(known)}") from None
     if "\0" in text:
         raise InputError("it holds zero bytes: it is not text, or needs --encoding")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise InputError("it is empty")
     return text
+
+
+def check_encoding(name: str) -> str:
+    """Return the name of a text encoding, or refuse it."""
+    try:
+        b"a".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"there is no text encoding {quote(name)}") from None
+    return name
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -86,17 +91,13 @@ def _western(data: bytes, known: str | None, line: int) -> str:
     # Accents that are mostly valid UTF-8 mean a damaged file, which a code page would garble.
     patched = data.decode(errors="replace")
     damaged = len(data) - len(patched) > patched.count("\ufffd")
-    try:
-        text = None if known or damaged or b"\0" in data else data.decode("cp1252")
-    except UnicodeDecodeError:
-        text = None
-    if text is None:
-        raise InputError(f"{fault}: if this is a text file, {remedy}")
-    warn(f"{fault}, so the file is read as Windows-1252. If names look wrong, {remedy}")
-    return text
+    if not (known or damaged or re.search(rb"[\0\x81\x8d\x8f\x90\x9d]", data)):  # not in cp1252
+        warn(f"{fault}, so the file is read as Windows-1252. If names look wrong, {remedy}")
+        return data.decode("cp1252")
+    raise InputError(f"{fault}: if this is a text file, {remedy}")
 
 
-def numbered_words(text: str) -> list[tuple[int, list[str]]]:
+def numbered_words(text: str) -> Rows:
     """Return the number and the words of each line that has any."""
     return list(filter(itemgetter(1), enumerate(map(str.split, text.split("\n")), 1)))
 

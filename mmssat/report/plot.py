@@ -37,7 +37,7 @@ def plot(
         raise InputError(f"expected an Instance, not {quote(instance)}")
     check_picture(path)
     if path is not None:
-        check_target(path, getattr(instance, "sources", ()))
+        check_target(path, instance.sources)
     stored = result.to_dict() if isinstance(result, Result) else result
     if stored is not None and (faults := verify(instance, stored).faults):
         raise InputError(f"the result does not fit the instance: {faults[0]}")

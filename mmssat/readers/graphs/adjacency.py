@@ -1,8 +1,6 @@
 """Adjacency matrices and neighbour lists."""
 
 import re
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -13,9 +11,8 @@ from mmssat.readers.cells import is_number
 from mmssat.readers.headings import is_heading
 from mmssat.readers.messages import warn
 from mmssat.readers.names import as_integers, folded
-from mmssat.readers.records import DIRECTED, Network, edge_graph
-
-Lines = list[tuple[int, list[str]]]
+from mmssat.readers.records import DIRECTED, Network, text_network
+from mmssat.readers.text import Rows
 
 _NO = {"", "0", "0.0", "-", "–", "—", ".", "no", "n", "false"}
 _YES = {"1", "1.0", "x", "yes", "y", "true", "✓", "✔"}
@@ -24,7 +21,7 @@ NEIGHBOURS = re.compile(
 )
 
 
-def read_matrix(lines: Lines, unit: str) -> Network | None:
+def read_matrix(lines: Rows, unit: str) -> Network | None:
     """Read a square of marks or numbers, with names above it, beside it, both or neither."""
     rows = [cells for _, cells in lines]
     if len(rows) > 1 and abs(len(rows) - max(map(len, rows))) > 1:
@@ -35,7 +32,7 @@ def read_matrix(lines: Lines, unit: str) -> Network | None:
     m = len(order)
     texts = np.array([(row[left:] + [""] * m)[:m] for row in rows[top:]], dtype=object)[:, order]
     np.fill_diagonal(texts, "")
-    meaning = {text: _is_edge(text) for text in set(texts.flat)}
+    meaning = {text: _weight(text) for text in set(texts.flat)}
 
     def place(a: int, b: int) -> str:
         return f"{unit} {lines[top + a][0]} has {quote(texts[a, b])} for {quote(nodes[b])}"
@@ -50,7 +47,7 @@ def read_matrix(lines: Lines, unit: str) -> Network | None:
         raise InputError(f"{DIRECTED}: {place(a, b)}, but {place(b, a)}")
     if len(one_way):
         warn("only half of the matrix is filled in, so each mark is read as an edge both ways")
-    if any(meaning[text] and not _is_one(text.lower()) for text in meaning):
+    if set(meaning.values()) - {0, 1}:
         warn("every number in the matrix but 0 is read as an edge, and its size plays no part")
     return Network(nodes, Graph(m, np.argwhere(marked)))
 
@@ -87,27 +84,23 @@ def _key(name: str) -> str:
 
 def _is_bare_matrix(body: list[list[str]]) -> bool:
     """Whether a square is a matrix on its own evidence. Small ones may be weighted edges."""
-    meaning = {text: _is_edge(text) for text in {cell for row in body for cell in row}}
+    meaning = {text: _weight(text) for text in {cell for row in body for cell in row}}
     if len(body) < 3 or None in meaning.values():
         return False
-    binary = all(_is_one(text.lower()) for text in meaning if meaning[text])
+    binary = set(meaning.values()) <= {0, 1}
     symmetric = body == [list(column) for column in zip(*body, strict=True)]
     plain = symmetric and not any(meaning[row[k]] for k, row in enumerate(body))
     return binary or plain if len(body) > 3 else binary and plain
 
 
-def _is_one(text: str) -> bool:
-    return text in _YES or bool(re.fullmatch(r"1[.,]0+(e\+0+)?", text))
+def _weight(text: str) -> float | None:
+    """Return what a matrix's cell says, as a number."""
+    if re.fullmatch(r"\d*[.,]?\d+([eE][-+]?\d+)?", text):
+        return float(text.replace(",", "."))
+    return 1 if text.lower() in _YES else 0 if text.lower() in _NO else None
 
 
-def _is_edge(text: str) -> bool | None:
-    if text.lower() in _YES | _NO:
-        return text.lower() in _YES
-    number = re.fullmatch(r"(\d*[.,]?\d+)([eE][-+]?\d+)?", text)
-    return bool(number[1].strip("0.,")) if number else None
-
-
-def colon_lists(text: str) -> Lines | None:
+def colon_lists(text: str) -> Rows | None:
     """Split lines such as `hall: lab, loft`, if that is what all lines are."""
     if ":" not in text:
         return None
@@ -121,7 +114,7 @@ def colon_lists(text: str) -> Lines | None:
     return rows if spaced or any("," in rest for _, (_, rest) in rows) else None
 
 
-def read_neighbours(lines: Lines, unit: str, surely: bool = False) -> Network | None:
+def read_neighbours(lines: Rows, unit: str, surely: bool = False) -> Network | None:
     """Read a good and then its neighbours on each line, unless the lines may be edges instead."""
     lines = _lists_second(lines)
     if not surely:
@@ -153,10 +146,11 @@ def read_neighbours(lines: Lines, unit: str, surely: bool = False) -> Network | 
             warn(f"each {unit} is read as a node and its neighbours, not as an edge and its weight")
     if mutual and (one_way := sorted((a, b) for a, b in arcs - mutual if a != b)):
         warn(f"only the first lists the second, and they are neighbours: {listing(one_way, 4)}")
-    return neighbour_network(lists)
+    edges = [(head, name) for head, names in lists for name in names]
+    return text_network(edges, first=[head for head, _ in lists])
 
 
-def _lists_second(lines: Lines) -> Lines:
+def _lists_second(lines: Rows) -> Rows:
     """Cut a table down to its column of lists of neighbours, if it has one, and their goods."""
     header = lines[0][1]
     titled = [k for k, cell in enumerate(header) if NEIGHBOURS.search(cell.lower())]
@@ -179,16 +173,6 @@ def _listed(cells: list[str], heads: set[str], is_split: bool) -> list[str]:
         if len(parts) == 1 and parts[0] not in heads and heads.issuperset(parts[0].split()):
             parts = parts[0].split()
         whole = cell in heads or not (is_split or heads.issuperset(parts))
-        names += (
-            [cell]
-            if whole
-            else [part for part in parts if part in heads or part not in ("-", "–", "—")]
-        )
+        parts = [part for part in parts if part in heads or part not in ("-", "–", "—")]
+        names += [cell] if whole else parts
     return [name for name in names if name]
-
-
-def neighbour_network(lists: Sequence[tuple[Any, Sequence[Any]]]) -> Network:
-    """Return the graph of some goods and their neighbours."""
-    edges = [(str(head), str(name)) for head, names in lists for name in names]
-    names = Goods(dict.fromkeys([*(str(head) for head, _ in lists), *(end for _, end in edges)]))
-    return Network(as_integers(list(map(str, names.goods))), edge_graph(names, edges), partial=True)

@@ -11,10 +11,10 @@ from mmssat.readers.cells import is_number
 from mmssat.readers.graphs.adjacency import NEIGHBOURS, colon_lists, read_matrix, read_neighbours
 from mmssat.readers.headings import is_heading
 from mmssat.readers.messages import parsing, warn
-from mmssat.readers.names import as_integers, as_name, folded
-from mmssat.readers.records import Network, edge_graph
-from mmssat.readers.tables.delimited import Rows, split_rows
-from mmssat.readers.text import numbered_words
+from mmssat.readers.names import as_name, folded
+from mmssat.readers.records import Network, edge_graph, pairs_in, text_network
+from mmssat.readers.tables.delimited import split_rows
+from mmssat.readers.text import Rows, numbered_words
 
 _EDGE_HEADER = re.compile(
     r"source target|from to|src dst|src dest|source dest(ination)?|tail head|start end"
@@ -63,24 +63,26 @@ def read_rows(rows: Rows, unit: str) -> Network:
         rows = rows[1:]
     if not rows:
         raise InputError("it has no edges")
-    rows = _without_margins(rows)
+    width = max(len(cells) for _, cells in rows)
+    used = [k for k in range(width) if any(any(cells[k : k + 1]) for _, cells in rows)]
+    rows = [(k, cells[used[0] : used[-1] + 1]) for k, cells in rows] if used else rows
     if network := read_matrix(rows, unit):
         return network
-    rows = [
-        (k, cells if len(cells) < 3 else _without_remark(cells, rows[0][1])) for k, cells in rows
-    ]
-    return read_neighbours(rows, unit) or _network(_edge_columns(rows, unit), unit)
+    rows = [(k, _without_remark(cells, rows[0][1])) for k, cells in rows]
+    return read_neighbours(rows, unit) or text_network(pairs_in(_edge_columns(rows, unit), unit))
 
 
-def _without_margins(rows: Rows) -> Rows:
-    """Drop the empty columns on either side."""
-    width = max(len(cells) for _, cells in rows)
-    left, right = 0, width
-    while left < right - 1 and not any(any(cells[left : left + 1]) for _, cells in rows):
-        left += 1
-    while left < right - 1 and not any(any(cells[right - 1 : right]) for _, cells in rows):
-        right -= 1
-    return rows if right - left == width else [(k, cells[left:right]) for k, cells in rows]
+def read_pairs(edges: Any) -> Network:
+    """Read a list of edges, from JSON or from Python, each perhaps with a dict of attributes."""
+    bare = (
+        edge[:2] if isinstance(edge, list | tuple) and [*map(type, edge[2:])] == [dict] else edge
+        for edge in edges
+    )
+    if not (pairs := pairs_in(enumerate(bare, 1), "edge")):
+        raise InputError("it has no edges")
+    # A tuple comes from JSON as a list, which can be no key.
+    names = Goods({quote(end, 10**6): end for end in chain.from_iterable(pairs)}.values())
+    return Network(names.goods, edge_graph(names, pairs), partial=True)
 
 
 def _without_remark(cells: list[str], first: list[str]) -> list[str]:
@@ -91,38 +93,22 @@ def _without_remark(cells: list[str], first: list[str]) -> list[str]:
     return cells
 
 
-def read_pairs(edges: Any) -> Network:
-    """Read a list of edges, from JSON or from Python, each perhaps with a dict of attributes."""
-    rows = []
-    for number, edge in enumerate(edges, 1):
-        if not isinstance(edge, list | tuple):
-            raise InputError(f"edge {number}: expected two goods, not {quote(edge)}")
-        rows.append(
-            (number, list(edge[:2] if len(edge) == 3 and isinstance(edge[2], dict) else edge))
-        )
-    return _network(rows, "edge")
-
-
-def _network(rows: Rows, unit: str) -> Network:
-    for number, cells in rows:
-        if len(cells) != 2 or "" in cells:
-            raise InputError(f"{unit} {number}: expected two goods, not {quote(cells)}")
-    if not rows:
-        raise InputError("it has no edges")
-    edges = [cells for _, cells in rows]
-    ends = {quote(end, 10**6): end for end in chain.from_iterable(edges)} if unit == "edge" else {}
-    names = Goods(ends.values() or dict.fromkeys(chain.from_iterable(edges)))
-    nodes = names.goods if ends else as_integers(list(map(str, names.goods)))
-    return Network(nodes, edge_graph(names, edges), partial=True)
-
-
 def _edge_columns(rows: Rows, unit: str) -> Rows:
     """Drop a header and the columns that are no ends."""
     rows = _without_sizes(rows, unit)
     ends = _headed_ends(rows)
     if ends:
-        _check_other_columns(rows, ends, unit)
-        rows = rows[1:]
+        (_, header), *rows = rows
+        after = max(ends) + 1  # a later column may say that a pair is no edge, or runs one way
+        denials = (
+            f"{unit} {number} is an undirected edge like the others, although it has "
+            f"{quote(cell)} under {quote(title)}"
+            for number, cells in rows
+            for title, cell in zip(header[after:], cells[after:], strict=False)
+            if cell.lower() in _DENIALS
+        )
+        if denial := next(denials, None):
+            warn(denial)
     elif extras := [row for row in rows if len(row[1]) > 2 and any(c != "" for c in row[1][2:])]:
         for number, cells in rows:
             if len(cells) < 3 or not is_number(cells[2]) or any(c != "" for c in cells[3:]):
@@ -139,25 +125,11 @@ def _edge_columns(rows: Rows, unit: str) -> Rows:
     ]
 
 
-def _check_other_columns(rows: Rows, ends: tuple[int, int], unit: str) -> None:
-    """Notice a column that seems to say that some pairs are no edges, or run only one way."""
-    for k, title in enumerate(rows[0][1]):
-        for number, cells in rows[1:] if k > max(ends) else ():
-            if k < len(cells) and str(cells[k]).lower() in _DENIALS:
-                warn(
-                    f"{unit} {number} is an undirected edge like the others, although it has "
-                    f"{quote(cells[k])} under {quote(title)}"
-                )
-                return
-
-
 def _without_sizes(rows: Rows, unit: str) -> Rows:
     """Drop a first row `NODES EDGES`, which would otherwise pass for one more edge."""
-    number, sizes = rows[0][0], list(map(str, rows[0][1]))
-    if len(rows) < 2 or sizes[1:] != [str(len(rows) - 1)]:
-        return rows
-    nodes = {str(end) for _, cells in rows[1:] for end in cells[:2]}
-    if sizes[0] != str(len(nodes)):
+    (number, sizes), *rest = rows
+    nodes = {end for _, cells in rest for end in cells[:2]}
+    if not rest or sizes != [str(len(nodes)), str(len(rest))]:
         return rows
     if sizes[0] != sizes[1] and nodes.issuperset(sizes):
         raise InputError(

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from functools import partial
 from typing import Any
+from xml.etree import ElementTree
 
 from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
@@ -17,7 +18,7 @@ from mmssat.readers.jsontext import check_nesting
 from mmssat.readers.limits import MAX_GOODS, check_limit
 from mmssat.readers.messages import parsing, warn
 from mmssat.readers.names import as_integers, as_name, can_name
-from mmssat.readers.records import DIRECTED, Network, from_networkx
+from mmssat.readers.records import DIRECTED, Network, check_mutual, edge_graph, from_networkx
 from mmssat.readers.text import numbered_words, whole
 
 _REAL = "\x01"  # marks the text that stands for a GML real
@@ -37,43 +38,28 @@ def read_graphml(text: str) -> Network:
 
     if "<!ENTITY" in text:
         raise InputError("it declares XML entities, which are never expanded")
-    declared: set[str] = set()
-    groups: list[str] = []
-
-    class Reader(GraphMLReader):
-        def add_node(self, graph: Any, element: Any, *more: Any) -> None:
-            if (node := element.get("id")) in declared:
-                raise InputError(f"the node id {quote(node)} is used twice")
-            declared.add(node)
-            if element.find(f"{{{self.NS_GRAPHML}}}graph") is not None:
-                if element.get("yfiles.foldertype") != "group":  # networkx flattens only these
-                    raise InputError(f"the node {quote(node)} holds a graph of its own: flatten it")
-                groups.append(node)
-            super().add_node(graph, element, *more)
-
-        def add_edge(self, graph: Any, element: Any, *more: Any) -> None:
-            if element.find(f"{{{self.NS_GRAPHML}}}graph") is not None:
-                raise InputError("an edge holds a graph of its own: flatten it")
-            super().add_edge(graph, element, *more)
-
-        def find_graphml_keys(self, root: Any) -> Any:
-            for key in root.findall(f"{{{self.NS_GRAPHML}}}key"):
-                if key.get("for", "all") == "all":  # networkx would forget its default
-                    key.set("for", "node")
-            return super().find_graphml_keys(root)
-
-    reader: Any = Reader()
+    reader: Any = GraphMLReader()
     reader.python_type = {**reader.python_type, "float": _real, "double": _real}
     if "xmlns=" not in text:
         text = text.replace("<graphml", f'<graphml xmlns="{reader.NS_GRAPHML}"', 1)
     with parsing("GraphML"):
-        graphs = list(reader(string=text.lstrip()))
-    if len(graphs) != 1:
-        raise InputError(f"expected one GraphML graph, but it has {len(graphs)}")
-    graph = graphs[0]
+        root, spaces = ElementTree.fromstring(text.lstrip()), {"": reader.NS_GRAPHML}
+        if len(graphs := root.findall("graph", spaces)) != 1:
+            raise InputError(f"expected one GraphML graph, but it has {len(graphs)}")
+        declared = Goods(node.get("id") for node in root.iterfind(".//node", spaces))
+        groups = graphs[0].findall(".//*[graph]", spaces)
+        for part in (part for part in groups if part.get("yfiles.foldertype") != "group"):
+            raise InputError(
+                f"{quote(part.get('id', 'an edge'))} holds a graph of its own: flatten it"
+            )
+        for key in root.iterfind("key", spaces):
+            if key.get("for", "all") == "all":  # networkx would forget its default
+                key.set("for", "node")
+        graph = reader.make_graph(graphs[0], *reader.find_graphml_keys(root))
     if groups:
-        warn(f"these groups are read as goods beside the nodes in them: {listing(groups)}")
-    if unknown := [node for node in graph if node not in declared]:
+        names = listing([group.get("id") for group in groups])
+        warn(f"these groups are read as goods beside the nodes in them: {names}")
+    if unknown := sorted(set(graph).difference(declared.goods)):
         raise InputError(f"an edge ends at a node that is not declared: {listing(unknown)}")
     for _, attributes in graph.nodes(data=True):
         attributes.update({**graph.graph.get("node_default", {}), **attributes})
@@ -156,9 +142,8 @@ def read_dimacs(text: str) -> Network:
         else:
             edges.append((node(words[1], line), node(words[2], line)))
             if words[0] == "a":
-                arcs.add(edges[-1])
-    if any((head, tail) not in arcs for tail, head in arcs):
-        raise InputError(DIRECTED)
+                arcs.add((int(words[1]), int(words[2])))
+    check_mutual(arcs)
     graph = Graph(m, edges)
     # Published files count an edge once or twice, whether they list it once or twice.
     if promised not in (len(edges), graph.edge_count, 2 * graph.edge_count):
@@ -171,7 +156,7 @@ def read_gal(text: str) -> Network:
     """Read PySAL's GAL: a header, then for each node `ID COUNT` and a line of its neighbours."""
     (top, header), *rest = numbered_words(unicodedata.normalize("NFC", text))
     m = whole(header[0] if len(header) == 1 else header[1], top)
-    lines, ids, lists = iter(rest), [], []
+    lines, ids, arcs, places = iter(rest), [], [], []
     for line, words in lines:
         if len(words) != 2:
             raise InputError(f"line {line}: expected a node and its number of neighbours")
@@ -183,21 +168,12 @@ def read_gal(text: str) -> Network:
                 f"but has {len(neighbours)}"
             )
         ids.append(words[0])
-        lists.append((line, neighbours))
+        arcs += [(words[0], neighbour) for neighbour in neighbours]
+        places += [line] * count
     if len(ids) != m:
         raise InputError(f"line {top} promises {m} nodes, but there are {len(ids)}")
-    names = Goods(ids)
-    arcs = {
-        (v, w)
-        for v, (line, neighbours) in enumerate(lists)
-        for w in names.indices(neighbours, f"line {line}")
-    }
-    if one_way := sorted((ids[v], ids[w]) for v, w in arcs if (w, v) not in arcs):
-        raise InputError(
-            f"{DIRECTED}: only one of each pair lists the other: {listing(one_way, 4)}"
-        )
     key = header[-1] if len(header) > 3 else None
-    return Network(as_integers(ids), Graph(m, list(arcs)), key=key)
+    return Network(as_integers(ids), edge_graph(Goods(ids), arcs, places, arcs=True), key=key)
 
 
 READERS: dict[str, Callable[[str], Network]] = {

@@ -1,6 +1,5 @@
 """Two research formats: Spliddit's `.instance`, and the `.in` of balanced connected partition."""
 
-from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, quote
 from mmssat.readers.cells import read_values
@@ -8,10 +7,8 @@ from mmssat.readers.limits import MAX_CELLS, MAX_GOODS, check_limit
 from mmssat.readers.messages import warn
 from mmssat.readers.names import as_integers
 from mmssat.readers.options import Options
-from mmssat.readers.records import Network, RawInstance, numbered
-from mmssat.readers.text import numbered_words, whole
-
-Lines = list[tuple[int, list[str]]]
+from mmssat.readers.records import DIRECTED, Network, RawInstance, edge_graph, numbered
+from mmssat.readers.text import Rows, numbered_words, whole
 
 
 def read_spliddit(text: str, options: Options) -> RawInstance:
@@ -51,7 +48,7 @@ def read_partition(text: str) -> Network:
     line, sizes = lines[1]
     m, edge_count = whole(sizes[0], line), whole(sizes[1], line)
     if "digraph" in map(str.lower, sizes):
-        raise InputError(f"line {line}: the graph is directed, and must be undirected")
+        raise InputError(f"line {line}: {DIRECTED}")
     if len(lines) != m + edge_count + 4 or lines[m + 3][1][0].lower() != "endpoint1":
         raise InputError(
             f"line {line} promises {m} nodes and then {edge_count} edges under "
@@ -63,17 +60,12 @@ def read_partition(text: str) -> Network:
     _check_widths(nodes, len(keys), quote(" ".join(keys)))
     _check_widths(edges, max(2, len(lines[m + 3][1])), "the two ends of an edge")
     columns = {key: [words[k] for _, words in nodes] for k, key in enumerate(keys)}
-    names = Goods(columns.pop(keys[0]))
-    try:
-        ends = names.indices((word for _, words in edges for word in words[:2]), "edges")
-    except InputError:
-        for line, words in edges:
-            names.indices(words[:2], f"line {line}")
-        raise
-    return Network(as_integers(list(map(str, names.goods))), Graph(m, ends), columns)
+    ids = columns.pop(keys[0])
+    graph = edge_graph(Goods(ids), [words[:2] for _, words in edges], [line for line, _ in edges])
+    return Network(as_integers(ids), graph, columns)
 
 
-def _check_widths(lines: Lines, width: int, what: str) -> None:
+def _check_widths(lines: Rows, width: int, what: str) -> None:
     for line, words in lines:
         if len(words) != width:
             raise InputError(f"line {line}: expected {what}, but it has {len(words)} values")

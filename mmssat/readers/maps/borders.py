@@ -10,16 +10,16 @@ import shapely
 from mmssat.core.graph import Graph, Indices
 from mmssat.errors import quote
 from mmssat.readers.maps.sides import Lengths, Points, Sides, sides_of, stretches, twins
+from mmssat.readers.messages import series, warn
 
 # A straight side bends by less than this part of its length when a town's map is projected.
 _BEND = 2e-4
-_MOST_SHOWN = 5
 
 
 def neighbours(
     shapes: Any, names: Sequence[Any], crs: Any, rule: str, tolerance: float | None
-) -> tuple[Graph, list[str]]:
-    """Return the graph of some valid polygons, and a sentence for each kind of close call."""
+) -> Graph:
+    """Return the graph of some valid polygons, and warn of each kind of close call."""
     m, sides = len(shapes), sides_of(shapes)
     size = float(np.median(4 * shapely.area(shapes) / shapely.length(shapes)))
     noise = 16 * float(np.spacing(np.abs(sides.start).max()))
@@ -61,25 +61,23 @@ def neighbours(
     short = undrawn & (shared > min(least, derived)) & (shared < 6 * least) & (rule == "rook")
 
     def named(codes: Indices) -> str:
-        shown = [" and ".join(quote(names[v]) for v in divmod(c, m)) for c in codes[:_MOST_SHOWN]]
-        return "; ".join(shown) + f"; and {len(codes) - len(shown):,} more" * (
-            len(codes) > len(shown)
+        return series(
+            codes.tolist(), lambda c: " and ".join(quote(names[v]) for v in divmod(c, m)), 5
         )
 
-    doubts = []
     if apart.any():
-        doubts.append(
+        warn(
             f"these nearly share a border, but lie more than the tolerance of {least:.2g} apart "
             f"and are no neighbours: {named(pairs[apart])}. To close such gaps, give "
             f"--tolerance {1.1 * gaps[apart].max():.2g}"
         )
     for are, verdict in [(True, "are neighbours"), (False, "are no neighbours")]:
         if len(close := pairs[short & ~apart & (np.isin(pairs, joined) == are)]):
-            doubts.append(
+            warn(
                 f"these share little more than a corner, and at a --tolerance of {least:.2g} "
                 f"they {verdict}: {named(close)}"
             )
-    return Graph(m, np.column_stack(np.divmod(joined, m))), doubts
+    return Graph(m, np.column_stack(np.divmod(joined, m)))
 
 
 def _overlap(first: Any, second: Any, width: float) -> Any:

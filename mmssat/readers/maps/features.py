@@ -9,8 +9,7 @@ import numpy as np
 
 from mmssat.core.geometry import Geometry
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers.kinds import File
-from mmssat.readers.maps.layers import read_layer
+from mmssat.readers.keys import labelled
 from mmssat.readers.messages import parsing, warn
 from mmssat.readers.names import Lookup, as_name, can_name
 from mmssat.readers.options import Options
@@ -22,12 +21,6 @@ _PURPOSE = "reading a map"
 _CRS = re.compile(
     r"\b(EPSG|ESRI|IGNF|OGC(?!:def))\W+(?:properties\W+code\W+|xml#|[\d.]+[:/])?(\w+)", re.I
 )
-
-
-def is_geojson(document: Any) -> bool:
-    """Whether a JSON document is a map."""
-    kinds = ("FeatureCollection", "Feature", "Topology")
-    return isinstance(document, dict) and ("features" in document or document.get("type") in kinds)
 
 
 def read_geojson(document: dict[str, Any], options: Options, borders: bool) -> Network:
@@ -42,7 +35,10 @@ def read_geojson(document: dict[str, Any], options: Options, borders: bool) -> N
             shapes.append(geometry.shape(feature["geometry"]) if feature["geometry"] else None)
             own_id = {"id": feature["id"]} if "id" in feature else {}
             records.append({**own_id, **(feature.get("properties") or {})})
-    crs = _declared_crs(document["crs"]) if document.get("crs") else _assumed_crs(shapes)
+    # GeoJSON is in longitude and latitude, unless it says otherwise or its numbers cannot be.
+    bounds = require("shapely", "geo", _PURPOSE).bounds(np.fromiter(shapes, dtype=object))
+    crs = None if (np.abs(bounds) > (360, 90.001, 360, 90.001)).any() else "EPSG:4326"
+    crs = _declared_crs(document["crs"]) if document.get("crs") else crs
     return _network(shapes, columns_of(records), crs, options, borders)
 
 
@@ -57,18 +53,6 @@ def _declared_crs(member: Any) -> Any:
     return None
 
 
-def _assumed_crs(shapes: Sequence[Any]) -> str | None:
-    """GeoJSON is in longitude and latitude, unless its numbers cannot be."""
-    bounds = require("shapely", "geo", _PURPOSE).bounds(np.fromiter(shapes, dtype=object))
-    return None if (np.abs(bounds) > (360, 90.001, 360, 90.001)).any() else "EPSG:4326"
-
-
-def read_map(file: File, options: Options, borders: bool) -> Network:
-    """Read a shapefile or a GeoPackage."""
-    frame, key = read_layer(file, options)
-    return read_frame(frame, options, borders, key)
-
-
 def read_frame(frame: Any, options: Options, borders: bool, key: str = "") -> Network:
     """Read a GeoDataFrame. Its index names the goods, unless it only counts them.
 
@@ -77,11 +61,11 @@ def read_frame(frame: Any, options: Options, borders: bool, key: str = "") -> Ne
     with parsing("as a map"):
         shapes, crs, own = list(frame.geometry), frame.crs, frame.geometry.name
         columns = {str(name): column_values(cells) for name, cells in frame.items() if name != own}
-    index, ids = frame.index, None
+    index, own = frame.index, None
     if index.is_unique and (index.name is not None or index.dtype.kind not in "iu"):
-        ids = index.tolist()
-        columns = {str(index.name or "index"): ids, **columns}
-    return _network(shapes, columns, crs, options, borders, ids, key)
+        own = str(index.name or "index")
+        columns = {own: index.tolist(), **columns}
+    return _network(shapes, columns, crs, options, borders, own, key)
 
 
 def column_values(column: Any) -> list[Any]:
@@ -100,22 +84,24 @@ def _network(
     crs: Any,
     options: Options,
     borders: bool,
-    ids: Sequence[Any] | None = None,
+    index: str | None = None,
     key: str = "",
 ) -> Network:
     shapely = require("shapely", "geo", _PURPOSE)
     if not shapes:
         raise InputError("there are no goods: the map has no features")
-    own = next(iter(columns)) if ids else _naming(columns, key, "name", "id")
-    ids = ids or (list(map(as_name, columns[own])) if own else None)
-    nodes, named = ids or numbered("v", len(shapes)), bool(ids)
+    keys = Lookup(name for name in columns if name != key)
+    found = (keys.names[k] for k in map(keys.find, ["name", "id"]) if k is not None)
+    own = index or next((name for name in found if can_name(columns[name])), None)
+    nodes = list(map(as_name, columns[own])) if own else numbered("v", len(shapes))
+    network = Network(nodes, None, columns, named=bool(own), key=own)
     array = np.fromiter(shapes, dtype=object)
     blank = ~np.isfinite(shapely.bounds(array)).all(axis=1)
     if blank.any():
         if borders:
             lacking = listing([nodes[v] for v in np.flatnonzero(blank).tolist()])
             raise InputError(f"these features have no shape, and so no neighbours: {lacking}")
-        return Network(nodes, None, columns, named=named, key=own)
+        return network
     with parsing("as a map"):
         broken = ~shapely.is_valid(array)
         array[broken] = shapely.make_valid(array[broken], method="structure")  # without spikes
@@ -124,21 +110,11 @@ def _network(
         areas = bool((shapely.get_dimensions(array) == 2).all())
         if borders and not areas:
             raise InputError("not every feature is a polygon with borders to share: give --graph")
-        graph, doubts = None, list[str]()
+        network.geometry = Geometry(points, shapes if areas else None, crs)
         if borders:
             from mmssat.readers.maps.borders import neighbours
 
-            label = options.label and _naming(columns, "", options.label)
+            label = labelled(network, options.label)
             names = list(map(as_name, columns[label])) if label else nodes
-            graph, doubts = neighbours(array, names, crs, options.adjacency, options.tolerance)
-    for doubt in doubts:
-        warn(doubt)
-    geometry = Geometry(points, shapes if areas else None, crs)
-    return Network(nodes, graph, columns, geometry, named, own)
-
-
-def _naming(columns: Columns, but: str, *wanted: str) -> str | None:
-    """Return the first of some columns that gives each feature a name of its own."""
-    keys = [key for key in columns if key != but]
-    found = (keys[place] for place in map(Lookup(keys).find, wanted) if place is not None)
-    return next((key for key in found if can_name(columns[key])), None)
+            network.graph = neighbours(array, names, crs, options.adjacency, options.tolerance)
+    return network

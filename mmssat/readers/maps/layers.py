@@ -1,15 +1,15 @@
 """Shapefiles and GeoPackages, through GDAL."""
 
-import codecs
+import struct
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from mmssat.errors import InputError, listing, quote
+from mmssat.errors import InputError
 from mmssat.readers.kinds import File
 from mmssat.readers.messages import parsing, warn
-from mmssat.readers.names import Lookup
-from mmssat.readers.options import Options
+from mmssat.readers.options import Options, pick_layer
+from mmssat.readers.text import check_encoding
 from mmssat.runtime.extras import require
 
 _NAME_IT = "name the attributes' encoding with --encoding (such as cp1250, cp1251 or shift_jis)"
@@ -33,17 +33,22 @@ def read_layer(file: File, options: Options) -> tuple[Any, str]:
         copy = Path(folder, "map.gpkg" if is_package else "map.shp")
         for suffix, data in {copy.suffix: file.data, **file.parts}.items():
             copy.with_suffix(suffix).write_bytes(data)
-        layer = _layer(pyogrio.list_layers(copy), options.layer) if is_package else None
+        layers = [name for name, shape in pyogrio.list_layers(copy) if shape is not None]
+        if not layers:
+            raise InputError("it has no layer with geometry")
+        layer = layers[pick_layer(layers, options) if is_package else 0]
         try:
             frame, key = _frame(pyogrio, copy, layer=layer, encoding=encoding)
         except UnicodeDecodeError as error:
             if is_package:
                 raise
             raise InputError(f"its .dbf is not {error.encoding} text: {_NAME_IT}") from None
-    if not hasattr(frame, "total_bounds"):
-        raise InputError("it has no geometry")
-    if not is_package and len(frame) != _shape_count(file):
-        raise InputError("its .shx and .dbf files disagree on the number of features")
+    if not is_package:
+        table = file.parts[".dbf"]
+        start, step = struct.unpack_from("<HH", table, 8)
+        deleted = table[start :: step or 1].count(b"*")
+        if len(frame) != (len(file.parts[".shx"]) - 100) // 8 - deleted:
+            raise InputError("its .shx and .dbf files disagree on the number of features")
     return frame, key
 
 
@@ -67,11 +72,7 @@ def _frame(pyogrio: Any, path: Path, **how: Any) -> tuple[Any, str]:
 def _encoding(shapefile: File, given: str | None) -> str | None:
     """Return the attributes' encoding, unless GDAL knows it. It would assume Latin-1 in silence."""
     if given:
-        try:
-            codecs.lookup(given)
-        except (LookupError, ValueError):
-            raise InputError(f"there is no text encoding {quote(given)}") from None
-        return given
+        return check_encoding(given)
     table = shapefile.parts[".dbf"]
     start = int.from_bytes(table[8:10], "little")
     names = [table[k : k + 11].partition(b"\0")[0] for k in range(32, start - 32, 32)]
@@ -85,21 +86,3 @@ def _encoding(shapefile: File, given: str | None) -> str | None:
         warn(f"it has no .cpg, so it is read as Windows-1252. If names look wrong, {_NAME_IT}")
         return "cp1252"
     return "utf-8"
-
-
-def _shape_count(shapefile: File) -> int:
-    """Count the features that the index lists, less those that the table marks as deleted."""
-    table = shapefile.parts[".dbf"]
-    start, step = (int.from_bytes(table[k : k + 2], "little") for k in (8, 10))
-    return (len(shapefile.parts[".shx"]) - 100) // 8 - table[start :: step or 1].count(b"*")
-
-
-def _layer(layers: Any, wanted: str | None) -> str:
-    names: list[str] = [name for name, shape in layers if shape is not None]
-    if wanted is not None:
-        return names[Lookup(names).require(wanted, "--layer", "layer")]
-    if len(names) > 1:
-        raise InputError(f"it has the layers {listing(names)}: pick one with --layer")
-    if not names:
-        raise InputError("it has no layer with geometry")
-    return names[0]

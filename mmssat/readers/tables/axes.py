@@ -7,7 +7,7 @@ from typing import Any
 
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers import headings
-from mmssat.readers.cells import is_number
+from mmssat.readers.cells import is_number, is_text
 from mmssat.readers.headings import same_heading
 from mmssat.readers.messages import warn
 from mmssat.readers.names import Lookup, as_name, can_name, folded, key_of
@@ -44,9 +44,15 @@ def names_of(table: Table, cells: Any) -> list[Any]:
     return [name if isinstance(name, str) else str(as_name(name)) for name in names]
 
 
+def is_node(name: Any, network: Network | None) -> bool:
+    """Whether the graph has a node of this name."""
+    return network is not None and folded(name) in network.folded_names
+
+
 def find_axes(table: Table, options: Options, network: Network | None) -> tuple[Axis, Axis]:
     """Tell whether the first row and the first column hold names."""
     height, width = table.cells.shape
+    corner = table.cells[0, 0]
     top = int(_has_header(table, options, network))
     if top == height:
         raise InputError("there are no agents: the table has a header and nothing under it")
@@ -54,10 +60,7 @@ def find_axes(table: Table, options: Options, network: Network | None) -> tuple[
     if not table.framed and not top:
         warn(f"row {table.rows[0]} holds numbers, so it is read as values and not as a header")
     elif not (table.framed or left or options.agents or options.label) and width > 1:
-        corner = table.cells[0, 0]
-        if not headings.is_geometry(corner) and not (
-            network and folded(corner) in network.folded_names
-        ):
+        if not headings.GEOMETRY.fullmatch(str(corner)) and not is_node(corner, network):
             warn(
                 f"the column {quote(corner)} holds numbers, so it is read as values, not as names. "
                 "If it names the goods, give it as --label; if the agents, call it 'agent'"
@@ -67,7 +70,7 @@ def find_axes(table: Table, options: Options, network: Network | None) -> tuple[
     header = names_of(table, table.cells[0, left:])
     counted = table.framed and header == list(range(len(header)))  # pandas's default
     down = names_of(table, table.cells[top:, 0])
-    title = str(table.cells[0, 0]) if top and left else None
+    title = str(corner) if top and left else None
     return (
         Axis("row", list(range(top, height)), down, bool(left), title),
         Axis("column", list(range(left, width)), header, bool(top) and not counted, table.heading),
@@ -83,7 +86,7 @@ def _doubt_corner(table: Table, options: Options, network: Network | None) -> No
         names = names_of(table, cells)
         if not all(map(is_number, names)) or agents_among(options.agents, names):
             continue
-        in_graph = network and set(map(folded, names)) <= network.folded_names
+        in_graph = all(is_node(name, network) for name in names) and network
         if not in_graph and (line == "row" or not _numbering(names)):
             warn(
                 f"{table.place(0, 0)}: the numbers in the {line} of {quote(corner)} are read as "
@@ -114,13 +117,9 @@ def _has_header(table: Table, options: Options, network: Network | None) -> bool
             warn(f"row {table.rows[0]} is read as a header, although it has numbers in it")
         return True
     # A word and then numbers: a header of years or room numbers, or the first agent's row.
-    if agents_among(options.agents, [corner]) or (
-        network and folded(corner) in network.folded_names
-    ):
+    if agents_among(options.agents, [corner]) or is_node(corner, network):
         return False
-    if options.agents is not None and agents_among(options.agents, rest):
-        return True
-    if options.label is not None and folded(options.label) == folded(corner):
+    if agents_among(options.agents, rest) or folded(options.label or "") == folded(corner):
         return True
     names = names_of(table, table.cells[0, 1:])
     if network and len(set(names)) > 1 and set(names) <= network.folded_names - {"0", "1"}:
@@ -136,16 +135,14 @@ def _has_header(table: Table, options: Options, network: Network | None) -> bool
 
 def _has_name_column(table: Table, top: int, options: Options, network: Network | None) -> bool:
     corner, column = table.cells[0, 0], table.cells[top:, 0]
-    if table.cells.shape[1] == 1 or (top and headings.is_geometry(corner)):
+    if table.cells.shape[1] == 1 or (top and headings.GEOMETRY.fullmatch(str(corner))):
         return False
     if top and (corner == "" or (table.framed and table.columns[0] < 0)):
         return True
     texts = sum(cell not in ("", None) and not is_number(cell) for cell in column[:100])
     if 2 * texts >= len(column[:100]) or not top:
         return texts > 0
-    if agents_among(options.agents, [corner]):
-        return False
-    if network and folded(corner) in network.folded_names and not is_number(corner):
+    if agents_among(options.agents, [corner]) or (is_node(corner, network) and is_text(corner)):
         return False
     if headings.rows_hold(corner) and _numbering(names_of(table, column[:100])):
         return True
@@ -167,8 +164,7 @@ def key_columns(table: Table, options: Options, network: Network | None) -> list
             shared = set(map(key_of, known)).intersection(map(key_of, cells))
             found += [heading] * (headings.is_key(heading) or 2 * len(shared) > len(cells))
     # A copy of the map's own values looks much the same, but it has names beside it, or no others.
-    first = table.cells[1, 0]
-    is_named = not is_number(first) and folded(first) in network.folded_names
+    is_named = is_text(table.cells[1, 0]) and is_node(table.cells[1, 0], network)
     needed = len(found) == 1 and not is_named and bool(own or options.agents)
     declared = None if network.key in network.columns else network.key
     return [h for h in found if needed or headings.is_key(h) or same_heading(declared, h)]
@@ -192,7 +188,7 @@ def goods_in_rows(
         in_rows, in_columns = (
             len(words.intersection(map(folded, n[:999]))) for n in (down, across)
         )
-        size = min(len(network.nodes), len(down if in_rows > in_columns else across), 999)
+        size = min(len(network.nodes), max(2, len(down if in_rows > in_columns else across)), 999)
         if in_rows != in_columns and 2 * max(in_rows, in_columns) > size:
             return in_rows > in_columns
     kinds = headings.names_are(down), headings.names_are(across)
@@ -206,14 +202,13 @@ def goods_in_rows(
     if network:
         m = len(network.nodes)
         height, width = (
-            len(axis.places) - (sum(map(headings.says_total, axis.names[-2:])) if axis.named else 0)
-            for axis in (rows, columns)
+            len(axis.places) - sum(map(headings.says_total, names[-2:]))
+            for axis, names in [(rows, down), (columns, across)]
         )
         if height == m != width:
             warn(f"the rows are read as goods, since the graph has {m} nodes (--goods-in)")
-            return True
-        if width == m != height:
-            return False
+        if (height == m) != (width == m):
+            return height == m
     if options.agents is not None and not agents_among(options.agents, down) and across:
         # Nothing matches, so let the error suggest a name from either direction.
         choose_agents(

@@ -6,12 +6,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 from mmssat.errors import InputError
 from mmssat.readers.limits import MAX_FILE_BYTES
-
-Rows = list[tuple[int, list[Any]]]
+from mmssat.readers.text import Rows
 
 # In the order that breaks ties: a comma may be part of a number, and the others can't.
 _DELIMITERS = "\t;|,"

@@ -27,6 +27,7 @@ _BOOKKEEPING = re.compile(
     r"|(total )?score|total points|quiz feedback|(points|feedback) [-–] .*|.* \[(score|feedback)\]"
     r"|.*(phone|mobile) number.*"
 )
+_DATES = ("date", "datum", "fecha", "time")
 _GRID_ROW = re.compile(r"(?s)(.*)\[(.+)\]")
 
 
@@ -35,20 +36,13 @@ def describes(heading: Any, cells: Iterable[Any]) -> bool:
     filled = [cell for cell in cells if not is_empty(cell)]
     if any(map(is_number, filled)):
         return False
-    if headings.is_remark(heading) or (filled and (_is_bookkeeping(heading) or _is_date(heading))):
+    is_fact = _BOOKKEEPING.fullmatch(folded(heading)) or folded(heading) in _DATES
+    if headings.REMARKS.fullmatch(str(heading)) or (filled and is_fact):
         return True
     if _all_match(_TIME, filled) or _all_match(_EMAIL, filled):
         return True
     prose = [cell for cell in filled if not _FAILED_VALUE.fullmatch(str(cell))]
     return len(prose) > 1 and 2 * len(prose) > len(filled)
-
-
-def _is_bookkeeping(heading: Any) -> bool:
-    return bool(_BOOKKEEPING.fullmatch(folded(heading)))
-
-
-def _is_date(heading: Any) -> bool:
-    return folded(heading) in ("date", "datum", "fecha", "time")
 
 
 def _all_match(pattern: re.Pattern[str], cells: Sequence[Any]) -> bool:
@@ -57,11 +51,10 @@ def _all_match(pattern: re.Pattern[str], cells: Sequence[Any]) -> bool:
 
 def responses(table: Table, options: Options) -> Table:
     """Cut a form's responses down to the respondents' names and values. Leave other tables be."""
-    if not _is_form(table) or options.goods_in == "rows":
+    header = table.cells[0].tolist()
+    if not _is_form(table) or options.goods_in == "rows" or agents_among(options.agents, header):
         return table
-    header, columns = table.cells[0].tolist(), table.cells[1:].T.tolist()
-    if agents_among(options.agents, header):
-        return table
+    columns = table.cells[1:].T.tolist()
     who = _respondents(header, columns, options.label)
     kept = [k for k, cells in enumerate(columns) if k != who and _is_answer(header[k], cells)]
     left = [heading for k, heading in enumerate(header) if k != who and k not in kept]
@@ -69,17 +62,17 @@ def responses(table: Table, options: Options) -> Table:
         f"each row is read as one agent's response, under her {quote(header[who])} (--goods-in)"
         + (f"; left out, since they are no values: {listing(left)}" if left else "")
     )
-    cells = table.cells[:, [who, *kept]]
-    cells[:, 0] = [
-        first if is_empty(name) else name for name, first in table.cells[:, [who, 0]].tolist()
-    ]
+    names = [first if is_empty(name) else name for name, first in table.cells[:, [who, 0]].tolist()]
+    table = replace(table.only([who, *kept]), told=True)
+    cells = table.cells
+    cells[:, 0] = names
     cells[0, 0] = "respondent"
     # Google Forms heads each row of a grid with `Question [Row]`.
     grid = [_GRID_ROW.fullmatch(str(header[k])) for k in kept]
     rows = {k: match[2].strip() for k, match in enumerate(grid, 1) if match}
     if len(set(rows.values())) == len(rows):
         cells[0, list(rows)] = list(rows.values())
-    return replace(table, cells=cells, columns=[table.columns[k] for k in [who, *kept]], told=True)
+    return table
 
 
 def _is_form(table: Table) -> bool:
@@ -118,7 +111,9 @@ def _respondents(header: list[Any], columns: list[list[Any]], label: str | None)
 
 
 def _is_answer(heading: Any, cells: list[Any]) -> bool:
-    if _is_bookkeeping(heading) or _STAMP.fullmatch(folded(heading)) or describes(heading, cells):
+    if any(p.fullmatch(folded(heading)) for p in (_BOOKKEEPING, _STAMP)) or describes(
+        heading, cells
+    ):
         return False
     if any(map(is_number, cells)):
         return True

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers.cells import is_number
+from mmssat.readers.cells import is_number, is_text
 from mmssat.readers.headings import is_counter, is_heading
 from mmssat.readers.limits import MAX_CELLS, check_limit
 from mmssat.readers.messages import warn
-from mmssat.readers.tables.delimited import Rows
+from mmssat.readers.text import Rows
 
 _NOTE = re.compile(r"(?i)[#*(]|(sources?|notes?|exported|generated|created)\b|(\S+ ){3}")
 _MOST_TITLES = 30
@@ -40,24 +40,21 @@ class Table:
 
     def place(self, row: int, column: int) -> str:
         """Name a cell as a spreadsheet does."""
-        if self.origins is not None:
-            return (
-                cell_name(*self.origins[row, column]) if (row, column) in self.origins else "no row"
-            )
-        return cell_name(self.rows[row], self.columns[column])
+        if self.origins is not None and (row, column) not in self.origins:
+            return "no row"
+        number, k = (
+            self.origins[row, column] if self.origins else (self.rows[row], self.columns[column])
+        )
+        letters = ""
+        while k >= 0:
+            letters, k = chr(ord("A") + k % 26) + letters, k // 26 - 1
+        return f"cell {letters}{number}"
 
-
-def cell_name(row: int, column: int) -> str:
-    """Name the cell in a row counted from 1 and a column counted from 0.
-
-    >>> cell_name(3, 27)
-    'cell AB3'
-    """
-    letters, column = "", column + 1
-    while column:
-        column, letter = divmod(column - 1, 26)
-        letters = chr(ord("A") + letter) + letters
-    return f"cell {letters}{row}"
+    def only(self, columns: Sequence[int]) -> "Table":
+        """Return some of the columns, in the order given."""
+        return replace(
+            self, cells=self.cells[:, columns], columns=[self.columns[k] for k in columns]
+        )
 
 
 def find_table(rows: Rows, delimiter: str = ",") -> Table:
@@ -67,7 +64,9 @@ def find_table(rows: Rows, delimiter: str = ",") -> Table:
     rows = _without_notes(_without_titles(rows))
     (top, first), body = rows[0], rows[1:]
     needed = _extent(first)
-    if _lacks_corner(first, body):
+    # R writes no cell above the names of the rows.
+    longer = (len(c) == len(first) + 1 and is_text(c[0]) and c[-1] != "" for _, c in body)
+    if body and all(longer) and not is_heading(first[0]) and all(map(is_text, first)):
         warn(f"row {top} is one cell short, so {quote(first[0])} is read as over column 2")
         rows, needed = [(top, ["", *first]), *body], needed + 1
     width = max(len(cells) for _, cells in rows)
@@ -87,43 +86,17 @@ def find_table(rows: Rows, delimiter: str = ",") -> Table:
 def with_names_first(table: Table, label: str | None) -> Table:
     """Move a column such as `agent` or `room` to the front, if numbers stand there instead."""
     header, body = table.cells[0], table.cells[1:50]
-    if label is None and _counts_rows(table):
-        warn(f"the first column only numbers the rows, so {quote(header[1])} names them")
-        return replace(table, cells=table.cells[:, 1:], columns=table.columns[1:])
-    if (
-        not len(body)
-        or table.columns[0] < 0
-        or is_heading(header[0])
-        or any(map(_is_text, body[:, 0]))
-    ):
+    if not len(body):
         return table
-    for k in range(1, len(header)):
-        if _is_text(body[0, k]) and is_heading(header[k]) and all(map(_is_text, body[:, k])):
-            order = [k, *range(k), *range(k + 1, len(header))]
-            return replace(
-                table, cells=table.cells[:, order], columns=[table.columns[c] for c in order]
-            )
-    return table
-
-
-def _counts_rows(table: Table) -> bool:
-    """Whether running numbers stand before the names, as pandas writes its index."""
-    header, body = table.cells[0], table.cells[1:]
-    if len(header) < 3 or not len(body) or not (is_counter(header[0]) and is_heading(header[1])):
-        return False
-    numbers = list(map(str, body[:50, 0]))
-    runs = (list(map(str, range(first, first + len(numbers)))) for first in (0, 1))
-    return numbers in runs and all(map(_is_text, body[:50, 1]))
-
-
-def _lacks_corner(header: list[Any], body: Rows) -> bool:
-    """Whether there is no cell above the row names, which is how R writes a table."""
-    longer = (len(c) == len(header) + 1 and _is_text(c[0]) and c[-1] != "" for _, c in body)
-    return bool(body) and all(longer) and not is_heading(header[0]) and all(map(_is_text, header))
-
-
-def _is_text(cell: Any) -> bool:
-    return isinstance(cell, str) and cell != "" and not is_number(cell)
+    names = [k for k, h in enumerate(header) if all(map(is_text, body[:, k])) and is_heading(h)]
+    runs = [list(map(str, range(first, first + len(body)))) for first in (0, 1)]
+    counts = is_counter(header[0]) and list(map(str, body[:, 0])) in runs  # as pandas's index does
+    if counts and label is None and 1 in names and len(header) > 2:
+        warn(f"the first column only numbers the rows, so {quote(header[1])} names them")
+        return table.only(range(1, len(header)))
+    if not names or table.columns[0] < 0 or is_heading(header[0]) or any(map(is_text, body[:, 0])):
+        return table
+    return table.only([names[0], *(k for k in range(len(header)) if k != names[0])])
 
 
 def _extent(cells: list[Any]) -> int:
@@ -161,23 +134,19 @@ def _without_titles(rows: Rows) -> Rows:
     return rows[start:]
 
 
-def _could_be_note(cells: list[Any], first_values: list[Any]) -> bool:
-    short = _filled(cells) == 1 or (
-        len(cells) < len(first_values) and not any(map(is_number, cells))
-    )
-    return short and _filled(first_values) > 1
-
-
 def _without_notes(rows: Rows) -> Rows:
     """Drop lone cells under the table that stand apart or read as notes, not as names."""
     end = len(rows)
-    while end > 2 and _could_be_note(rows[end - 1][1], rows[1][1]):
+    while end > 2 and _filled(first := rows[1][1]) > 1:
+        cells = rows[end - 1][1]
+        if _filled(cells) > 1 and (len(cells) >= len(first) or any(map(is_number, cells))):
+            break
         end -= 1
     for k in range(end, len(rows)):
         number, cells = rows[k]
         text = next(cell for cell in cells if cell != "")
         apart = number - rows[k - 1][0] > rows[k - 1][0] - rows[k - 2][0]
-        if _is_text(text) and (apart or _NOTE.match(str(text))):
+        if is_text(text) and (apart or _NOTE.match(str(text))):
             warn(f"the table ends before row {number}; read as a note: {quote(text)}")
             return rows[:k]
     return rows

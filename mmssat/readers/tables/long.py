@@ -1,6 +1,7 @@
 """Long tables, with a row for each agent and good."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,27 +16,39 @@ from mmssat.readers.tables.axes import names_of
 from mmssat.readers.tables.layout import Table
 
 
-class _Roles(NamedTuple):
-    """The three columns. If the headings have not `told` the agents, they may be the goods."""
-
-    agent: int
-    good: int
-    value: int
-    told: bool
-
-
 def widened(table: Table, options: Options) -> Table:
     """Turn a long table into one with a row for each agent. Leave other tables be."""
     roles = _roles(table) if 3 <= table.cells.shape[1] <= 12 and len(table.cells) > 1 else None
     header = table.cells[0].tolist()
     if roles is None or options.label is not None:
         return table
-    top = int(table.framed or not is_number(header[roles.value]))
+    agent, good, value, told = roles
+    top = int(table.framed or not is_number(header[value]))
     if top and agents_among(options.agents, header):
         return table  # a row for each good, with attributes
-    if others := [heading for k, heading in enumerate(header) if k not in roles[:3]]:
+    if others := [heading for k, heading in enumerate(header) if k not in (agent, good, value)]:
         warn(f"each row is read as an agent, a good and a value; left out: {listing(others)}")
-    found = _rows_by_pair(table, roles, top)
+    found: dict[tuple[Any, Any], int] = {}
+    pairs = zip(*(names_of(table, table.cells[top:, k]) for k in (agent, good)), strict=True)
+    for row, pair in enumerate(pairs, top):
+        number = table.rows[row]
+        if any(map(is_empty, pair)):
+            if not any(map(headings.says_total, pair)):
+                raise InputError(f"row {number} needs both an agent and a good, not {quote(pair)}")
+            warn(f"row {number} is left out, as a row of totals")
+        elif found.setdefault(pair, row) != row:
+            raise InputError(
+                f"{quote(pair[0])} and {quote(pair[1])} have two values: in row "
+                f"{table.rows[found[pair]]} and in row {number}"
+            )
+    if not found:
+        raise InputError("there are no agents in the table")
+    heading = str(header[good]) if top and told else None
+    return replace(_spread(table, found, value), told=told, heading=heading)
+
+
+def _spread(table: Table, found: dict[tuple[Any, Any], int], value: int) -> Table:
+    """Lay out the values, given the row that has each pair of an agent and a good."""
     down, across = (
         {name: k for k, name in enumerate(dict.fromkeys(names), 1)}
         for names in zip(*found, strict=True)
@@ -50,38 +63,21 @@ def widened(table: Table, options: Options) -> Table:
     cells[0, 1:], cells[1:, 0] = np.fromiter(across, object), np.fromiter(down, object)
     origins = {}
     for (agent, good), row in found.items():
-        cells[down[agent], across[good]] = table.cells[row, roles.value]
-        origins[down[agent], across[good]] = table.rows[row], table.columns[roles.value]
+        cells[down[agent], across[good]] = table.cells[row, value]
+        origins[down[agent], across[good]] = table.rows[row], table.columns[value]
     rows, columns = range(len(cells)), range(-1, len(across))
-    heading = str(header[roles.good]) if top and roles.told else None
-    return Table(cells, rows, columns, table.delimiter, table.framed, roles.told, origins, heading)
+    return replace(table, cells=cells, rows=rows, columns=columns, origins=origins)
 
 
-def _rows_by_pair(table: Table, roles: _Roles, top: int) -> dict[tuple[Any, Any], int]:
-    found: dict[tuple[Any, Any], int] = {}
-    cells = table.cells[top:, [roles.agent, roles.good]]
-    pairs = zip(*(names_of(table, column) for column in cells.T), strict=True)
-    for row, pair in enumerate(pairs, top):
-        number = table.rows[row]
-        if any(map(is_empty, pair)):
-            if not any(map(headings.says_total, pair)):
-                raise InputError(f"row {number} needs both an agent and a good, not {quote(pair)}")
-            warn(f"row {number} is left out, as a row of totals")
-        elif found.setdefault(pair, row) != row:
-            raise InputError(
-                f"{quote(pair[0])} and {quote(pair[1])} have two values: in row "
-                f"{table.rows[found[pair]]} and in row {number}"
-            )
-    if not found:
-        raise InputError("there are no agents in the table")
-    return found
+def _roles(table: Table) -> tuple[int, int, int, bool] | None:
+    """Return the columns of agents, goods and values, and whether headings tell the first two.
 
-
-def _roles(table: Table) -> _Roles | None:
-    """Tell a long table by its headings, or by two columns of names that both repeat."""
+    A long table is known by its headings, or by two columns of names that both repeat.
+    """
     header, columns = table.cells[0].tolist(), table.cells[1:].T
     kinds = list(map(headings.rows_hold, header))
-    numeric = [k for k, cells in enumerate(columns) if _mostly_numbers(cells[:100])]
+    samples = [[cell for cell in cells[:100] if not is_empty(cell)] for cells in columns]
+    numeric = [k for k, cells in enumerate(samples) if 2 * sum(map(is_number, cells)) > len(cells)]
     titled = [k for k in numeric if headings.says_worth(header[k])]
     values = titled or [k for k in numeric if not headings.is_counter(header[k])]
     if len(values) > 1:
@@ -95,7 +91,7 @@ def _roles(table: Table) -> _Roles | None:
         agents = [k for k in rest if headings.names_people(header[k]) and _repeats(columns[k])]
     # `agent,room,office` over numbers is a wide table, unless the agents repeat.
     if len(agents) == len(goods) == 1 and (goods[0] not in numeric or _repeats(columns[agents[0]])):
-        return _Roles(agents[0], goods[0], value, told=True)
+        return agents[0], goods[0], value, True
     top = int(table.framed or not is_number(header[value]))
     if len(header) == 3 and titled:
         rest = [k for k in range(3) if k != value]
@@ -105,15 +101,10 @@ def _roles(table: Table) -> _Roles | None:
     if len(rest) != 2 or set(rest) <= set(numeric):
         return None
     a, b = rest
-    if not top or kinds[a] == kinds[b]:
-        return _Roles(a, b, value, told=False)
-    if kinds[a] == "goods" or kinds[b] == "agents":
+    told = bool(top) and kinds[a] != kinds[b]
+    if told and (kinds[a] == "goods" or kinds[b] == "agents"):
         a, b = b, a
-    return _Roles(a, b, value, told=bool(titled))
-
-
-def _mostly_numbers(cells: Any) -> bool:
-    return 2 * sum(map(is_number, cells)) > sum(not is_empty(cell) for cell in cells)
+    return a, b, value, told and bool(titled)
 
 
 def _repeats(cells: Any) -> bool:

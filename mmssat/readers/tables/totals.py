@@ -1,31 +1,15 @@
 """Rows and columns of totals, which are neither agents nor goods."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from mmssat.core.exact import Number
 from mmssat.errors import listing, quote
-from mmssat.readers.headings import TOTAL_WORDS, mentions_total, says_total
+from mmssat.readers.headings import may_be_totals
 from mmssat.readers.messages import warn
 
 _LONGEST = 1000  # sums inside a table are sought only this far, so a large one is cleared quickly
-
-
-def suspects(names: Sequence[Any]) -> list[int]:
-    """Return the places of the names that have a word for a total in them, or are missing."""
-    # One look at all the names together clears nearly every table.
-    text = " ".join(map(str, names)).casefold()
-    if "" not in names and not any(word in text for word in TOTAL_WORDS):
-        return []
-    return [k for k, name in enumerate(names) if name == "" or mentions_total(name)]
-
-
-def named_totals(names: Sequence[Any], line: str, protected: Callable[[Any], bool]) -> set[int]:
-    """Return the places of the rows or columns (`line`) that are called totals, and say so."""
-    found = {k for k in suspects(names) if says_total(names[k]) and not protected(names[k])}
-    for k in sorted(found):
-        warn(f"the {line} {quote(names[k])} is left out, as a {line} of totals")
-    return found
 
 
 def summed_totals(
@@ -36,11 +20,10 @@ def summed_totals(
     Each of `across` has a value per name. A sum under an ordinary name may be chance, so it is
     kept with a warning, unless the graph has room for all but one (`one_too_many`).
     """
-    doubtful = suspects(names)
+    doubtful = may_be_totals(names)
     places = [*doubtful[-20:], len(names) - 1, 0]
     if len(across) > 1 and 3 < len(names) <= _LONGEST:  # among fewer, a sum is mostly chance
-        first = across[0]
-        places.append(first.index(max(first)))
+        places.append(list(across[0]).index(max(across[0])))
     for k in dict.fromkeys(places):
         sums = len(names) > 1 and any(values[k] for values in across)
         sums = sums and all(_adds_up(values, k) for values in across)
@@ -55,7 +38,7 @@ def summed_totals(
             )
         elif k in doubtful and names[k] != "":
             warn(f"{title} is not the sum of the other {line}s, so it is read like them")
-    if subtotals := _subtotals(across, len(names)):
+    if len(across) > 1 and (subtotals := _subtotals(across, len(names))):
         warn(
             f"the {line}s {listing([names[k] for k in subtotals])} are each the sum of those "
             "before them, but are read like them. If they hold subtotals, remove them"
@@ -65,10 +48,7 @@ def summed_totals(
 
 def _subtotals(across: Sequence[Sequence[Number]], count: int) -> list[int]:
     """Return the places that cut all values into several groups, each followed by its sum."""
-    if len(across) < 2:
-        return []
-    first, found = across[0], []
-    start: int = 0
+    first, found, start = across[0], [], 0
     running: Number = 0
     for k, value in enumerate(first):
         if k - start > _LONGEST:
@@ -84,8 +64,7 @@ def _subtotals(across: Sequence[Sequence[Number]], count: int) -> list[int]:
 def _adds_up(values: Sequence[Number], k: int) -> bool:
     if values[k] < max(values[:50]):
         return False
-    total = sum(values)
-    gap = max(total - 2 * values[k], 2 * values[k] - total)
+    gap = abs(Fraction(sum(values) - 2 * values[k]))
     # Values are often rounded for display, and then miss their total by a little: 33 + 33 + 33.
     return 50 * gap <= values[k] and (
         2 * gap < len(values) or (200 * gap <= values[k] and any(v.denominator > 1 for v in values))

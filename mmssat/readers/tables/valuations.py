@@ -2,7 +2,6 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,18 +24,19 @@ from mmssat.readers.records import (
     numbered,
     rows_of,
 )
-from mmssat.readers.tables import totals
 from mmssat.readers.tables.axes import (
     Axis,
     doubt_direction,
     find_axes,
     goods_in_rows,
+    is_node,
     key_columns,
     names_of,
 )
 from mmssat.readers.tables.forms import describes, responses
 from mmssat.readers.tables.layout import Table, with_names_first
 from mmssat.readers.tables.long import widened
+from mmssat.readers.tables.totals import summed_totals
 
 
 def read_table(table: Table, options: Options, network: Network | None) -> RawInstance:
@@ -55,8 +55,6 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
     by_rows = goods_in_rows(table, rows, columns, options, network)
     goods, agents = (rows, columns) if by_rows else (columns, rows)
     facts = _facts(table, rows, columns, options, network) if by_rows else {}
-    if by_rows and options.agents is None:
-        _leave_out(agents, [name for name in agents.names if name in keys])
     if not by_rows:
         own_label([], options, network, "column of goods")
         _prefer_names(table, rows, columns)
@@ -64,35 +62,32 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
         if not axis.named:
             axis.names = numbered(prefix, len(axis.places))
 
-    def is_node(name: Any) -> bool:
-        return network is not None and folded(name) in network.folded_names
-
-    counts = _pick_agents(table, agents, options, facts)
-    goods.drop(totals.named_totals(goods.names, goods.line, is_node))
+    counts = {}
+    if options.agents is None:
+        _drop_totals(agents, None)
+        if facts:
+            _drop_facts(table, agents, _about_goods(agents, facts, keys), None)
+    else:
+        chosen = choose_agents(options.agents, agents.names, agents.line)
+        counts = {str(agents.names[k]): count for k, count in chosen.items() if count is not None}
+        agents.keep(list(chosen))
+    _drop_totals(goods, network)
     if not by_rows:
-        _leave_out(goods, [name for name in _about_agents(table, goods) if not is_node(name)])
+        ids = [name for name in goods.names[:2] + goods.names[-2:] if folded(name) == "id"]
+        _drop_facts(table, goods, ids, network)
     if not agents.places or not goods.places:
         raise InputError(f"there are no {'goods' if agents.places else 'agents'} in the table")
-    values = _values(table, agents, goods, options)
-    if options.agents is None:
-        extra = totals.summed_totals(agents.names, _Across(values), agents.line)
-        values = [row for a, row in enumerate(values) if a not in extra]
-        agents.drop(extra)
-    surplus = len(goods.places) - len(network.nodes) if network else None
-    if surplus != 0 or not all(map(is_node, goods.names[:1] + goods.names[-1:])):
-        extra = totals.summed_totals(goods.names, values, goods.line, surplus == 1)
-        for g in extra:
-            values = [row[:g] + row[g + 1 :] for row in values]
-        goods.drop(extra)
+    values = _without_sums(_values(table, agents, goods, options), agents, goods, options, network)
     for axis in (agents, goods):
         _check_names(table, axis)
     if by_rows is None:
         doubt_direction(table, agents, "nothing tells which way the table runs")
-    elif not (table.told or options.goods_in or options.agents or network) and _no_shares(values):
-        doubt_direction(
-            table, agents, "nobody values as many goods as there are agents, so all shares are 0"
-        )
-    _doubt_measures(agents, goods, options, is_node)
+    elif not (table.told or options.goods_in or options.agents or network) and all(
+        len(row) - row.count(0) < len(values) for row in values
+    ):
+        cause = "nobody values as many goods as there are agents, so all shares are 0"
+        doubt_direction(table, agents, cause)
+    _doubt_measures(agents, goods, options, network)
     names = list(map(str, agents.names))
     every = {name: table.cells[:, c].tolist() for name, c in facts.items()}
     others = {k: table.cells[goods.places, c].tolist() for k, c in facts.items() if k not in names}
@@ -136,13 +131,7 @@ def _prefer_names(table: Table, rows: Axis, columns: Axis) -> None:
             return
 
 
-def _no_shares(values: Sequence[Sequence[Any]]) -> bool:
-    return all(len(row) - row.count(0) < len(values) for row in values)
-
-
-def _doubt_measures(
-    agents: Axis, goods: Axis, options: Options, is_node: Callable[[Any], bool]
-) -> None:
+def _doubt_measures(agents: Axis, goods: Axis, options: Options, network: Network | None) -> None:
     """Notice a line such as `Area (m2)` among the agents, or `Age` among the goods."""
     open_choice = options.agents is None and len(agents.names) > 1
     if open_choice and (odd := headings.measures(agents.names[:200])):
@@ -154,24 +143,11 @@ def _doubt_measures(
         )
     if goods.line == "column" and goods.named:
         ends = dict.fromkeys(goods.names[:5] + goods.names[-5:])
-        if odd := [name for name in ends if headings.is_about_agents(name) and not is_node(name)]:
+        if odd := [n for n in ends if headings.is_about_agents(n) and not is_node(n, network)]:
             warn(
                 f"read as goods, although they sound like facts about the agents: {listing(odd)}. "
                 "If they are, remove these columns"
             )
-
-
-class _Across(Sequence[Any]):
-    """The values good by good, made on demand."""
-
-    def __init__(self, rows: Sequence[Sequence[Any]]) -> None:
-        self._rows = rows
-
-    def __len__(self) -> int:
-        return len(self._rows[0])
-
-    def __getitem__(self, good: Any) -> Any:
-        return [row[good] for row in self._rows]
 
 
 def _facts(
@@ -187,47 +163,57 @@ def _facts(
     return {str(name): place for place, name in enumerate(header) if name != ""}
 
 
-def _pick_agents(
-    table: Table, agents: Axis, options: Options, facts: dict[str, int]
-) -> dict[str, Any]:
-    """Keep the agents that `--agents` picks, or else all that can be agents. Return counts."""
-    if options.agents is not None:
-        chosen = choose_agents(options.agents, agents.names, agents.line)
-        counts = {str(agents.names[k]): count for k, count in chosen.items() if count is not None}
-        agents.keep(list(chosen))
-        return counts
-    agents.drop(totals.named_totals(agents.names, agents.line, lambda _: False))
-    if facts:
-        tests = (headings.is_code, headings.is_remark, headings.is_geometry)
-        placing = set(coordinate_columns(facts))
-        if all(name in placing or len(str(name)) == 1 for name in agents.names):
-            placing = set()  # agents may well be called x, y and z
-        described = [n for n in agents.names if n in placing or any(t(str(n)) for t in tests)]
-        _leave_out(agents, list(dict.fromkeys(described + _texts(table, agents))))
-    return {}
+def _about_goods(columns: Axis, facts: dict[str, int], keys: list[Any]) -> list[Any]:
+    """Return the headings that say that a column is no agent's."""
+    placing = set(coordinate_columns(facts))
+    if all(name in placing or len(str(name)) == 1 for name in columns.names):
+        placing = set()  # agents may well be called x, y and z
+    tests = (headings.is_code, headings.REMARKS.fullmatch, headings.GEOMETRY.fullmatch)
+    return [n for n in columns.names if n in [*placing, *keys] or any(t(str(n)) for t in tests)]
 
 
-def _about_agents(table: Table, goods: Axis) -> list[Any]:
-    """Return the columns that hold text on the agents, or at either end their ids."""
-    ids = [name for name in goods.names[:2] + goods.names[-2:] if folded(name) == "id"]
-    return list(dict.fromkeys(ids + _texts(table, goods)))
+def _drop_facts(table: Table, axis: Axis, known: list[Any], network: Network | None) -> None:
+    """Leave out the `known` columns, and those of text if there are others."""
+    texts = [
+        name
+        for name, k in zip(axis.names, axis.places, strict=True)
+        if axis.named
+        and table.origins is None
+        and not is_number(table.cells[1, k])
+        and describes(name, table.cells[1:, k])
+    ]
+    names = dict.fromkeys(known + texts * (len(texts) < len(axis.names)))
+    if left := [name for name in names if not is_node(name, network)]:
+        warn(f"left out, since they describe the rows and are no values: {listing(left)}")
+        axis.drop({k for k, name in enumerate(axis.names) if name in left})
 
 
-def _texts(table: Table, columns: Axis) -> list[Any]:
-    """Return the columns of text, if there are others."""
-    if not columns.named or table.origins is not None:
-        return []
-    first = table.cells[1, columns.places].tolist()
-    doubtful = (k for k, cell in enumerate(first) if type(cell) is not int and not is_number(cell))
-    names, places = columns.names, columns.places
-    found = [names[k] for k in doubtful if describes(names[k], table.cells[1:, places[k]])]
-    return found if len(found) < len(names) else []
+def _drop_totals(axis: Axis, network: Network | None) -> None:
+    names, line = axis.names, axis.line
+    found = [
+        k
+        for k in headings.may_be_totals(names)
+        if headings.says_total(names[k]) and not is_node(names[k], network)
+    ]
+    for k in found:
+        warn(f"the {line} {quote(names[k])} is left out, as a {line} of totals")
+    axis.drop(set(found))
 
 
-def _leave_out(axis: Axis, names: list[Any]) -> None:
-    if names:
-        warn(f"left out, since they describe the rows and are no values: {listing(names)}")
-        axis.drop({k for k, name in enumerate(axis.names) if name in names})
+def _without_sums(
+    values: list[list[Any]], agents: Axis, goods: Axis, options: Options, network: Network | None
+) -> list[list[Any]]:
+    """Leave out an agent or a good that is surely the sum of the others."""
+    if options.agents is None:
+        extra = summed_totals(agents.names, list(zip(*values, strict=True)), agents.line)
+        values = [row for a, row in enumerate(values) if a not in extra]
+        agents.drop(extra)
+    surplus = len(goods.places) - len(network.nodes) if network else None
+    if surplus != 0 or not all(is_node(goods.names[k], network) for k in (0, -1)):
+        for g in summed_totals(goods.names, values, goods.line, surplus == 1):
+            values = [row[:g] + row[g + 1 :] for row in values]
+            goods.drop({g})
+    return values
 
 
 def _values(table: Table, agents: Axis, goods: Axis, options: Options) -> list[list[Any]]:
@@ -242,18 +228,14 @@ def _values(table: Table, agents: Axis, goods: Axis, options: Options) -> list[l
     try:
         return read_values(lines.tolist(), place, options.decimal, table.delimiter)
     except InputError as error:
-        hint = ""
+        hint, numbers = "", np.vectorize(is_number, otypes=[bool])(lines)
         if "): '=" in str(error):
             hint = ". A formula needs a saved value: open the file in a spreadsheet and save it"
-        elif options.agents is None and 0 < sum(map(_any_number, lines)) < len(lines):
+        elif options.agents is None and 0 < numbers.any(axis=1).sum() < len(lines):
             hint = f". If not every {agents.line} is a valuation, pick those with --agents"
-        elif not by_rows and table.origins is None and not all(map(_any_number, lines.T)):
+        elif not by_rows and table.origins is None and not numbers.any(axis=0).all():
             hint = ". If the column is no good, remove it or call it 'notes'"
         raise InputError(f"{error}{hint}") from None
-
-
-def _any_number(cells: Any) -> bool:
-    return any(map(is_number, cells))
 
 
 def _check_names(table: Table, axis: Axis) -> None:
@@ -268,8 +250,5 @@ def _check_names(table: Table, axis: Axis) -> None:
     texts = list(map(str, axis.names))
     if len(set(texts)) < len(texts):
         name = Counter(texts).most_common(1)[0][0]
-        first = texts.index(name)
-        second = texts.index(name, first + 1)
-        raise InputError(
-            f"the name {quote(name)} is used twice: {where(first)} and {where(second)}"
-        )
+        first, second, *_ = (where(k) for k, text in enumerate(texts) if text == name)
+        raise InputError(f"the name {quote(name)} is used twice: {first} and {second}")

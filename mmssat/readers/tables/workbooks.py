@@ -14,7 +14,7 @@ from mmssat.readers.cells import Percentage
 from mmssat.readers.limits import MAX_CELLS, check_limit
 from mmssat.readers.messages import parsing, warn
 from mmssat.readers.names import Lookup
-from mmssat.readers.tables.delimited import Rows
+from mmssat.readers.text import Rows
 from mmssat.runtime.extras import require
 
 _LAST_ROW = 2**20  # Excel's own
@@ -42,11 +42,8 @@ class _Workbook:
                 archive.writestr(name, _STRICT.sub(_USUAL, part))
 
     def open(self, values: bool) -> Any:
-        return closing(
-            self.openpyxl.load_workbook(
-                self.file, read_only=True, data_only=values, keep_links=False
-            )
-        )
+        load = self.openpyxl.load_workbook
+        return closing(load(self.file, read_only=True, data_only=values, keep_links=False))
 
     def rows(self, page: Any) -> Rows:
         """Return a sheet's rows. A formula with no saved value stays text, and so is never a 0."""
@@ -96,7 +93,14 @@ def read_sheet(data: bytes, sheet: Sheet, option: str = "--sheet", taken: Sheet 
             choice = [_title(titles, sheet, option)]
         elif taken is not None:
             choice = [title for title in choice if title != _title(titles, taken, "--graph-sheet")]
-        title, rows = _first_table((title, workbook.rows(book[title])) for title in choice)
+        title, rows = "", Rows()
+        for name in choice:  # cover sheets have one column of text, and are passed over
+            page = workbook.rows(book[name])
+            is_table = any(len(cells) - cells.count("") > 1 for _, cells in page)
+            if is_table or not rows:
+                title, rows = name, page
+            if is_table:
+                break
     if not rows:
         other = "it is empty" if taken is None else "the graph's sheet is its only table"
         raise InputError(other if sheet is None else f"sheet {quote(sheet)} is empty")
@@ -112,16 +116,6 @@ def sheets(data: bytes) -> list[Rows]:
     workbook = _Workbook(data)
     with parsing("as an .xlsx workbook"), workbook.open(values=False) as book:
         return list(map(workbook.rows, book.worksheets))
-
-
-def _first_table(pages: Iterator[tuple[str, Rows]]) -> tuple[str, Rows]:
-    """Pass over cover sheets, which have one column of text, if a table follows."""
-    filled = []
-    for title, rows in pages:
-        if any(len(cells) - cells.count("") > 1 for _, cells in rows):
-            return title, rows
-        filled += [(title, rows)] if rows else []
-    return filled[0] if filled else ("", [])
 
 
 def _title(titles: list[str], sheet: str | int, option: str) -> str:

@@ -21,7 +21,17 @@ from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.core.rules import read_rules
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.readers.islands import in_pieces, joined
-from mmssat.readers.records import DIRECTED, Origin, columns_of, coordinates, edge_graph, pairs_in
+from mmssat.readers.records import (
+    DIRECTED,
+    Origin,
+    columns_of,
+    coordinates,
+    edge_graph,
+    from_neighbours,
+    is_weights,
+    matrix_graph,
+    pairs_in,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -33,7 +43,8 @@ _FIELDS = ("format", "goods", "graph", "valuations", "counts", *RULE_NAMES)
 class Instance:
     """Goods on a graph, and what they are worth to each agent.
 
-    `graph` is a networkx graph, `"path"`, `"cycle"`, `"complete"` or a list of edges.
+    `graph` is a networkx graph, `"path"`, `"cycle"`, `"complete"`, a list of edges, an adjacency
+    matrix or libpysal's weights.
     `valuations` is a dict of dicts, a dict of lists, a 2-D array or a DataFrame.
     `counts` says how many agents share a valuation, and `goods` fixes names and their order.
     The other keywords are the rules (docs/rules.md).
@@ -56,6 +67,7 @@ class Instance:
         pins: Mapping[Any, Iterable[Hashable]] | None = None,
         common: Iterable[Hashable] | None = None,
     ) -> None:
+        graph = from_neighbours(graph) if is_weights(graph) else matrix_graph(graph) or graph
         nodes = _nodes_of(graph)
         if goods is not None:
             goods = _as_list(goods, "goods")
@@ -73,7 +85,7 @@ class Instance:
         self.counts = _counts_of(counts, self.valuations)
         self.geometry = geometry or _positions_of(graph, nodes, self.names)
         rules = dict(zip(RULE_NAMES, (islands, entitlements, out_of, pins, common), strict=True))
-        self.rules = read_rules(rules, self.names, self.valuations, self.valuation_of)
+        self.rules = read_rules(rules, self.names, self.counts, self.valuation_of)
         if islands == "join":
             self.topology = joined(self.topology, self.goods, self.geometry)
         elif islands is None and not self.topology.is_connected:
@@ -223,6 +235,8 @@ def _implied_goods(rows: Mapping[str, Any]) -> list[Hashable]:
 def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
     m = len(goods.goods)
     if isinstance(graph, Graph):
+        if graph.m != m:
+            raise InputError(f"graph: it has {graph.m} nodes, but there are {m} goods")
         return graph
     if isinstance(graph, str):
         if graph not in KEYWORDS:

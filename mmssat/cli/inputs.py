@@ -11,7 +11,9 @@ import click
 import mmssat
 from mmssat.cli.common import F, options, progress
 from mmssat.core.rules import ISLANDS
+from mmssat.errors import quote
 from mmssat.instance import Instance
+from mmssat.readers.kinds import holds_data
 from mmssat.readers.options import CHOICES, assignments
 
 # Reading may overrun the limit by this much, so that `--time-limit 0` still gives first bounds.
@@ -31,7 +33,8 @@ reading_options = options(
     _option(
         "--agents",
         "NAME[:k],...",
-        "The attributes, columns or rows that are valuations; NAME:k is k such agents.",
+        "The attributes, columns or rows that are valuations; NAME:k is k such agents. "
+        "count and area weigh the goods alike or by size.",
     ),
     _option("--label", "NAME", "The attribute or column that names the goods."),
     _option("--missing", CHOICES["missing"], "What becomes of goods that the table lacks."),
@@ -39,7 +42,7 @@ reading_options = options(
     _option(
         "--adjacency",
         CHOICES["adjacency"],
-        "On a map, neighbours share a border (rook, the default) or just a point (queen).",
+        "Neighbours share a border (rook, the default) or a point, or are near points (delaunay).",
     ),
     _option("--tolerance", "DISTANCE", "The widest gap within a border, in the map's units."),
     _option("--connect", "A,B ...", "Join two goods, such as an island and a port. Repeatable."),
@@ -56,7 +59,23 @@ reading_options = options(
     _option("--pin", "AGENT=GOOD,...", "A good that an agent must get. Repeatable.", "pins"),
     _option("--common", "GOOD,...", "A good that nobody gets, and all may connect through."),
 )
-instance_argument = click.argument("source", metavar="INSTANCE", type=click.Path(readable=False))
+
+
+class _Instance(click.Argument):
+    """Explains a second file, which click would only call unexpected."""
+
+    def handle_parse_result(self, ctx: click.Context, opts: Any, args: list[str]) -> Any:
+        if args and holds_data(args[0]) and not ctx.resilient_parsing:
+            ctx.fail(
+                f"{quote(args[0])} is one file too many. Give the file with the values, and put "
+                "the map or graph in --graph: VALUES --graph MAP"
+            )
+        return super().handle_parse_result(ctx, opts, args)
+
+
+instance_argument = click.argument(
+    "source", cls=_Instance, metavar="INSTANCE", type=click.Path(readable=False)
+)
 at_least_option = _option(
     "--at-least",
     "NAME=VALUE,...",

@@ -1,11 +1,13 @@
 """The rules of an instance (docs/rules.md): reading them, and storing them."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from math import lcm
 from numbers import Integral
 from typing import Any
 
-from mmssat.core.exact import Number, as_json, exact, part
+from mmssat.core.exact import Number, as_json, exact, part, simplest
 from mmssat.core.names import Goods, stored_name
 from mmssat.errors import InputError, quote, suggestion
 
@@ -50,7 +52,7 @@ NAMES = tuple(item.name for item in fields(Rules))
 def read_rules(
     given: Mapping[str, Any],
     goods: Goods,
-    valuations: Collection[str],
+    counts: Mapping[str, int],
     valuation_of: Callable[[str], str],
 ) -> Rules:
     """Check a caller's rules. Joining islands is no rule: it leaves plain edges."""
@@ -60,7 +62,7 @@ def read_rules(
         raise InputError(f"islands: expected 'apart' or 'join', not {quote(islands)}")
     rules = Rules(
         islands="apart" if islands == "apart" else None,
-        entitlements=_entitlements(given["entitlements"], valuations),
+        entitlements=_entitlements(given["entitlements"], counts),
         out_of=_out_of(given["out_of"]),
         pins=_pins(given["pins"], goods, valuation_of),
         common=_places(given["common"], goods, "common"),
@@ -82,16 +84,30 @@ def _by_name(value: Any, rule: str, what: str) -> dict[str, Any]:
     return {str(name): item for name, item in (value or {}).items()}
 
 
-def _entitlements(value: Any, valuations: Collection[str]) -> dict[str, Number]:
-    parts = {}
+def _entitlements(value: Any, counts: Mapping[str, int]) -> dict[str, Number]:
+    """Return weights. A percentage is a part of the whole, and the others share the rest."""
+    weights, percents = dict.fromkeys(counts, Fraction(1)), {}
     for name, given in _by_name(value, "entitlements", "a number").items():
-        if name not in valuations:
-            hint = suggestion(name, valuations)
+        if name not in counts:
+            hint = suggestion(name, counts)
             raise InputError(f"entitlements: there is no valuation {quote(name)}{hint}")
-        parts[name] = part(given, f"entitlement of {quote(name)}")
-        if not parts[name]:
+        weights[name] = Fraction(part(given, f"entitlement of {quote(name)}"))
+        if not weights[name]:
             raise InputError(f"entitlement of {quote(name)}: it must be more than 0")
-    return {name: parts[name] for name in valuations if parts.get(name, 1) != 1}
+        if isinstance(given, str) and "%" in given:
+            percents[name] = weights[name]
+    taken = sum(counts[name] * percent for name, percent in percents.items())
+    rest = sum(counts[name] * weights[name] for name in counts if name not in percents)
+    # Whole percentages miss 100% by less than a point each: 33%, 33% and 33%.
+    if taken >= 1 if rest else 100 * abs(taken - 1) >= min(sum(counts.values()), 5):
+        fault = "which leaves nothing for the others" if rest else "and not to 100%"
+        total = f"{float(min(100 * taken, 10**9)):g}%"
+        raise InputError(f"entitlements: the agents' percentages add up to {total}, {fault}")
+    if percents and rest:
+        weights |= {name: percent * rest / (1 - taken) for name, percent in percents.items()}
+        unit = lcm(*(weight.denominator for weight in weights.values()))
+        weights = {name: weight * unit for name, weight in weights.items()}
+    return {name: simplest(weight) for name, weight in weights.items() if weight != 1}
 
 
 def _out_of(value: Any) -> int | None:

@@ -21,17 +21,18 @@ from mmssat.formats.load_graph import (
 )
 from mmssat.formats.overrides import overrides
 from mmssat.formats.recorded import record
-from mmssat.formats.rules import items_of, rules_of
+from mmssat.formats.rules import doubt_fractions, items_of, rules_of
 from mmssat.instance import Instance
 from mmssat.readers import jsontext
 from mmssat.readers.attributes import own_label, read_attributes
 from mmssat.readers.graphs.research import read_spliddit
 from mmssat.readers.join import on_network, with_links
-from mmssat.readers.kinds import File, open_file, shapefile_parts
+from mmssat.readers.kinds import File, has_layers, open_file, shapefile_parts
+from mmssat.readers.maps.measures import areas, delaunay
 from mmssat.readers.messages import reading, warn
 from mmssat.readers.networks import read_network
-from mmssat.readers.options import Agents, Options
-from mmssat.readers.records import Network, RawInstance
+from mmssat.readers.options import Agents, Options, measures_in
+from mmssat.readers.records import Network, RawInstance, coordinate_columns
 from mmssat.readers.tables.delimited import split_rows
 from mmssat.readers.tables.frames import table_of
 from mmssat.readers.tables.layout import find_table
@@ -68,10 +69,10 @@ def load(
 ) -> Instance:
     """Read an instance from a file, `-`, `example:NAME`, a (Geo)DataFrame or a networkx graph.
 
-    `graph` is a keyword, `grid:RxC`, a graph file or a networkx graph. `agents` picks and counts
-    the valuations: `"A,B:2"`, `["A", "B:2"]` or `{"A": 1, "B": 2}`. The keywords are the command
-    line's options (docs/inputs.md); a rule is written as there, or as `Instance` takes it. Every
-    assumption is reported as an `InputWarning`.
+    `graph` is a keyword, `grid:RxC`, a graph file, a map or a graph object. `agents` picks and
+    counts the valuations: `"A,B:2"`, `["A", "B:2"]` or `{"A": 1, "B": 2}`. The keywords are the
+    command line's options (docs/inputs.md); a rule is written as there, or as `Instance` takes it.
+    Every assumption is reported as an `InputWarning`.
 
     >>> load("example:figure-2")
     <Instance: 3 agents, 9 goods, cycle>
@@ -93,35 +94,34 @@ def load(
     if one_file and graph_sheet is None and Path(path).suffix.lower() in (".xlsx", ".xlsm"):
         raise InputError(f"{path}: it is the graph too, so name that sheet with --graph-sheet")
     spec = path if one_file else graph
+    own = replace(options, layer_elsewhere=has_layers(path) and has_layers(spec) and not one_file)
     with _no_collection():
-        network = None if spec is None or keyword else read_graph(spec, options)
+        # In one archive, `--layer` picks the values, and the graph is its map.
+        theirs = replace(own, layer=None) if one_file and Path(path).suffix == ".zip" else own
+        network = None if spec is None or keyword else read_graph(spec, theirs)
         with reading(_name_of(path)):
-            own = options if one_file else replace(options, graph_sheet=None)
-            raw = _read(path, own, network, own_graph=spec is None)
-            stated = replace(raw)
-            if keyword:
-                raw.graph = Graph.named(keyword, len(raw.goods))
-            elif network:
-                apart = bool(islands or raw.rules.islands)
-                raw = on_network(raw, network, options, apart, common or ())
-            elif raw.graph is None:
-                raise InputError(
-                    f"it has {len(raw.valuations)} valuations of {len(raw.goods)} goods, but no "
-                    "'graph'. Give --graph path, cycle, complete, grid:RxC or a graph file"
+            own = own if one_file else replace(own, graph_sheet=None)
+            stated = _read(path, own, network, own_graph=spec is None)
+            raw = _on_graph(replace(stated), keyword or network, options, rules)
+            for name in raw.measures:
+                raw.valuations[name] = (
+                    areas(raw.geometry) if name == "area" else [1] * len(raw.goods)
                 )
-            linked = with_links(raw, pairs)
+            linked, keywords = with_links(raw, pairs), rules_of(raw, rules)
             # The values are exact already, and are not read a second time.
             blank = dict.fromkeys(raw.valuations, (0,) * len(raw.goods))
-            given = {"goods": raw.goods, "geometry": raw.geometry, **rules_of(raw, rules)}
-            instance = Instance(linked, blank, raw.counts, **given)
+            instance = Instance(
+                linked, blank, raw.counts, goods=raw.goods, geometry=raw.geometry, **keywords
+            )
+    if entitlements is not None:
+        doubt_fractions(instance, keywords["entitlements"])
     instance.valuations = {name: tuple(row) for name, row in raw.valuations.items()}
     instance.read_with = record(
         instance, None if one_file and graph_sheet is not None else graph, options, rules
     )
     source = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-    changed = overrides(
-        stated, linked, instance, {"graph": spec is not None, "connect": pairs, **rules}
-    )
+    given = {"graph": spec is not None, "connect": pairs, "adjacency": adjacency == "delaunay"}
+    changed = overrides(stated, linked, instance, given | rules)
     instance.origin = replace(
         raw.origin, source=source, overrides=(*stated.origin.overrides, *changed)
     )
@@ -192,7 +192,7 @@ def _read(source: Any, options: Options, network: Network | None, own_graph: boo
         return read_table(table_of(source), options, network)
     if not isinstance(file, File):
         raise InputError("expected a path, a DataFrame or a networkx graph")
-    if file.kind == "table":
+    if file.kind in ("table", "metis"):
         return read_table(find_table(*split_rows(file.text)), options, network)
     if file.kind == "workbook":
         rows = read_sheet(file.data, options.sheet, taken=options.graph_sheet)
@@ -220,9 +220,34 @@ def _read(source: Any, options: Options, network: Network | None, own_graph: boo
 
 def _chosen(raw: RawInstance, options: Options, network: Network | None) -> RawInstance:
     own_label([], options, network, "column")  # there are none, so the label must be the graph's
+    raw.measures = measures_in(options.agents, raw.valuations)
+    raw.valuations |= dict.fromkeys(raw.measures, (1,) * len(raw.goods))
     chosen = documents.with_agents(raw, options.agents)
     is_same = all(chosen.counts.get(name) == count for name, count in raw.counts.items())
     return chosen if is_same else replace(chosen, origin=replace(raw.origin, overrides=("agents",)))
+
+
+def _on_graph(
+    raw: RawInstance, graph: str | Network | None, options: Options, rules: Mapping[str, Any]
+) -> RawInstance:
+    """Put the goods on a keyword's graph, on a file's, on their own or on that of their places."""
+    by_places = options.adjacency == "delaunay"
+    if by_places and graph and (isinstance(graph, str) or graph.graph):
+        raise InputError("--adjacency delaunay makes the graph, so --graph can only be a map")
+    if isinstance(graph, str):
+        raw.graph = Graph.named(graph, len(raw.goods))
+    elif graph:
+        graph.graph = graph.graph or Graph(len(graph.nodes))
+        islands = bool(rules["islands"] or raw.rules.islands)
+        raw = on_network(raw, graph, options, islands, rules["common"] or ())
+    elif raw.graph is None and not by_places:
+        raise InputError(
+            f"it has {len(raw.valuations)} valuations of {len(raw.goods)} goods, but no "
+            "'graph'. Give --graph path, cycle, complete, grid:RxC, a graph file or a map"
+            + ", or --adjacency delaunay to join near points"
+            * bool(coordinate_columns(raw.origin.columns))
+        )
+    return replace(raw, graph=delaunay(raw.geometry)) if by_places else raw
 
 
 @contextmanager

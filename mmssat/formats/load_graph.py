@@ -21,10 +21,17 @@ from mmssat.readers.graphs.edges import read_pairs, read_rows, read_text
 from mmssat.readers.kinds import open_file
 from mmssat.readers.limits import MAX_EDGES, MAX_GOODS, check_limit
 from mmssat.readers.maps.features import read_frame
-from mmssat.readers.messages import parsing, reading
+from mmssat.readers.messages import reading
 from mmssat.readers.networks import read_network
 from mmssat.readers.options import Options
-from mmssat.readers.records import Network, from_networkx, text_network
+from mmssat.readers.records import (
+    Network,
+    from_neighbours,
+    from_networkx,
+    is_weights,
+    matrix_graph,
+    text_network,
+)
 from mmssat.readers.tables.workbooks import read_sheet
 
 if TYPE_CHECKING:
@@ -78,7 +85,7 @@ def read_graph(spec: Any, options: Options) -> Network:
     """Read any `--graph` but a keyword, which has no size of its own."""
     if not isinstance(spec, str | os.PathLike):
         with reading("graph"):
-            return read_object(spec, options)
+            return _read_object(spec, options)
     with reading(spec):
         if is_spec(spec):
             return _grid(str(spec))
@@ -97,18 +104,17 @@ def read_graph(spec: Any, options: Options) -> Network:
         return read_text(file.text, is_table=file.suffix in (".csv", ".tsv", ".tab"))
 
 
-def read_object(graph: Any, options: Options) -> Network:
+def _read_object(graph: Any, options: Options) -> Network:
     if hasattr(graph, "total_bounds"):
         return read_frame(graph, options, borders=True)
-    if isinstance(graph, list | tuple):
-        return replace(read_pairs(graph), callers=True)
-    if isinstance(graph, Mapping):
-        import networkx as nx
-
-        for good in (good for good, near in graph.items() if isinstance(near, str)):
-            raise InputError(f"expected a list of the neighbours of {quote(good)}, not text")
-        with parsing("as lists of neighbours"):
-            graph = nx.from_dict_of_lists(dict(graph))
+    if matrix := matrix_graph(graph):
+        return Network(range(matrix.m), matrix)
+    if isinstance(graph, list | tuple | np.ndarray) and np.iterable(graph):
+        return replace(
+            read_pairs(graph.tolist() if isinstance(graph, np.ndarray) else graph), callers=True
+        )
+    if isinstance(graph, Mapping) or is_weights(graph):
+        graph = from_neighbours(graph)
     if not hasattr(graph, "is_directed"):
         raise InputError(f"expected a networkx graph, a keyword or a path, not {quote(graph)}")
     return replace(from_networkx(graph), callers=True)

@@ -16,7 +16,7 @@ def overrides(
     """Yield their names. An option that fills a gap, or says the same again, is none of them."""
     has_borders = stated.graph is None and stated.geometry and stated.geometry.shapes
     if has_borders or (stated.graph and not _is_same(stated.graph, graph)):
-        yield from (name for name in ("graph", "connect") if given[name])
+        yield from (name for name in ("graph", "connect", "adjacency") if given[name])
     if stated.rules.islands and given["islands"] not in (None, stated.rules.islands):
         yield "islands"
     for name in ("entitlements", "out_of", "pins", "common"):

@@ -14,7 +14,7 @@ from mmssat.formats.rules import items_of
 from mmssat.instance import Instance
 from mmssat.readers.options import Options
 
-_DEFAULTS = asdict(Options())
+_DEFAULTS = {name: value for name, value in asdict(Options()).items() if name != "layer_elsewhere"}
 _LISTS = ("agents", "connect", "entitlements", "pins", "common")
 _TEXTS = ("graph", "islands", "out_of", *(name for name in _DEFAULTS if name not in _LISTS))
 
@@ -31,7 +31,7 @@ def record(
         ]
     pairs = [p if isinstance(p, str) else ",".join(map(str, p)) for p in options.connect]
     given = vars(replace(options, agents=agents, connect=pairs or ()))
-    written = {name: value for name, value in given.items() if value != _DEFAULTS[name]}
+    written = {name: given[name] for name, default in _DEFAULTS.items() if given[name] != default}
     own, goods = instance.rules, instance.goods
     spelled = {
         "islands": rules["islands"],

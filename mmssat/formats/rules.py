@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from mmssat.errors import InputError, quote
+from mmssat.instance import Instance
+from mmssat.readers.messages import series, warn
 from mmssat.readers.names import Lookup
 from mmssat.readers.options import assignments, comma_runs
 from mmssat.readers.records import RawInstance
@@ -32,6 +34,18 @@ def rules_of(raw: RawInstance, given: Mapping[str, Any]) -> dict[str, Any]:
         rules["common"] = [item for item in given["common"] if item not in texts]  # own objects
         rules["common"] += [goods.names[goods.require(name, "--common", "good")] for name in names]
     return rules
+
+
+def doubt_fractions(instance: Instance, named: Collection[Any]) -> None:
+    """Warn of `Ada=1/2` beside agents who have the weight 1, since it may mean half of all."""
+    weights = {name: instance.rules.entitlements.get(name, 1) for name in instance.counts}
+    if min(weights.values()) < 1 and len(named) < len(weights):
+        total = sum(instance.counts[name] * weight for name, weight in weights.items())
+        parts = series([*weights], lambda name: f"{quote(name)} {float(weights[name] / total):.1%}")
+        warn(
+            f"--entitlements: a fraction is a weight beside the others' 1, so the parts are: "
+            f"{parts}. For a part of the whole, write a percentage"
+        )
 
 
 def items_of(value: Any, option: str) -> list[Any]:

@@ -6,10 +6,10 @@ from typing import Any
 
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_empty, is_number, read_values
-from mmssat.readers.headings import ID_COLUMN
+from mmssat.readers.headings import is_code, is_key, is_quantity
 from mmssat.readers.messages import warn
 from mmssat.readers.names import Lookup, as_name, can_name
-from mmssat.readers.options import Options, choose_agents
+from mmssat.readers.options import BY_MEASURE, Options, choose_agents, measures_in
 from mmssat.readers.records import Columns, Network, Origin, RawInstance, coordinate_columns
 
 
@@ -21,10 +21,12 @@ def read_attributes(network: Network, options: Options, other: Network | None) -
     if label is not None:
         goods, named = names_in(columns, keys[label]), True
     agents = options.agents if options.agents is not None else {_only_valuation(columns): 1}
-    chosen = {keys[k]: count for k, count in choose_agents(agents, keys, "attribute").items()}
+    measures = measures_in(agents, keys)
+    offered = [*keys, *measures]
+    chosen = {offered[k]: count for k, count in choose_agents(agents, offered, "attribute").items()}
     names = list(chosen)
     rows = read_values(
-        [columns[name] for name in names],
+        [[1] * len(goods) if name in measures else columns[name] for name in names],
         lambda a, g: f"attribute {quote(names[a])} of {quote(goods[g])}",
         options.decimal,
     )
@@ -38,6 +40,7 @@ def read_attributes(network: Network, options: Options, other: Network | None) -
         {"id": network.nodes, **others} if network.named and not network.key else others,
         named,
         heading=network.key if label is None else keys[label],
+        measures=measures,
         origin=Origin(attributes=columns),
     )
 
@@ -72,20 +75,39 @@ def names_in(columns: Columns, key: str) -> list[Hashable]:
     raise InputError(f"{quote(key)} {fault}{hint}")
 
 
+def _holds_codes(heading: str, column: Sequence[Any]) -> bool:
+    """Whether numbers are names: by their heading, or as text of one length or with a 0 first."""
+    if is_code(heading) or (is_key(heading) and can_name(column)):
+        return True
+    if is_quantity(heading) or not all(isinstance(c, str) and c.isdecimal() for c in column):
+        return False
+    padded = any(cell.startswith("0") and len(cell) > 1 for cell in column)
+    return padded or (
+        len(column[0]) > 3 and {*map(len, column)} == {len(column[0])} and can_name(column)
+    )
+
+
 def _only_valuation(columns: Columns) -> str:
     placing = coordinate_columns(columns)
     numeric = [
         key
         for key, column in columns.items()
         if key not in placing
-        and not ID_COLUMN.fullmatch(key)
         and any(map(is_number, column))
         and all(is_empty(cell) or is_number(cell) for cell in column)
     ]
+    codes = [key for key in numeric if _holds_codes(key, columns[key])]
+    numeric = [key for key in numeric if key not in codes]
     if not numeric:
+        names = [key for key in codes if can_name(columns[key])]
+        hint = (
+            f"{quote(names[0])} holds codes, which --label {names[0]} makes names. "
+            if names and names[0].isprintable()
+            else ""
+        )
         raise InputError(
-            "there are no agents, since no attribute holds numbers. If this file is only the "
-            "graph, give it as --graph beside a file of valuations"
+            f"there are no agents, since no attribute holds values. {hint}{BY_MEASURE}. If this "
+            "file is only the graph, give it as --graph beside a file of valuations"
         )
     if len(numeric) > 1:
         raise InputError(

@@ -54,6 +54,12 @@ class Percentage(Decimal):
     """A number that a workbook shows with a percent sign."""
 
 
+class Covered(str):
+    """The empty cell under a merged one. If that holds a name, it is this cell's `name` too."""
+
+    name: Any = ""
+
+
 class _Amount(NamedTuple):
     """A number in text. `marks` are the decimal marks under which it is one."""
 
@@ -68,6 +74,11 @@ class _Amount(NamedTuple):
 def is_empty(cell: Any) -> bool:
     """Whether a cell holds nothing."""
     return cell is None or (isinstance(cell, str) and not cell)
+
+
+def unmerged(cell: Any) -> Any:
+    """Return a cell that is to hold a name, or the merged one that covers it."""
+    return cell.name if isinstance(cell, Covered) else cell
 
 
 def is_text(cell: Any) -> bool:

@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from mmssat.core.geometry import Geometry
 from mmssat.core.graph import Graph, Indices, piece_labels, pieces
 from mmssat.errors import InputError, listing, quote
+from mmssat.readers.maps.measures import flattened, in_degrees
 from mmssat.readers.messages import series, warn
 from mmssat.runtime.extras import require
 
@@ -94,11 +94,6 @@ def _ways_out(piece: Indices, nearest: Nearest) -> list[tuple[int, int]]:
     return list(zip(best.tolist(), partner[best].tolist(), strict=True))
 
 
-def in_degrees(crs: Any) -> bool:
-    """Whether a coordinate system is one of longitude and latitude."""
-    return bool(getattr(crs, "is_geographic", crs == "EPSG:4326"))
-
-
 def _by_points(geometry: Geometry) -> Nearest:
     axes = np.array(geometry.points, dtype=float).T
     if in_degrees(geometry.crs):  # chords of the globe are in the order of its arcs
@@ -122,7 +117,7 @@ def _by_shapes(geometry: Geometry) -> Nearest:
     assert geometry.shapes is not None
     shapes = np.fromiter(geometry.shapes, dtype=object)
     if in_degrees(geometry.crs):
-        shapes = shapely.transform(shapes, _flattened)
+        shapes = shapely.transform(shapes, flattened)
 
     def nearest(goods: Indices, others: Indices) -> tuple[Indices, NDArray[np.float64]]:
         tree = shapely.STRtree(shapes[others])
@@ -130,11 +125,3 @@ def _by_shapes(geometry: Geometry) -> Nearest:
         return others[pairs[1]], far
 
     return nearest
-
-
-def _flattened(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Make a step east as long as one north, at the map's middle, and cross the date line."""
-    lon, lat = degrees.T
-    if np.ptp(lon) > 180 > np.ptp(lon % 360):
-        lon = lon % 360
-    return np.column_stack([lon * np.cos(np.radians((lat.min() + lat.max()) / 2)), lat])

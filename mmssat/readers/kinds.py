@@ -10,12 +10,13 @@ from typing import Any
 from mmssat.errors import InputError
 from mmssat.readers import archives, jsontext
 from mmssat.readers.messages import reading
+from mmssat.readers.names import folded
 from mmssat.readers.options import Options, pick_layer
 from mmssat.readers.text import decode, read_bytes
 from mmssat.runtime.files import PathLike
 
 _EXTENSIONS = {
-    "json": ".json .geojson",
+    "json": ".json .geojson .topojson",
     "table": ".csv .tsv .tab",
     "spliddit": ".instance",
     "graphml": ".graphml",
@@ -23,11 +24,13 @@ _EXTENSIONS = {
     "graph6": ".g6 .graph6 .s6 .sparse6",
     "dimacs": ".dimacs .col .clq",
     "gal": ".gal",
+    "metis": ".graph .metis .chaco",
     "edges": ".edges .edgelist .el",
     "neighbours": ".adjlist",
     "workbook": ".xlsx .xlsm",
     "shapefile": ".shp",
     "geopackage": ".gpkg",
+    "kml": ".kml",
 }
 _KIND_OF = {suffix: kind for kind, suffixes in _EXTENSIONS.items() for suffix in suffixes.split()}
 _ZIP = b"PK\x03\x04"
@@ -39,19 +42,34 @@ _SIGNATURES = {
 _OPENINGS = {
     "json": r"\s*(\{|\[\s*[\[{\d\"])",
     "partition": r"(?i)\s*(#.*\n\s*)*nnodes\s",
-    "graphml": r"\s*<(\?xml|graphml|!)",
+    "kml": r"(?s)\s*(?=<).*?<kml\b",
+    "graphml": r"(?s)\s*(?=<).*?<graphml\b",
     "gml": r"\s*((#|Creator|Version).*\n\s*)*graph\s*\[",
     "graph6": r">>(graph|sparse)6<<|:?[?-~]+\s*\Z",
     "dimacs": r"\s*(c\b.*\n\s*)*p +[a-z]+ +\d+ +\d+",
     "spliddit": r"\s*\d+ \d+ *\n *\n[ \t]*\d+[ \t]+\d+[ \t]+\d",
 }
 _PARTS = (".shx", ".dbf", ".prj", ".cpg")
-_SAVE_AS = "save it as .xlsx or .csv"
-_UNREAD = {
-    **dict.fromkeys([".xls", ".xlsb", ".ods", ".numbers", ".parquet"], _SAVE_AS),
-    **dict.fromkeys([".zip", ".gz", ".bz2", ".xz", ".7z"], "unpack it first"),
-    **dict.fromkeys(_PARTS, "give the .shp file beside it"),
-    **dict.fromkeys([".gexf", ".gwt", ".mtx"], "save it as GraphML or an edge list"),
+_MAPS = (".shp", ".gpkg", ".geojson")
+_AS_TABLE, _AS_GRAPH = "save it as .xlsx or .csv", "save it as GraphML or an edge list"
+_RANKINGS = "PrefLib and Pabulib hold rankings and votes, and a division needs values"
+# What to do with the formats that are not read, and how those among them that are text begin.
+_REMEDIES = {
+    _AS_TABLE: ".xls .xlsb .ods .numbers .parquet .feather .dta .sav .rds .rdata .mat .npy .npz "
+    ".pkl .pickle .h5 .doc .docx .odt .pdf .html .htm .yaml .yml .toml",
+    _AS_GRAPH: ".gexf .gwt .mtx .dot .gv .paj .hgr .tsp",
+    _RANKINGS: ".soc .soi .toc .toi .cat .wmd .pb",
+    "save it as a GeoPackage or GeoJSON": ".gpx .dxf .dwg .fgb .osm .pbf .mif .geojsonl .tif",
+    "unpack it first": ".zip .gz .bz2 .xz .7z .rar .tar",
+    "give the .shp file beside it": " ".join(_PARTS),
+}
+_UNREAD = {suffix: remedy for remedy, suffixes in _REMEDIES.items() for suffix in suffixes.split()}
+_FOREIGN = {
+    r"(#.*\n)*# ?DATA TYPE:": ("PrefLib", _RANKINGS),
+    r"%%MatrixMarket": ("Matrix Market", _AS_GRAPH),
+    r"(?i)\s*\*(vertices|network)\b": ("Pajek", _AS_GRAPH),
+    r"\s*(strict )?(di)?graph\b[^\n,;]*\{": ("DOT", _AS_GRAPH),
+    r"\s*<[?!]": ("XML and HTML", "of their kind, only GraphML and KML are"),
 }
 
 
@@ -59,7 +77,8 @@ _UNREAD = {
 class File:
     """A file's content: `text` for the kinds that are text, and `data` for the others.
 
-    `parts` are the files that belong to a map, by their lower-case extensions.
+    `parts` are the files that belong to a map, by their lower-case extensions. A file is `picked`
+    if `--layer` named it in an archive.
     """
 
     suffix: str
@@ -67,6 +86,7 @@ class File:
     text: str = ""
     data: bytes = b""
     parts: dict[str, bytes] = field(default_factory=dict)
+    picked: bool = False
 
     @cached_property
     def document(self) -> Any:
@@ -95,25 +115,37 @@ def open_file(path: PathLike, options: Options) -> File:
 
 
 def _unzipped(data: bytes, names: list[str], options: Options) -> File:
-    """Open an archive's map, or else its only file of a known kind."""
+    """Open the file that `--layer` names, else an archive's map, else its one known file."""
     paths = {name: PurePosixPath(name.replace("\\", "/")) for name in names}
-    known = [name for name in names if holds_data(paths[name])]
-    maps = [name for name in known if paths[name].suffix.lower() in (".shp", ".gpkg", ".geojson")]
-    choice = maps or known or names
-    stems = [paths[name].stem for name in choice]
-    layers = stems if len(set(stems)) == len(stems) else choice
-    name = choice[0 if len(choice) == 1 else pick_layer(layers, options)]
+    known = [name for name in names if holds_data(paths[name])] or names
+    choice = [name for name in known if paths[name].suffix.lower() in _MAPS] or known
+
+    def is_meant(name: str) -> bool:
+        forms = (name, name.rpartition(".")[0], paths[name].name, paths[name].stem)
+        return options.layer is not None and folded(options.layer) in map(folded, forms)
+
+    meant = [*filter(is_meant, choice)] or [*filter(is_meant, known)] or [*filter(is_meant, names)]
+    is_unknown = options.layer is not None and not (
+        options.layer_elsewhere or has_layers(choice[0])
+    )
+    choice = meant or (known if is_unknown else choice)
+    if len(choice) != 1 or not (meant or has_layers(choice[0])):
+        stems = [paths[name].stem for name in choice]
+        layers = stems if len(set(stems)) == len(stems) else choice
+        choice = [choice[pick_layer(layers, replace(options, layer=None) if meant else options)]]
+    [name] = choice
     parts = _parts(name, names)
     contents = archives.unpack(data, [name, *parts.values()])
     file = _recognised(contents[name], paths[name].suffix.lower(), options.encoding)
-    return replace(file, parts={ending: contents[other] for ending, other in parts.items()})
+    beside = {ending: contents[other] for ending, other in parts.items()}
+    return replace(file, parts=beside, picked=bool(meant))
 
 
 def _recognised(data: bytes, suffix: str, encoding: str | None) -> File:
     if suffix in _UNREAD:
         raise InputError(f"{suffix} files are not read: {_UNREAD[suffix]}")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"it is an old or a password-protected workbook: {_SAVE_AS}, unprotected")
+        raise InputError(f"it is an old or a password-protected workbook: {_AS_TABLE}, unprotected")
     for signature, signed in _SIGNATURES.items():
         if data.startswith(signature):
             return File(suffix, signed, data=data)
@@ -124,7 +156,15 @@ def _recognised(data: bytes, suffix: str, encoding: str | None) -> File:
     if kind is None:
         openings = (kind for kind, opening in _OPENINGS.items() if re.match(opening, text[:20_000]))
         kind = next(openings, "partition" if suffix == ".in" else "table")
+    for opening, (name, remedy) in _FOREIGN.items() if kind in ("table", "gml") else ():
+        if re.match(opening, text[:20_000]):
+            raise InputError(f"{name} files are not read: {remedy}")
     return File(suffix, kind, text)
+
+
+def has_layers(source: Any) -> bool:
+    """Whether a file's extension is that of one in which `--layer` picks."""
+    return str(source).lower().endswith((".zip", ".gpkg", ".kml", ".kmz", ".topojson"))
 
 
 def holds_data(path: PathLike) -> bool:

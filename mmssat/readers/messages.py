@@ -1,5 +1,6 @@
 """Putting the name of the file in front of each error and warning about it."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,8 @@ from mmssat.errors import InputError, InputWarning
 from mmssat.runtime.kernels import wait_for_compiler
 
 _prefix = ContextVar("prefix", default="")
+# openpyxl warns of what it could not write back, which is no data.
+_LOOKS = re.compile("extension is not supported|default style|stylesheet|header or footer|Print ")
 
 
 @contextmanager
@@ -39,16 +42,21 @@ def warn(message: str) -> None:
 
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
-    """Run another library's parser, which may raise anything on a damaged file."""
+    """Run another library's parser, which may raise anything, and pass on what it warns of."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="(?!mmssat)")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
             yield
     except InputError:
         raise
     except Exception as error:
         cause = _printable(str(error)[:200]) or type(error).__name__
         raise InputError(f"it is not valid {kind}: {cause}") from None
+    for own in (w for w in caught if w.category is InputWarning):
+        warnings.warn(own.message, stacklevel=2)
+    others = (str(w.message) for w in caught if w.category in (UserWarning, RuntimeWarning))
+    if said := [text for text in dict.fromkeys(others) if not _LOOKS.search(text)]:
+        warn(f"its reader warns: {series(said, lambda text: _printable(text[:200]), 3)}")
 
 
 def series(items: Sequence[Any], show: Callable[[Any], str], most: int = 10) -> str:

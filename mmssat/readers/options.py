@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from mmssat.errors import InputError, listing, quote
+from mmssat.readers.messages import warn
 from mmssat.readers.names import Lookup
 
 Agents = str | Iterable[Any] | Mapping[Any, int]
 
 DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+MEASURES = ("count", "area")
+BY_MEASURE = "To weigh the goods alike, or by their size, give --agents count:4 or --agents area:4"
 CHOICES = {
     "goods_in": ["rows", "columns"],
-    "adjacency": ["rook", "queen"],
+    "adjacency": ["rook", "queen", "delaunay"],
     "decimal": list(DECIMAL_MARKS),
     "missing": ["zero", "drop"],
 }
@@ -21,7 +24,7 @@ CHOICES = {
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `load`."""
+    """The keywords of `load`. With `layer_elsewhere`, `layer` may be meant for another file."""
 
     agents: Agents | None = None
     label: str | None = None
@@ -35,6 +38,7 @@ class Options:
     graph_sheet: str | int | None = None
     tolerance: float | None = None
     missing: str | None = None
+    layer_elsewhere: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -60,6 +64,14 @@ def choose_agents(agents: Agents, names: Iterable[Any], what: str) -> dict[int, 
     if not chosen:
         raise InputError("--agents: there are no agents")
     return chosen
+
+
+def measures_in(agents: Agents | None, names: Iterable[Any]) -> list[str]:
+    """Return those of `count` and `area` that `--agents` asks for, and that are no names."""
+    if agents is None or not agents_among(agents, MEASURES):
+        return []
+    lookup = Lookup(names)
+    return [name for name in MEASURES if agents_among(agents, [name]) and not lookup.has(name)]
 
 
 def agents_among(agents: Agents | None, names: Iterable[Any]) -> int:
@@ -128,10 +140,13 @@ def _counted(text: str, lookup: Lookup) -> tuple[str, str | None]:
 
 def pick_layer(names: Sequence[str], options: Options) -> int:
     """Return the place of the `--layer`, or of the only one."""
-    if options.layer is not None:
-        return Lookup(names).require(options.layer, "--layer", "layer")
+    lookup = Lookup(names)
+    if options.layer is not None and (lookup.has(options.layer) or not options.layer_elsewhere):
+        return lookup.require(options.layer, "--layer", "layer")
     if len(names) != 1:
         raise InputError(
             f"it holds {listing(names)}: pick one with --layer" if names else "it is empty"
         )
+    if options.layer is not None:
+        warn(f"it has no layer {quote(options.layer)}, so {quote(names[0])} is read")
     return 0

@@ -7,6 +7,7 @@ from typing import Any
 
 from mmssat.errors import InputError, listing, quote, suggestion
 from mmssat.readers import keys
+from mmssat.readers.cells import unmerged
 from mmssat.readers.headings import same_heading
 from mmssat.readers.kinds import File
 from mmssat.readers.maps.features import column_values
@@ -64,7 +65,7 @@ def _columns(source: Any, column: str) -> Columns:
     tables = [rows[k:] for rows in pages for k in range(min(len(rows), 30))]
     headed = (rows for rows in tables if _heading(rows[0][1], column))
     (_, header), *body = next(headed, tables[0] if tables else [(0, [])])
-    texts = [[_text(cell) for cell in row] + [""] * len(header) for _, row in body]
+    texts = [[_text(unmerged(cell)) for cell in row] + [""] * len(header) for _, row in body]
     return {str(name): [row[k] for row in texts] for k, name in enumerate(header)}
 
 

@@ -15,6 +15,7 @@ from mmssat.core.names import Goods
 from mmssat.core.rules import Rules
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.headings import is_key
+from mmssat.readers.messages import parsing
 from mmssat.readers.names import as_integers, can_name, folded
 
 Columns = Mapping[str, Sequence[Any]]
@@ -90,7 +91,7 @@ class RawInstance:
 
     `columns` are other facts about the goods, by which a graph's nodes might know them, and
     `heading` is what their names stand under. `open` says that the file lists only the goods that
-    somebody values.
+    somebody values. The `measures` are valuations that are still to be filled in.
     """
 
     goods: Sequence[Hashable]
@@ -103,6 +104,7 @@ class RawInstance:
     open: bool = False
     rules: Rules = field(default_factory=Rules)
     heading: str | None = None
+    measures: Sequence[str] = ()
     origin: Origin = field(default_factory=Origin)
 
 
@@ -199,6 +201,35 @@ def from_networkx(graph: Any) -> Network:
     names = Goods(graph)
     records = [attributes for _, attributes in graph.nodes(data=True)]
     return Network(names.goods, edge_graph(names, list(graph.edges())), columns_of(records))
+
+
+def matrix_graph(matrix: Any) -> Graph | None:
+    """Return the graph of a square array, dense or sparse. Two rows of two may be two edges."""
+    m, *rest = matrix.shape if hasattr(matrix, "nonzero") and matrix.shape else (0,)
+    if rest != [m] or (m == 2 and (matrix[0, 0] != 0 or matrix[1, 1] != 0)):
+        return None
+    ends = np.column_stack(matrix.nonzero())
+    check_mutual({(a, b) for a, b in ends.tolist()})
+    return Graph(m, ends)
+
+
+def from_neighbours(graph: Any) -> Any:
+    """Make a networkx graph of libpysal's weights, or of a mapping to lists of neighbours."""
+    import networkx as nx
+
+    lists = getattr(graph, "neighbors", graph)
+    for good in (good for good, near in lists.items() if isinstance(near, str)):
+        raise InputError(f"expected a list of the neighbours of {quote(good)}, not text")
+    with parsing("as lists of neighbours"):
+        if lists is not graph:  # the weights of nearest neighbours run one way
+            lists = {good: lists[good] for good in getattr(graph, "id_order", lists)}
+            check_mutual({(good, other) for good, near in lists.items() for other in near})
+        return nx.from_dict_of_lists(dict(lists))
+
+
+def is_weights(graph: Any) -> bool:
+    """Whether an object is a `W` or a `Graph` of libpysal's."""
+    return isinstance(getattr(graph, "neighbors", None), Mapping)
 
 
 def coordinate_columns(names: Iterable[str]) -> tuple[str, ...]:

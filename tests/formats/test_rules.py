@@ -88,3 +88,36 @@ def test_goods_that_are_integers(options, load, write):
 )
 def test_bad_rules(options, part, refusal, write):
     assert part in refusal(write("v.csv", TABLE), "path", **options)
+
+
+WILL = "plot,Ada,Bruno,Cleo\np,1,1,1\nq,2,3,9\nr,1,5,2"
+
+
+@pytest.mark.parametrize(
+    ("given", "agents", "parts"),
+    [
+        ("Ada=50%", None, ["1/2", "1/4", "1/4"]),
+        ("Ada=30%", None, ["3/10", "7/20", "7/20"]),
+        ("Ada=25%,Bruno=2", None, ["1/4", "1/2", "1/4"]),
+        ("Ada=10%", "Ada:2,Bruno:4", ["1/10", "1/5"]),
+        ("Ada=33%,Bruno=33%,Cleo=33%", None, ["1/3"] * 3),
+        ("Ada=1/2,Bruno=1/4,Cleo=1/4", None, ["1/2", "1/4", "1/4"]),
+    ],
+)
+def test_a_percentage_is_a_part_of_the_whole(given, agents, parts, load, write):
+    instance = load(path := write("w.csv", WILL), "path", agents, entitlements=given)
+    weights = {name: instance.rules.entitlements.get(name, 1) for name in instance.counts}
+    total = sum(instance.counts[name] * weight for name, weight in weights.items())
+    assert ([str(Fraction(w, total)) for w in weights.values()], load.said) == (parts, "")
+    assert (load(path, **instance.read_with), load.said) == (instance, "")
+
+
+def test_a_fraction_stays_a_weight(load, write):
+    instance = load(write("w.csv", WILL), "path", entitlements="Ada=1/2")
+    assert instance.rules.entitlements == {"Ada": Fraction(1, 2)}
+    assert "'Ada' 20.0%; 'Bruno' 40.0%; 'Cleo' 40.0%" in load.said
+
+
+@pytest.mark.parametrize("given", ["Ada=100%", "Ada=60%,Bruno=60%", "Ada=50%,Bruno=20%,Cleo=20%"])
+def test_percentages_that_cannot_be(given, refusal, write):
+    assert "add up to" in refusal(write("w.csv", WILL), "path", entitlements=given)

@@ -58,3 +58,17 @@ def test_what_is_not_unpacked(pack, refusal, write, monkeypatch):
     assert "not valid" in refusal(write("v.zip", pack({"v.csv": TABLE}).read_bytes()[:-30]))
     monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", 10)
     assert "10 bytes when unpacked" in refusal(pack({"v.csv": TABLE}))
+
+
+def test_a_layer_names_any_file(inputs, load, refusal):
+    path, plots = inputs / "z_map_csv.zip", inputs / "plots.geojson"
+    for graph, layer in [(plots, "values"), (plots, "Values.csv"), (path, "values")]:
+        assert list(load(path, graph, layer=layer).valuations) == ["Ana", "Ben"]
+    assert "'plots', 'values'" in refusal(path, plots, layer="nonsense")
+    assert "no layer 'nonsense'" in refusal(inputs / "comma-cells.zip", layer="nonsense")
+
+
+def test_a_layer_that_is_meant_for_the_graph(inputs, pack, load):
+    table = pack({"t.csv": "name,Ann\n" + "".join(f"{name},1\n" for name in "abcdef")})
+    assert load(table, inputs / "z_map_csv.zip", layer="plots").n == 1
+    assert "a.zip: it has no layer 'plots'" in load.said

@@ -7,7 +7,7 @@ from typing import Any
 
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, quote
-from mmssat.readers.cells import is_number
+from mmssat.readers.cells import is_number, unmerged
 from mmssat.readers.graphs.adjacency import NEIGHBOURS, colon_lists, read_matrix, read_neighbours
 from mmssat.readers.headings import is_heading
 from mmssat.readers.messages import parsing, warn
@@ -56,6 +56,7 @@ def _without_comments(text: str) -> str:
 def read_rows(rows: Rows, unit: str) -> Network:
     """Read a matrix, neighbour lists or edges. `unit` is what a row is called."""
     if unit == "row":  # a workbook's cells may be numbers
+        rows = [(k, [unmerged(cells[0]), *cells[1:]]) for k, cells in rows]
         rows = [(k, [str(as_name(c)) if c != "" else c for c in cells]) for k, cells in rows]
     rows = [row for row in rows if not row[1][0].startswith("# ")]
     while len(rows) > 1 and sum(cell != "" for cell in rows[0][1]) == 1:

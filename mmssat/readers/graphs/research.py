@@ -1,4 +1,6 @@
-"""Two research formats: Spliddit's `.instance`, and the `.in` of balanced connected partition."""
+"""Research formats: Spliddit's, METIS's, and the `.in` of balanced connected partition."""
+
+import re
 
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, quote
@@ -63,6 +65,46 @@ def read_partition(text: str) -> Network:
     ids = columns.pop(keys[0])
     graph = edge_graph(Goods(ids), [words[:2] for _, words in edges], [line for line, _ in edges])
     return Network(as_integers(ids), graph, columns)
+
+
+def read_metis(text: str, named_so: bool) -> Network | None:
+    """Read `NODES EDGES [FORMAT [WEIGHTS]]`, then for each node its weights and neighbours.
+
+    Return None for other text. A faulty graph is an error only in a file that is `named_so`.
+    """
+    header = re.match(
+        r"\s*(?:%.*\s*)*(\d{1,9})[ \t]+(\d{1,18})(?:[ \t]+([01]{1,3})(?:[ \t]+(\d\d?))?)?[ \t]*\n",
+        text,
+        re.ASCII,
+    )
+    if not header or (m := int(header[1])) < 2 or not (named_so or m <= text.count("\n")):
+        return None
+    sized, weighed, costed = map(int, (header[3] or "").zfill(3))
+    count = weighed * int(header[4] or 1)
+    keys = ["size"] * sized + (["weight"] if count == 1 else numbered("weight", count))
+    lines = enumerate(text[header.end() :].split("\n"), header[0].count("\n") + 1)
+    rows = [(line, content.split()) for line, content in lines if not content.startswith("%")]
+    try:
+        if len(rows) < m or any(words for _, words in rows[m:]):
+            raise InputError(f"its first line promises {m:,} nodes, each with a line of its own")
+        values, arcs, places = [], [], []
+        for v, (line, words) in enumerate(rows[:m], 1):
+            numbers = [whole(word, line) for word in words]
+            if len(numbers) < len(keys) or (len(numbers) - len(keys)) % (1 + costed):
+                raise InputError(f"line {line}: a weight is missing")
+            values.append(numbers[: len(keys)])
+            arcs += [(v, w) for w in numbers[len(keys) :: 1 + costed]]
+            places += [line] * (len(arcs) - len(places))
+        graph = edge_graph(Goods(range(1, m + 1)), arcs, places, arcs=True)
+        if not len(arcs) == 2 * graph.edge_count == 2 * int(header[2]):
+            raise InputError(f"its first line promises {header[2]} edges, not {graph.edge_count}")
+    except InputError:
+        if named_so and {len(words) for _, words in rows if words} != {2}:  # no edge list either
+            raise
+        return None
+    if costed:
+        warn("the edges' weights play no part")
+    return Network(range(1, m + 1), graph, dict(zip(keys, zip(*values, strict=True), strict=True)))
 
 
 def _check_widths(lines: Rows, width: int, what: str) -> None:

@@ -1,6 +1,6 @@
 """Which shapes are neighbours, whatever rounding did to their borders (docs/inputs.md)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from mmssat.core.graph import Graph, Indices
-from mmssat.errors import quote
+from mmssat.errors import listing, quote
+from mmssat.readers.maps.measures import in_degrees
 from mmssat.readers.maps.sides import Lengths, Points, Sides, sides_of, stretches, twins
 from mmssat.readers.messages import series, warn
 
@@ -17,6 +18,37 @@ _BEND = 2e-4
 
 
 def neighbours(
+    shapes: Any, names: Sequence[Any], crs: Any, rule: str, tolerance: float | None
+) -> Graph:
+    """Return the graph of some valid polygons, on a globe if they are in degrees."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    # The shapes at 180° east get a copy beside those at 180° west.
+    copied = np.flatnonzero(
+        (east > max(179.99, west.min() + 359.99)) & (west.min() < -150) & in_degrees(crs)
+    )
+    good = np.concatenate([np.arange(len(shapes)), copied])
+    shapes = np.concatenate([shapes, shapely.transform(shapes[copied], lambda xy: xy - [360, 0])])
+    graph = _in_the_plane(shapes, [names[v] for v in good], crs, rule, tolerance)
+    if bridges := [names[v] for v in _bridges(shapes, graph) if v < len(names) and v not in copied]:
+        warn(
+            "these are each in several pieces with different neighbours, so a bundle may hang "
+            f"together only through them: {listing(bridges)}. To prevent that, split them in a GIS"
+        )
+    return Graph(len(names), good[graph.ends])
+
+
+def _bridges(shapes: Any, graph: Graph) -> Iterator[int]:
+    """Yield the shapes that have no one piece beside all of their neighbours."""
+    first, heads = graph.adjacency
+    for v in np.flatnonzero(shapely.get_num_geometries(shapes) > 1).tolist():
+        near, pieces = shapes[heads[first[v] : first[v + 1]]], shapely.get_parts(shapes[v])
+        if len(near) > 1:
+            _, piece = shapely.STRtree(pieces).query_nearest(near)
+            if np.bincount(piece).max() < len(near):
+                yield v
+
+
+def _in_the_plane(
     shapes: Any, names: Sequence[Any], crs: Any, rule: str, tolerance: float | None
 ) -> Graph:
     """Return the graph of some valid polygons, and warn of each kind of close call."""

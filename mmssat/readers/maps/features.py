@@ -1,4 +1,4 @@
-"""Maps: GeoJSON, shapefiles, GeoPackages and GeoDataFrames, with adjacency from their borders."""
+"""Maps, as GeoJSON or GeoDataFrames, with adjacency from their borders."""
 
 import re
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from mmssat.core.geometry import Geometry
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.keys import labelled
+from mmssat.readers.maps.measures import mended
 from mmssat.readers.messages import parsing, warn
 from mmssat.readers.names import Lookup, as_name, can_name
 from mmssat.readers.options import Options
@@ -103,13 +104,15 @@ def _network(
             raise InputError(f"these features have no shape, and so no neighbours: {lacking}")
         return network
     with parsing("as a map"):
-        broken = ~shapely.is_valid(array)
-        array[broken] = shapely.make_valid(array[broken], method="structure")  # without spikes
+        array, borders = mended(shapes, crs), borders and options.adjacency != "delaunay"
         inside = shapely.get_coordinates(shapely.point_on_surface(array)).tolist()
         points = [(x, y) for (x, y), _ in zip(inside, shapes, strict=True)]
         areas = bool((shapely.get_dimensions(array) == 2).all())
         if borders and not areas:
-            raise InputError("not every feature is a polygon with borders to share: give --graph")
+            raise InputError(
+                "not every feature is a polygon with borders to share: "
+                "give --graph, or --adjacency delaunay to join near points"
+            )
         network.geometry = Geometry(points, shapes if areas else None, crs)
         if borders:
             from mmssat.readers.maps.borders import neighbours

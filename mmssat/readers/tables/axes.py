@@ -11,8 +11,8 @@ from mmssat.readers.cells import is_number, is_text
 from mmssat.readers.headings import same_heading
 from mmssat.readers.messages import warn
 from mmssat.readers.names import Lookup, as_name, can_name, folded, key_of
-from mmssat.readers.options import Options, agents_among, choose_agents
-from mmssat.readers.records import Network, numbered
+from mmssat.readers.options import Options, agents_among, choose_agents, measures_in
+from mmssat.readers.records import Network, coordinate_columns, numbered
 from mmssat.readers.tables.layout import Table
 
 
@@ -135,7 +135,8 @@ def _has_header(table: Table, options: Options, network: Network | None) -> bool
 
 def _has_name_column(table: Table, top: int, options: Options, network: Network | None) -> bool:
     corner, column = table.cells[0, 0], table.cells[top:, 0]
-    if table.cells.shape[1] == 1 or (top and headings.GEOMETRY.fullmatch(str(corner))):
+    alone = table.cells.shape[1] == 1 and not measures_in(options.agents, [corner])
+    if alone or (top and headings.GEOMETRY.fullmatch(str(corner))):
         return False
     if top and (corner == "" or (table.framed and table.columns[0] < 0)):
         return True
@@ -191,6 +192,13 @@ def goods_in_rows(
         size = min(len(network.nodes), max(2, len(down if in_rows > in_columns else across)), 999)
         if in_rows != in_columns and 2 * max(in_rows, in_columns) > size:
             return in_rows > in_columns
+    placing = coordinate_columns(map(str, across))
+    if (
+        placing
+        and (options.adjacency == "delaunay" or folded(placing[-1]).startswith("lat"))
+        and headings.rows_hold(corner) != "agents"
+    ):
+        return True
     kinds = headings.names_are(down), headings.names_are(across)
     if said := headings.rows_hold(corner):
         # `Office,Room 1,Room 2` speaks of goods both ways.
@@ -209,6 +217,9 @@ def goods_in_rows(
             warn(f"the rows are read as goods, since the graph has {m} nodes (--goods-in)")
         if (height == m) != (width == m):
             return height == m
+    if measures_in(options.agents, down):
+        warn("the rows are read as the goods; if those are the columns, give --goods-in columns")
+        return True
     if options.agents is not None and not agents_among(options.agents, down) and across:
         # Nothing matches, so let the error suggest a name from either direction.
         choose_agents(

@@ -18,6 +18,10 @@ from mmssat.readers.text import Rows
 
 _NOTE = re.compile(r"(?i)[#*(]|(sources?|notes?|exported|generated|created)\b|(\S+ ){3}")
 _MOST_TITLES = 30
+_UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|in \D+|\W*[%$¢-¥₠-₿]\W*|k[$€£]|eur(os?)?|usd|gbp|chf|dollars?|p(oin)?ts|ha"
+    r"|acres|k?m[2²]|sq\.? ?(m|ft)|kg|people|persons"
+)
 
 
 @dataclass
@@ -61,7 +65,7 @@ def find_table(rows: Rows, delimiter: str = ",") -> Table:
     """Cut away what surrounds the table, and refuse ragged rows."""
     if not rows:
         raise InputError("it is empty")
-    rows = _without_notes(_without_titles(rows))
+    rows = _without_notes(_without_units(_without_titles(rows)))
     (top, first), body = rows[0], rows[1:]
     needed = _extent(first)
     # R writes no cell above the names of the rows.
@@ -132,6 +136,22 @@ def _without_titles(rows: Rows) -> Rows:
         titles = [next(cell for cell in cells if cell != "") for _, cells in rows[:start]]
         warn(f"the table starts in row {rows[start][0]}; read as a title: {listing(titles, 3)}")
     return rows[start:]
+
+
+def _without_units(rows: Rows) -> Rows:
+    """Drop a row of units, such as `€` or `(ha)`, under the header."""
+    if len(rows) < 3 or any(map(is_number, rows[1][1])):
+        return rows
+    names = next(k for k, cell in enumerate(rows[2][1]) if cell != "")
+    name, *rest = [str(cell) for cell in rows[1][1][names:]] or [""]
+    units = [cell for cell in rest if cell]
+    is_nameless = re.fullmatch(r"(?i)\W*(units?|einheit|unité)?\W*", name)
+    if not units or not (
+        is_nameless or all(_UNIT.fullmatch(u) and not is_number(u.strip("()")) for u in units)
+    ):
+        return rows
+    warn(f"row {rows[1][0]} is left out, as a row of units: {listing(units, 3)}")
+    return [rows[0], *rows[2:]]
 
 
 def _without_notes(rows: Rows) -> Rows:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers import headings
-from mmssat.readers.cells import is_empty, is_number
+from mmssat.readers.cells import is_empty, is_number, unmerged
 from mmssat.readers.limits import MAX_CELLS, check_limit
 from mmssat.readers.messages import warn
 from mmssat.readers.names import two_spellings
@@ -18,7 +18,10 @@ from mmssat.readers.tables.layout import Table
 
 def widened(table: Table, options: Options) -> Table:
     """Turn a long table into one with a row for each agent. Leave other tables be."""
-    roles = _roles(table) if 3 <= table.cells.shape[1] <= 12 and len(table.cells) > 1 else None
+    if not 3 <= table.cells.shape[1] <= 12 or len(table.cells) < 2:
+        return table
+    named = replace(table, cells=np.frompyfunc(unmerged, 1, 1)(table.cells))
+    roles = _roles(named)
     header = table.cells[0].tolist()
     if roles is None or options.label is not None:
         return table
@@ -29,7 +32,7 @@ def widened(table: Table, options: Options) -> Table:
     if others := [heading for k, heading in enumerate(header) if k not in (agent, good, value)]:
         warn(f"each row is read as an agent, a good and a value; left out: {listing(others)}")
     found: dict[tuple[Any, Any], int] = {}
-    pairs = zip(*(names_of(table, table.cells[top:, k]) for k in (agent, good)), strict=True)
+    pairs = zip(*(names_of(table, named.cells[top:, k]) for k in (agent, good)), strict=True)
     for row, pair in enumerate(pairs, top):
         number = table.rows[row]
         if any(map(is_empty, pair)):

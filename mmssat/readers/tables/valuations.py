@@ -14,7 +14,7 @@ from mmssat.readers.cells import is_number, read_values
 from mmssat.readers.keys import far_more
 from mmssat.readers.messages import warn
 from mmssat.readers.names import Lookup, folded
-from mmssat.readers.options import Options, choose_agents
+from mmssat.readers.options import BY_MEASURE, Options, choose_agents, measures_in
 from mmssat.readers.records import (
     Network,
     Origin,
@@ -62,12 +62,13 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
         if not axis.named:
             axis.names = numbered(prefix, len(axis.places))
 
-    counts = {}
+    counts, measures = {}, measures_in(options.agents, agents.names)
     if options.agents is None:
         _drop_totals(agents, None)
         if facts:
-            _drop_facts(table, agents, _about_goods(agents, facts, keys), None)
+            _drop_facts(table, agents, _about_goods(agents, facts, keys, options), None)
     else:
+        agents.names, agents.places = agents.names + measures, agents.places + [-1] * len(measures)
         chosen = choose_agents(options.agents, agents.names, agents.line)
         counts = {str(agents.names[k]): count for k, count in chosen.items() if count is not None}
         agents.keep(list(chosen))
@@ -75,8 +76,10 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
     if not by_rows:
         ids = [name for name in goods.names[:2] + goods.names[-2:] if folded(name) == "id"]
         _drop_facts(table, goods, ids, network)
-    if not agents.places or not goods.places:
-        raise InputError(f"there are no {'goods' if agents.places else 'agents'} in the table")
+    if not agents.places:
+        raise InputError(f"there are no agents in the table. {BY_MEASURE}")
+    if not goods.places:
+        raise InputError("there are no goods in the table")
     values = _without_sums(_values(table, agents, goods, options), agents, goods, options, network)
     for axis in (agents, goods):
         _check_names(table, axis)
@@ -99,6 +102,7 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
         columns=others,
         named=goods.named,
         heading=goods.heading,
+        measures=measures,
         origin=Origin(columns=rows_of(every, goods.places)),
     )
 
@@ -163,10 +167,12 @@ def _facts(
     return {str(name): place for place, name in enumerate(header) if name != ""}
 
 
-def _about_goods(columns: Axis, facts: dict[str, int], keys: list[Any]) -> list[Any]:
+def _about_goods(
+    columns: Axis, facts: dict[str, int], keys: list[Any], options: Options
+) -> list[Any]:
     """Return the headings that say that a column is no agent's."""
     placing = set(coordinate_columns(facts))
-    if all(name in placing or len(str(name)) == 1 for name in columns.names):
+    if options.adjacency != "delaunay" and all(len(str(name)) == 1 for name in columns.names):
         placing = set()  # agents may well be called x, y and z
     tests = (headings.is_code, headings.REMARKS.fullmatch, headings.GEOMETRY.fullmatch)
     return [n for n in columns.names if n in [*placing, *keys] or any(t(str(n)) for t in tests)]
@@ -209,7 +215,8 @@ def _without_sums(
         values = [row for a, row in enumerate(values) if a not in extra]
         agents.drop(extra)
     surplus = len(goods.places) - len(network.nodes) if network else None
-    if surplus != 0 or not all(is_node(goods.names[k], network) for k in (0, -1)):
+    is_fit = surplus == 0 and all(is_node(goods.names[k], network) for k in (0, -1))
+    if not is_fit and max(agents.places) >= 0:
         for g in summed_totals(goods.names, values, goods.line, surplus == 1):
             values = [row[:g] + row[g + 1 :] for row in values]
             goods.drop({g})
@@ -219,6 +226,7 @@ def _without_sums(
 def _values(table: Table, agents: Axis, goods: Axis, options: Options) -> list[list[Any]]:
     by_rows = goods.line == "row"
     lines = (table.cells.T if by_rows else table.cells)[np.ix_(agents.places, goods.places)]
+    lines[np.array(agents.places) < 0] = 1  # a measure has no cells
 
     def place(a: int, g: int) -> str:
         names = f"agent {quote(agents.names[a])}, good {quote(goods.names[g])}"

@@ -10,7 +10,7 @@ from typing import Any
 
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers import archives
-from mmssat.readers.cells import Percentage
+from mmssat.readers.cells import Covered, Percentage, unmerged
 from mmssat.readers.limits import MAX_CELLS, check_limit
 from mmssat.readers.messages import parsing, warn
 from mmssat.readers.names import Lookup
@@ -22,6 +22,8 @@ _LAST_ROW = 2**20  # Excel's own
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 _USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 
 Sheet = str | int | None
 
@@ -39,7 +41,8 @@ class _Workbook:
         self.file = io.BytesIO()
         with zipfile.ZipFile(self.file, "w") as archive:
             for name, part in self.parts.items():
-                archive.writestr(name, _STRICT.sub(_USUAL, part))
+                # openpyxl would undo this one escape, and leave the others for us.
+                archive.writestr(name, _STRICT.sub(_USUAL, part).replace(b"_x005F_", b"_x005f_"))
 
     def open(self, values: bool) -> Any:
         load = self.openpyxl.load_workbook
@@ -61,7 +64,7 @@ class _Workbook:
                             rows[number][k] = _shown(cell)
         self._empty_merged(page, rows)
         for row in rows.values():
-            while row and row[-1] == "":
+            while row and row[-1] == "" and not (unmerged(row[-1]) and any(row)):
                 row.pop()
         return [(number, row) for number, row in rows.items() if row]
 
@@ -75,10 +78,14 @@ class _Workbook:
         covered, last = 0, max(rows, default=0)
         for area in _MERGED.findall(self.parts[page._worksheet_path]):
             left, top, right, bottom = self.openpyxl.utils.range_boundaries(area.decode())
+            below = Covered()
+            below.name = (rows.get(top, [])[left - 1 : left] or [""])[0]
             for number in range(top, min(bottom, last) + 1):
                 row = rows.get(number, [])
                 hidden = slice(left - (number > top), right)
                 row[hidden] = [""] * len(row[hidden])
+                if number > top and len(row) >= left:
+                    row[left - 1] = below
                 covered += 1 + len(row[hidden])
             check_limit(covered, MAX_CELLS, "merged cells")
 
@@ -139,11 +146,12 @@ def _cells(page: Any) -> Iterator[tuple[int, Any]]:
 def _shown(cell: Any) -> Any:
     value = cell.value
     if value is None or isinstance(value, str):
-        return (value or "").strip()
+        text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value or "")
+        return text.replace("\r\n", "\n").strip()
     if cell.data_type == "f":  # an array formula or a data table
         return getattr(value, "text", None) or "=…"
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return str(value).removesuffix(" 00:00:00")
-    if cell.data_type == "n" and cell.has_style and cell.number_format.endswith("0%"):
+    if cell.data_type == "n" and cell.has_style and "%" in _LITERAL.sub("", cell.number_format):
         return Percentage(repr(value))
     return value

@@ -1,10 +1,11 @@
 import json
 from fractions import Fraction
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
 
-from mmssat import InputError, InputWarning
+from mmssat import InputError, InputWarning, Instance
 from mmssat.formats import load_graph
 
 TABLE = "agent,hall,lab,loft,shop\nAnn,1,2,3,4"
@@ -236,3 +237,58 @@ def test_a_few_edges_are_no_matrix(text, write):
     edges = [line.split()[:2] for line in text.split("\n")]
     read = nx.relabel_nodes(load_graph(write("g.txt", text)), str)
     assert nx.utils.edges_equal(read.edges, edges)
+
+
+def test_metis(inputs, load, write):
+    instance = load(inputs / "metis.graph", agents="weight:2")
+    assert (instance.kind, instance.valuations) == ("cycle", {"weight": (5, 3, 4, 6)})
+    full = "% a path, and a lone node\n3 1 011 2\n1 2 2 9\n% costs\n3 4 1 9\n5 6\n"
+    instance = load(write("g.txt", full), agents="weight2", islands="apart")
+    assert (instance.topology.edges, instance.valuations) == ([(0, 1)], {"weight2": (2, 4, 6)})
+    assert load(write("g.graph", "3 1\n\n3\n2"), agents="count", islands="apart").m == 3
+    assert load_graph(write("edges.graph", "3 1\n1 2\n2 4\n4 5")).number_of_edges() == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ("3 2\n2\n1 3\n", "lists the other"),
+        ("3 3\n2\n1 3\n2\n", "promises 3 edges"),
+        ("9 2\n2\n1 3\n2\n", "promises 9 nodes"),
+        ("3 2\n2\n1 4\n2\n", "line 3"),
+        ("2 1 1\n2\n1 5\n", "line 2: a weight is missing"),
+    ],
+)
+def test_bad_metis(text, part, refusal, write):
+    assert part in refusal(write("g.graph", text), agents="count")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "part"),
+    [
+        ("r.soc", "2: 4,1,3,2", "PrefLib"),
+        ("r.txt", "# FILE NAME: r\n# DATA TYPE: soc\n2: 4,1,3,2", "PrefLib"),
+        ("g.net", "*Vertices 2\n*Edges\n1 2", "Pajek"),
+        ("g.txt", "graph G {\na -- b\n}", "DOT"),
+        ("m.gml", '<?xml version="1.0"?>\n<ogr:FeatureCollection/>', "XML"),
+        ("m.gpx", "<gpx/>", ".gpx"),
+    ],
+)
+def test_other_formats_are_refused_by_name(name, text, part, refusal, write):
+    message = refusal(write(name, text), "complete")
+    assert part in message and "not read" in message
+
+
+def test_matrices_and_spatial_weights(load, write):
+    matrix = nx.to_numpy_array(STAR, ["hall", "lab", "loft", "shop"]) / 2
+    weights = SimpleNamespace(neighbors=nx.to_dict_of_lists(STAR))  # as libpysal's W has them
+    values = {"Ann": {"hall": 1, "lab": 2, "loft": 3, "shop": 4}}
+    for graph in (matrix, weights):
+        for instance in (load(write("v.csv", TABLE), graph), Instance(graph, values)):
+            assert nx.utils.edges_equal(instance.graph.edges, STAR.edges)
+    with pytest.raises(InputError, match="4 nodes, but there are 2 goods"):
+        Instance(matrix, [[1, 2]])
+    matrix[0, 1], weights.neighbors["hall"] = 0, []
+    for graph in (matrix, weights):
+        with pytest.raises(InputError, match="directed"):
+            Instance(graph, values)

@@ -1,9 +1,11 @@
 import importlib.util
 import json
+import random
 import sqlite3
 import sys
 from contextlib import closing
 from fractions import Fraction
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import pytest
@@ -195,3 +197,146 @@ def test_metres_are_not_taken_for_degrees(farm, load, write):
         path = write("m.geojson", json.dumps(document | {"crs": crs}))
         assert load(path, "path", "Ann").geometry.crs is None
     assert "'local grid'" in load.said
+
+
+def test_numbers_that_gdal_would_cut_short(inputs, load):
+    commas = load(inputs / "comma-cells.zip", agents="V:2").valuations["V"]
+    assert commas == tuple(map(Fraction, ["1.5", "2.75", "900.25"]))
+    assert load(inputs / "long-integers.zip", agents="V:2").valuations["V"][0] == 2**53 + 1
+
+
+def test_decimals_in_a_field_of_integers(farm, load, tmp_path):
+    farm.assign(Ann=[1234, 1, 2, 3]).to_file(tmp_path / "m.shp")
+    table = tmp_path / "m.dbf"
+    table.write_bytes(table.read_bytes().replace(b"1234", b"12.5"))
+    assert load(tmp_path / "m.shp", "path", "Ann").valuations["Ann"] == (Fraction(25, 2), 1, 2, 3)
+
+
+def test_a_warning_of_gdal_is_passed_on(farm, load, tmp_path):
+    farm.assign(day="2026-01-01").astype({"day": "datetime64[s]"}).to_file(
+        tmp_path / "m.gpkg", SPATIAL_INDEX="NO"
+    )
+    with closing(sqlite3.connect(tmp_path / "m.gpkg", isolation_level=None)) as editor:
+        editor.execute("update m set day = 'soon'")
+    load(tmp_path / "m.gpkg", "path", "Ann")
+    assert "m.gpkg: its reader warns" in load.said and "soon" in load.said
+
+
+def test_text_in_a_numeric_column_of_a_geopackage(farm, load, tmp_path):
+    farm.to_file(tmp_path / "m.gpkg", SPATIAL_INDEX="NO")
+    with closing(sqlite3.connect(tmp_path / "m.gpkg", isolation_level=None)) as editor:
+        editor.execute("update m set Ann = '1,5' where fid = 1")
+    assert load(tmp_path / "m.gpkg", "path", "Ann").valuations["Ann"] == (Fraction(3, 2), 2, 3, 0)
+
+
+def test_kml(inputs, load, write):
+    expected, text = (
+        load(inputs / "plots.geojson", agents="pop:2"),
+        (inputs / "plots.kml").read_text(),
+    )
+    assert (load(inputs / "plots.kml", agents="pop:2"), load.said) == (expected, "")
+    typed = text.replace('type="string"', 'type="int"').replace(">5<", ">5,5<")
+    assert load(write("m.xml", typed)).valuations["pop"][0] == Fraction(11, 2)
+
+
+def test_topojson(inputs, load, refusal, write):
+    instance = load(inputs / "two.topojson", agents="pop:2")
+    assert (instance.valuations, instance.topology.edges) == ({"pop": (3, 4)}, [(0, 1)])
+    document = json.loads((inputs / "two.topojson").read_text())
+    for arc in document["arcs"]:
+        arc[1:] = [[b[0] - a[0], b[1] - a[1]] for a, b in pairwise(arc)]
+    document["transform"] = {"scale": [0.5, 2], "translate": [10, 50]}
+    document["objects"]["roads"] = {"type": "LineString", "arcs": [0]}
+    path = write("m.json", json.dumps(document))
+    assert "--layer" in refusal(path)
+    assert load(path, layer="plots").geometry.shapes[1].bounds == (10.5, 50, 11, 52)
+
+
+def test_a_unit_in_two_pieces(inputs, load):
+    load(inputs / "multipart.geojson", agents="pop:2")
+    assert "only through them: 'split'" in load.said
+    shapes = [shapely.box(k, 0, k + 1, 1) for k in range(3)]
+    shapes[1] |= shapely.box(1, 5, 2, 6)  # an islet bridges nothing
+    load(geopandas.GeoDataFrame({"w": [1, 1, 1]}, geometry=shapes), agents="w")
+    assert load.said == ""
+
+
+def test_the_date_line(inputs, load):
+    assert (load(inputs / "dateline.geojson", agents="pop:2").kind, load.said) == ("path", "")
+    west, east = shapely.box(177, 0, 179, 1), shapely.box(-179, 0, -177, 1)
+    for middle in (
+        shapely.box(179, 0, 180, 1) | shapely.box(-180, 0, -179, 1),
+        shapely.box(179, 0, -179, 1),
+    ):
+        instance = load(
+            geopandas.GeoDataFrame(geometry=[west, middle, east], crs=4326), agents="area"
+        )
+        assert (instance.topology.edges, load.said) == ([(0, 1), (1, 2)], "")
+        assert len(set(instance.valuations["area"])) == 1
+
+
+def test_a_code_is_no_valuation(inputs, strip, load, refusal, write):
+    assert "--label iso" in refusal(inputs / "same_names.geojson")
+    assert load(inputs / "same_names.geojson", agents="iso").valuations["iso"][0] == 10600
+    assert list(load(strip(kenn=["10600", "10601"], n=["5", "12"])).valuations) == ["n"]
+    assert list(load(write("t.csv", "room,zip,Ann\na,10600,1\nb,10601,2"), "path").valuations) == [
+        "Ann"
+    ]
+
+
+def test_count_and_area(inputs, farm, load, refusal, write):
+    assert all(hint in refusal(inputs / "no_numbers.geojson") for hint in ("count:", "area:"))
+    plane = farm.set_crs(32632, allow_override=True)
+    instance = load(plane, "path", "Count:8,area")
+    assert (instance.n, instance.valuations) == (9, {"count": (1,) * 4, "area": (2, 1, 1, 1)})
+    assert load(plane.assign(AREA=7), "path", "area").valuations == {"AREA": (7,) * 4}
+    table = write("t.csv", "name\nb\na")
+    joined = load(table, inputs / "plots.geojson", "count,area", missing="zero")
+    assert (joined.goods[:2], joined.valuations["count"]) == (("b", "a"), (1,) * 6)
+    assert joined.valuations["area"][0] == pytest.approx(716.96 * 1112.29, rel=1e-3)
+    assert "polygons" in refusal(table, "path", "area:2")
+
+
+def test_area_is_true_on_the_globe(load):
+    globe = geopandas.GeoDataFrame(
+        geometry=[shapely.box(0, y, 1, y + 1) for y in (0, 60)], crs=4326
+    )
+    for frame in (globe, globe.to_crs(3857)):
+        south, north = load(frame, "path", "area").valuations["area"]
+        assert north / south == pytest.approx(0.497, abs=0.002)
+
+
+@pytest.mark.parametrize("name", ["points.csv", "points.geojson"])
+def test_points_on_a_grid_have_no_diagonals(name, inputs, load, refusal):
+    assert "--adjacency delaunay" in refusal(inputs / name)
+    instance = load(inputs / name, agents="sales:2", adjacency="delaunay")
+    assert instance.topology.edges == [(0, 1), (0, 3), (1, 2), (1, 4), (2, 5), (3, 4), (4, 5)]
+    assert "--graph can only be a map" in refusal(inputs / name, "path", adjacency="delaunay")
+
+
+@pytest.fixture
+def near(load, write):
+    def near(points):
+        rows = "".join(f"p{k},{x},{y}\n" for k, (x, y) in enumerate(points))
+        path = write("p.csv", "shop,x,y\n" + rows)
+        return load(path, agents="count", adjacency="delaunay").topology.edges
+
+    return near
+
+
+def test_delaunay_neighbours_are_those_of_the_voronoi_cells(near):
+    rng = random.Random(0)
+    points = [(rng.random(), rng.random()) for _ in range(25)]
+    frame = shapely.box(-1e4, -1e4, 1e4, 1e4)
+    cells = shapely.voronoi_polygons(
+        shapely.MultiPoint(points), extend_to=frame, ordered=True
+    ).geoms
+    assert near(points) == [
+        (a, b) for a, b in combinations(range(25), 2) if cells[a].intersects(cells[b])
+    ]
+
+
+def test_points_on_a_line_or_at_one_place(near):
+    assert near([(0, 0), (2, 2), (1, 1)]) == [(0, 2), (1, 2)]
+    assert near([(0, 0), (0, 0), (1, 0), (2, 0)]) == [(0, 1), (0, 2), (1, 2), (2, 3)]
+    assert near([(5, 5)]) == []

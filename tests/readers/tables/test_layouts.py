@@ -27,6 +27,10 @@ WIDE = {
     "dates": "Date,Name,Kitchen,Study\n2026-03-01,Ann,5,3\n2026-03-01,Ben,1,4",
     "ids": "ID,Name,Kitchen,Study\n17,Ann,5,3\n23,Ben,1,4",
     "text on the agents": "agent,Kitchen,Job,Study\nAnn,5,cook,3\nBen,1,poet,4",
+    "units": "room,Ann,Ben\n,in pounds,k$\nKitchen,5,1\nStudy,3,4",
+    "named units": "room,Ann,Ben\n(name),(€),EUR\nKitchen,5,1\nStudy,3,4",
+    "units of a long table": "agent,good,value\n,,€\nAnn,Kitchen,5\nAnn,Study,3\n"
+    "Ben,Kitchen,1\nBen,Study,4",
     "text on the goods": "room,Ann,Ben,Type\nKitchen,5,1,wet\nStudy,3,4,dry",
 }
 TRIPLES = [("Ann", "Kitchen", 5), ("Ann", "Study", 3), ("Ben", "Kitchen", 1), ("Ben", "Study", 4)]

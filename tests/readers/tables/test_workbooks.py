@@ -133,10 +133,11 @@ def test_strict_open_xml(book, load):
     assert load(path, "path") == expected
 
 
-def test_a_cell_that_is_shown_as_a_percentage(book, load):
+@pytest.mark.parametrize("form", ["0%", "0%_)", "0.0\\ %;[Red]-0%"])
+def test_a_cell_that_is_shown_as_a_percentage(form, book, load):
     path = book(S=[ROWS[0], ["Ann", 0.5, 30]])
     workbook = openpyxl.load_workbook(path)
-    workbook.active["B2"].number_format = "0%"
+    workbook.active["B2"].number_format = form
     workbook.save(path)
     assert load(path, "path").valuations == {"Ann": (Fraction(1, 2), 30)}
     assert "a percentage stands beside" in load.said
@@ -151,3 +152,13 @@ def test_values_and_graph_on_two_sheets(doors, book, load, refusal):
     for graph in (path, None):
         instance = load(path, graph, graph_sheet="doors")
         assert (instance.n, instance.topology.edges, load.said) == (2, [(0, 1)], "")
+
+
+def test_a_name_that_is_merged_over_her_rows(inputs, load):
+    instance = load(inputs / "long_merged.xlsx", "complete")
+    assert (instance.valuations, load.said) == ({"Ana": (2, 5, 1), "Ben": (1, 2, 6.5)}, "")
+
+
+def test_escaped_characters(book, load):
+    path = book(S=[["agent", "hall_x000D_", "a_x000D_\nb", "_x005F_x0041_"], ["Ann", 1, 2, 4]])
+    assert load(path, "path").goods == ("hall", "a\nb", "_x0041_")

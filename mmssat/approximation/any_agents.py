@@ -20,7 +20,7 @@ def _path_share(ring: Ring, t: int) -> int:
     lower, upper = (ring.shares[t] + 1) // 2, ring.shares[t]
     while lower < upper:
         need = (lower + upper + 1) // 2
-        if ring.holds(t, 0, ring.m, need, ring.n):
+        if ring.has_split(t, 0, ring.m, need, ring.n):
             lower = need
         else:
             upper = need - 1
@@ -33,11 +33,9 @@ def allocate(ring: Ring, prefix: Arc, needs: Sequence[int]) -> list[Gift]:
     Those who can do without the prefix (the paper's S) are always served, and so lose ties. The
     rest (R) are served under the conditions of Theorem 4.3.
     """
-    start, stop = prefix
-    safe = {
-        t for t, need in enumerate(needs) if ring.holds(t, stop, start + ring.m, need, ring.n - 1)
-    }
-    return ring.deal(needs, start, patient=safe)
+    rest = prefix[1], prefix[0] + ring.m
+    safe = {t for t, need in enumerate(needs) if ring.has_split(t, *rest, need, ring.n - 1)}
+    return ring.deal(needs, prefix[0], safe)
 
 
 def golden_ratio(n: int) -> Fraction:
@@ -46,13 +44,9 @@ def golden_ratio(n: int) -> Fraction:
     >>> [str(golden_ratio(n)) for n in (2, 3, 4, 10, 100)]
     ['1', '3/4', '2/3', '2/3', '100/161']
     """
-    return Fraction(n, _parts(n))
-
-
-def _parts(n: int) -> int:
-    """Return a d that minimises max(d, ⌈n²/d⌉ + n - 2): the least with d(d - n + 2) ≥ n²."""
+    # max(d, ⌈n²/d⌉ + n - 2) is smallest for the least d with d(d - n + 2) ≥ n².
     d = (n - 2 + math.isqrt((n - 2) ** 2 + 4 * n * n)) // 2
-    return d + (d * (d - n + 2) < n * n)
+    return Fraction(n, d + (d * (d - n + 2) < n * n))
 
 
 def golden(ring: Ring) -> list[Gift]:
@@ -60,19 +54,19 @@ def golden(ring: Ring) -> list[Gift]:
     needs = ring.needs(golden_ratio(ring.n))
     if single := ring.single_good(needs):
         return ring.give_first(single)
-    prefix = max(_even_parts(ring), key=lambda arc: ring.worth(0, *arc))
+    prefix = max(_even_arcs(ring), key=lambda arc: ring.worth(0, *arc))
     return allocate(ring, prefix, needs)
 
 
-def _even_parts(ring: Ring) -> list[Arc]:
-    """Cut the cycle at evenly spaced ones of the n² cuts, without listing those of a type again."""
-    n, parts = ring.n, _parts(ring.n)
+def _even_arcs(ring: Ring) -> list[Arc]:
+    """Cut the cycle at d evenly spaced ones of the n² cuts, listing those of a type only once."""
+    n, d = ring.n, ring.n / golden_ratio(ring.n)
     cuts = sorted((cut, count) for t, count in enumerate(ring.counts) for cut in ring.cuts(t))
     passed = pairwise(accumulate((count for _, count in cuts), initial=0))
     return ring.between(
         cut
         for (cut, _), (before, after) in zip(cuts, passed, strict=True)
-        if before * parts // n**2 < after * parts // n**2
+        if before * d // n**2 < after * d // n**2
     )
 
 

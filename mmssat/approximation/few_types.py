@@ -12,7 +12,7 @@ from mmssat.approximation.ring import Gift, Ring
 
 THREE_QUARTERS = Fraction(3, 4)
 
-Layer = NDArray[np.int32]
+Stage = NDArray[np.int32]
 
 
 def types_ratio(types: int) -> Fraction:
@@ -84,8 +84,8 @@ def search(ring: Ring, needs: Sequence[int]) -> list[Gift]:
 def _on_path(ring: Ring, needs: Sequence[int], places: list[int]) -> list[Gift]:
     """Fill the table of Theorem 3.11 for arcs between `places`, and read the gifts off it.
 
-    Entry (i, j) of layer k is the first place by which k agents can be served, i of them of the
-    second type and j of the third. Only every √n-th layer is kept; the rest are made again.
+    Entry (i, j) of stage k is the first place by which k agents can be served, i of them of the
+    second type and j of the third. Only every √n-th stage is kept; the rest are made again.
     """
     never = len(places)
     jumps = []
@@ -93,34 +93,34 @@ def _on_path(ring: Ring, needs: Sequence[int], places: list[int]) -> list[Gift]:
         stops = np.searchsorted(places, [ring.reach(t, place, needs[t]) for place in places])
         jumps.append(np.append(stops, never).astype(np.int32))
 
-    def layers_from(layer: Layer, count: int) -> list[Layer]:
-        layers = [layer]
+    def stages_from(stage: Stage, count: int) -> list[Stage]:
+        stages = [stage]
         for _ in range(count):
             ring.budget.check()
-            last, layer = layer, jumps[0][layer]
-            np.minimum(layer[1:], jumps[1][last[:-1]], out=layer[1:])
-            np.minimum(layer[:, 1:], jumps[2][last[:, :-1]], out=layer[:, 1:])
-            layers.append(layer)
-        return layers
+            last, stage = stage, jumps[0][stage]
+            np.minimum(stage[1:], jumps[1][last[:-1]], out=stage[1:])
+            np.minimum(stage[:, 1:], jumps[2][last[:, :-1]], out=stage[:, 1:])
+            stages.append(stage)
+        return stages
 
     i, j = (ring.counts[t] for t in ring.ranked[1:])
-    layer = np.full((i + 1, j + 1), never, dtype=np.int32)
-    layer[0, 0] = 0
+    stage = np.full((i + 1, j + 1), never, dtype=np.int32)
+    stage[0, 0] = 0
     stride, kept = math.isqrt(ring.n), []
     for served in range(0, ring.n, stride):
-        kept.append((layer, min(stride, ring.n - served)))
-        layer = layers_from(*kept[-1])[-1]
-    if (stop := layer[i, j]) == never:
+        kept.append((stage, min(stride, ring.n - served)))
+        stage = stages_from(*kept[-1])[-1]
+    if (stop := stage[i, j]) == never:
         return []
 
     gifts = []
     while kept:
-        for layer in reversed(layers_from(*kept.pop())[:-1]):
+        for stage in reversed(stages_from(*kept.pop())[:-1]):
             rank, i, j = next(
                 (rank, a, b)
                 for rank, (a, b) in enumerate([(i, j), (i - 1, j), (i, j - 1)])
-                if min(a, b) >= 0 and jumps[rank][layer[a, b]] == stop
+                if min(a, b) >= 0 and jumps[rank][stage[a, b]] == stop
             )
-            gifts.append(Gift(ring.ranked[rank], places[layer[i, j]], places[stop]))
-            stop = layer[i, j]
+            gifts.append(Gift(ring.ranked[rank], places[stage[i, j]], places[stop]))
+            stop = stage[i, j]
     return gifts[::-1]

@@ -9,9 +9,10 @@ own split is worth at least her share, so the utilities stay as they are here.
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,7 @@ class Ring:
     def __init__(self, problem: Problem, bounds: Sequence[ShareBounds], budget: Budget) -> None:
         self.problem, self.budget = problem, budget
         self.m, self.n, self.counts = problem.graph.m, problem.n, problem.counts
+        self.agents = Counter(dict(enumerate(self.counts)))
         self.shares = [share.upper for share in bounds]
         # Types from the most numerous down, as the paper numbers them.
         self.ranked = sorted(range(len(bounds)), key=lambda t: -self.counts[t])
@@ -76,7 +78,7 @@ class Ring:
         laps, rest = divmod(self._up_to(t, stop) - need, sums[-1])
         return int(laps * self.m + bisect_right(sums, rest) - 1)
 
-    def holds(self, t: int, start: int, stop: int, need: int, count: int) -> bool:
+    def has_split(self, t: int, start: int, stop: int, need: int, count: int) -> bool:
         """Whether an arc splits into `count` bundles that are each worth `need` to a type."""
         self.budget.check()
         for _ in range(count):
@@ -111,48 +113,40 @@ class Ring:
                     return Gift(t, *arc)
         return None
 
-    def deal(
-        self,
-        needs: Sequence[int],
-        start: int = 0,
-        *,
-        after: Gift | None = None,
-        patient: Collection[int] = (),
-    ) -> list[Gift]:
-        """Go once round from `start`, giving the shortest arc that satisfies someone to her.
+    def serve(
+        self, needs: Sequence[int], agents: Counter[int], start: int, safe: Collection[int] = ()
+    ) -> Iterator[Gift]:
+        """Give the shortest arc that is enough for someone to her, until `agents` are served.
 
-        `after` is an arc given beforehand; dealing starts at its end. The `patient` types lose
-        ties. Fewer than n gifts come back if the goods run out.
+        The `safe` types lose ties. The gifts may run on past one lap.
         """
-        gifts, end = [], start + self.m
-        waiting = dict(enumerate(self.counts))
-        if after:
-            gifts, start, end = [after], after.stop, after.start + self.m
-            waiting[after.taker] -= 1
-        while waiting := {t: count for t, count in waiting.items() if count}:
+        waiting = agents.copy()
+        while waiting := +waiting:
             self.budget.check()
-            stop, _, t = min((self.reach(t, start, needs[t]), t in patient, t) for t in waiting)
-            if stop > end:
-                break
-            gifts.append(Gift(t, start, stop))
+            stop, _, t = min((self.reach(t, start, needs[t]), t in safe, t) for t in waiting)
+            yield Gift(t, start, stop)
             waiting[t] -= 1
             start = stop
-        return gifts
+
+    def deal(self, needs: Sequence[int], start: int = 0, safe: Collection[int] = ()) -> list[Gift]:
+        """Serve everyone in one lap from `start`, or as many as the goods allow."""
+        gifts = self.serve(needs, self.agents, start, safe)
+        return list(takewhile(lambda gift: gift.stop <= start + self.m, gifts))
 
     def give_first(self, gift: Gift) -> list[Gift]:
         """Give away an arc that lies inside a bundle of everyone's own split.
 
         All the others keep n - 1 bundles, so they get their whole shares (Proposition 3.8).
         """
-        return self.deal(self.shares, after=gift)
+        return [gift, *self.serve(self.shares, self.agents - Counter([gift.taker]), gift.stop)]
 
     def bundles(self, gifts: Sequence[Gift]) -> Bundles:
         """Stretch n gifts, in order round the cycle, over the gaps, and list them by agent."""
         starts = [gift.start for gift in gifts]
         goods = np.roll(self._order, -starts[0])
-        parts = np.split(goods, [start - starts[0] for start in starts[1:]])
+        arcs = np.split(goods, [start - starts[0] for start in starts[1:]])
         return self.problem.by_agent(
-            [(gift.taker, part.tolist()) for gift, part in zip(gifts, parts, strict=True)]
+            [(gift.taker, arc.tolist()) for gift, arc in zip(gifts, arcs, strict=True)]
         )
 
     def _up_to(self, t: int, place: int) -> int:

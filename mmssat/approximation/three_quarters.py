@@ -35,7 +35,7 @@ class Scheme:
         """The waiting types that cannot cut the rest into a bundle for every waiting agent."""
         ring, bundles = self.ring, self.waiting.total()
         rest = self.stop, self.start + ring.m
-        return [t for t in self.waiting if not ring.holds(t, *rest, self.needs[t], bundles)]
+        return [t for t in self.waiting if not ring.has_split(t, *rest, self.needs[t], bundles)]
 
     @property
     def served(self) -> list[int]:
@@ -57,13 +57,7 @@ class Scheme:
 
     def deal(self, agents: Iterable[int], start: int) -> tuple[Gift, ...]:
         """Lemma 1: serve agents from `start` on, the shortest arc first."""
-        gifts, left = [], Counter(agents)
-        while left := +left:
-            stop, t = min((self.reach(t, start), t) for t in left)
-            gifts.append(Gift(t, start, stop))
-            left[t] -= 1
-            start = stop
-        return tuple(gifts)
+        return tuple(self.ring.serve(self.needs, Counter(agents), start))
 
     def deal_back(self, agents: Iterable[int], stop: int) -> tuple[Gift, ...]:
         """Serve agents backwards from `stop`."""
@@ -151,7 +145,7 @@ def _trim(scheme: Scheme) -> Scheme:
     ring, k = scheme.ring, len(scheme.gifts)
 
     def spares_a_good(t: int) -> bool:
-        return ring.holds(t, scheme.start + 1, scheme.stop, scheme.needs[t], k)
+        return ring.has_split(t, scheme.start + 1, scheme.stop, scheme.needs[t], k)
 
     while (outsider := next(filter(spares_a_good, scheme.at_risk), None)) is not None:
         thrifty = list(filter(spares_a_good, [outsider, *scheme.served]))
@@ -170,7 +164,9 @@ def _last_two(scheme: Scheme, middle: int) -> Iterator[Scheme]:
     def stays(t: int) -> bool:
         """She accepts neither part. At 3/4 it follows that she can split the scheme's arc."""
         declines = scheme.reach(t, scheme.stop) > middle and scheme.reach(t, middle) > end
-        return declines and ring.holds(t, scheme.start, scheme.stop, scheme.needs[t], ring.n - 2)
+        return declines and ring.has_split(
+            t, scheme.start, scheme.stop, scheme.needs[t], ring.n - 2
+        )
 
     if len(scheme.at_risk) == 1 and not all(map(stays, scheme.served)):
         freed = _exchange(scheme, scheme.at_risk[0], stays)

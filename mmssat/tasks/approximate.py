@@ -95,8 +95,8 @@ def _report(strongest: Construction, state: State) -> ApproximateResult:
     elif trivial:
         reason = "Every share is 0, so any allocation will do."
     else:
-        part = "" if guarantee == 1 else f"{as_text(guarantee)} of "
-        reason = f"Every agent gets at least {part}her share, by {strongest.theorem}."
+        fraction = "" if guarantee == 1 else f"{as_text(guarantee)} of "
+        reason = f"Every agent gets at least {fraction}her share, by {strongest.theorem}."
     state.settle("guaranteed" if proven else "unknown", strongest.name, reason)
     return ApproximateResult(
         shares=scaled.shares(),

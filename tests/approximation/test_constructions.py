@@ -126,7 +126,7 @@ def test_theorem_4_4_finds_a_prefix_that_few_agents_need():
         counts = counts_for(rng, "golden")
         n, ratio = sum(counts), any_agents.golden_ratio(sum(counts))
         ring = regular(rng, counts, ratio).ring
-        arcs = any_agents._even_parts(ring)
+        arcs = any_agents._even_arcs(ring)
         assert len(arcs) <= n / ratio
         for start, stop in arcs:
             inside = sum(

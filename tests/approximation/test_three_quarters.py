@@ -82,7 +82,7 @@ def test_an_exchange_frees_an_agent_who_cannot_split_the_arc():
             gifts, stop = [], 0
             for t in served:
                 gifts.append(Gift(t, stop, stop := ring.reach(t, stop, needs[t])))
-            splitters = {t for t in range(4) if ring.holds(t, 0, stop, needs[t], 3)}
+            splitters = {t for t in range(4) if ring.has_split(t, 0, stop, needs[t], 3)}
             if outsider in splitters and len(splitters) < 4:
                 exchanges += 1
                 scheme = proof.Scheme(ring, needs, 0, stop, tuple(gifts))

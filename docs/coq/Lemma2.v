@@ -15,7 +15,7 @@ Fixpoint dealt gifts :=
   | (x, e) :: earlier => enough x (border earlier) e /\ dealt earlier
   end.
 
-(* What the pool keeps true: a (k - j)-split of the path after the j-th border, for every j. *)
+(* What the reserve keeps true: a (k - j)-split of the path after the j-th border, for every j. *)
 Fixpoint keeps_up x gifts :=
   has_split x (k - length gifts) (border gifts) b /\
   match gifts with [] => True | _ :: earlier => keeps_up x earlier end.
@@ -83,25 +83,25 @@ Definition settled group :=
   Forall kept group \/
   exists y rest, Permutation group (y :: rest) /\ other y /\ can_share rest a b.
 
-Lemma all_rounds group bound : 0 <= bound -> forall gifts pool x,
+Lemma all_rounds group bound : 0 <= bound -> forall gifts reserve x,
   rounds_left gifts < bound -> dealt gifts -> border gifts <= b ->
-  Permutation group (x :: takers gifts ++ pool) -> length group = S k ->
-  Forall kept pool -> Forall (fun z => keeps_up z gifts) pool -> settled group.
+  Permutation group (x :: takers gifts ++ reserve) -> length group = S k ->
+  Forall kept reserve -> Forall (fun z => keeps_up z gifts) reserve -> settled group.
 Proof.
   intros Hb. pattern bound. revert bound Hb. apply natlike_ind.
-  { intros gifts pool x R D%rounds_left_nonnegative. lia. }
-  intros bound _ IH gifts pool x R D B P Size Kept Up.
+  { intros gifts reserve x R D%rounds_left_nonnegative. lia. }
+  intros bound _ IH gifts reserve x R D B P Size Kept Up.
   destruct (kept_or_other x) as [Kx|Ox].
   - destruct (one_round x gifts) as [Ux|(y & gifts' & D' & P' & B' & R' & K)]; auto; [sizes| |].
-    + (* She joins the pool, and the taker of the last gift becomes the outsider. *)
+    + (* She joins the reserve, and the taker of the last gift becomes the outsider. *)
       destruct gifts as [|[t e] earlier]; [left; rewrite P; simpl; auto|].
       pose proof (share_ends (dealt_share _ D)). destruct D as [E D].
       pose proof (g_start t (border earlier)). simpl in R, B, P, H0.
-      apply (IH earlier (x :: pool) t); auto; [lia|lia|regroup|].
+      apply (IH earlier (x :: reserve) t); auto; [lia|lia|regroup|].
       constructor; [apply Ux|]. apply (all_weaken Up). now intros z [_ U].
-    + apply (IH gifts' pool y); auto; [lia|lia|regroup|]. exact (all_weaken Up K).
-  - (* She is left out, and the pool shares what the gifts leave. *)
-    right. exists x, (takers gifts ++ pool). repeat split; auto.
+    + apply (IH gifts' reserve y); auto; [lia|lia|regroup|]. exact (all_weaken Up K).
+  - (* She is left out, and the reserve shares what the gifts leave. *)
+    right. exists x, (takers gifts ++ reserve). repeat split; auto.
     apply (share_join (dealt_share _ D)), (lemma_1 (k - length gifts)); [sizes|auto|].
     apply (all_weaken Up). intros z U. destruct gifts; apply U.
 Qed.
@@ -112,7 +112,7 @@ Lemma lemma_2 x served : length served = k -> can_share served a b -> settled (x
 Proof.
   intros Size (order & P & (gifts & D & B & P')%share_dealt).
   pose proof (rounds_left_nonnegative _ D).
-  apply (all_rounds _ (rounds_left gifts + 1)) with (gifts := gifts) (pool := []) (x := x);
+  apply (all_rounds _ (rounds_left gifts + 1)) with (gifts := gifts) (reserve := []) (x := x);
     auto; [lia|lia|regroup|sizes].
 Qed.
 

@@ -4,10 +4,9 @@ The proof improves a scheme until no agent is at risk. Each of its cases ends in
 schemes that `_successors` lists, so the code need not tell the cases apart.
 """
 
-from __future__ import annotations
-
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -26,9 +25,14 @@ class Scheme:
     gifts: tuple[Gift, ...] = ()
 
     @cached_property
+    def served(self) -> Counter[int]:
+        """How many agents of each type have a gift."""
+        return Counter(gift.taker for gift in self.gifts)
+
+    @cached_property
     def waiting(self) -> Counter[int]:
-        """How many agents of each type have no gift."""
-        return Counter(dict(enumerate(self.ring.counts))) - Counter(self.served)
+        """How many agents of each type have none."""
+        return self.ring.agents - self.served
 
     @cached_property
     def at_risk(self) -> list[int]:
@@ -36,11 +40,6 @@ class Scheme:
         ring, bundles = self.ring, self.waiting.total()
         rest = self.stop, self.start + ring.m
         return [t for t in self.waiting if not ring.has_split(t, *rest, self.needs[t], bundles)]
-
-    @property
-    def served(self) -> list[int]:
-        """The type of each gift's taker."""
-        return [gift.taker for gift in self.gifts]
 
     @property
     def rank(self) -> tuple[int, int, int]:
@@ -52,22 +51,12 @@ class Scheme:
         return (1, 0, -risk) if safe == risk else (0, safe, -risk)
 
     def reach(self, t: int, start: int) -> int:
-        """Return where the shortest arc from `start` that is enough for a type stops."""
+        """Return g(start) + 1, where the shortest arc that is enough for a type stops."""
         return self.ring.reach(t, start, self.needs[t])
 
-    def deal(self, agents: Iterable[int], start: int) -> tuple[Gift, ...]:
-        """Lemma 1: serve agents from `start` on, the shortest arc first."""
-        return tuple(self.ring.serve(self.needs, Counter(agents), start))
-
-    def deal_back(self, agents: Iterable[int], stop: int) -> tuple[Gift, ...]:
-        """Serve agents backwards from `stop`."""
-        gifts, left = [], Counter(agents)
-        while left := +left:
-            start, t = max((self.ring.reach_back(t, stop, self.needs[t]), t) for t in left)
-            gifts.append(Gift(t, start, stop))
-            left[t] -= 1
-            stop = start
-        return tuple(reversed(gifts))
+    def has_split(self, t: int, start: int) -> bool:
+        """Whether a type can cut the arc, from `start` on, into a bundle for every served agent."""
+        return self.ring.has_split(t, start, self.stop, self.needs[t], len(self.gifts))
 
 
 def three_quarters(ring: Ring) -> list[Gift]:
@@ -78,10 +67,12 @@ def three_quarters(ring: Ring) -> list[Gift]:
 
 
 def first_scheme(ring: Ring, needs: Sequence[int]) -> Scheme:
-    """One agent takes her best bundle of another's split, which leaves that other safe."""
-    chooser = 0 if ring.counts[0] > 1 else 1
-    arc = max(ring.between(ring.cuts(0)), key=lambda arc: ring.worth(chooser, *arc))
-    return Scheme(ring, needs, *arc, (Gift(chooser, *arc),))
+    """One of two agents takes one of four bundles of the first, so that the other is safe."""
+    two = ring.problem.types[:2]
+    offers = (Gift(t, *arc) for arc in ring.between(ring.cuts(two[0]))[:4] for t in two)
+    gifts = (gift for gift in offers if ring.worth(*gift) >= needs[gift.taker])
+    schemes = (Scheme(ring, needs, gift.start, gift.stop, (gift,)) for gift in gifts)
+    return max(schemes, key=lambda scheme: scheme.rank)
 
 
 def complete(scheme: Scheme) -> list[Gift]:
@@ -91,7 +82,7 @@ def complete(scheme: Scheme) -> list[Gift]:
         if better is None:
             return list(scheme.gifts)
         scheme = better
-    return [*scheme.gifts, *scheme.deal(scheme.waiting.elements(), scheme.stop)]
+    return [*scheme.gifts, *scheme.ring.serve(scheme.needs, scheme.waiting, scheme.stop)]
 
 
 def _successors(scheme: Scheme) -> Iterator[Scheme]:
@@ -115,83 +106,83 @@ def _step(scheme: Scheme, *, forward: bool) -> Scheme | None:
 
     An agent who would otherwise be at risk goes first.
     """
-    deal, end = (scheme.deal, scheme.stop) if forward else (scheme.deal_back, scheme.start)
-    offers = [gift for t in scheme.waiting for gift in deal([t], end)]
-    room = scheme.ring.m - (scheme.stop - scheme.start)
-    length = min((gift.stop - gift.start for gift in offers), default=room + 1)
-    if length > room:
-        return None
-    longer = (
-        replace(scheme, stop=gift.stop, gifts=(*scheme.gifts, gift))
-        if forward
-        else replace(scheme, start=gift.start, gifts=(gift, *scheme.gifts))
-        for gift in offers
-        if gift.stop - gift.start == length
-    )
-    return max(longer, key=lambda other: other.rank)
+    ring, start, stop = scheme.ring, scheme.start, scheme.stop
+    longer = []
+    for t in scheme.waiting:
+        if forward:
+            gift = Gift(t, stop, scheme.reach(t, stop))
+            longer.append(replace(scheme, stop=gift.stop, gifts=(*scheme.gifts, gift)))
+        else:
+            gift = Gift(t, ring.reach_back(t, start, scheme.needs[t]), start)
+            longer.append(replace(scheme, start=gift.start, gifts=(gift, *scheme.gifts)))
+    length = min([ring.m, *(other.stop - other.start for other in longer)])
+    shortest = (other for other in longer if other.stop - other.start == length)
+    return max(shortest, key=lambda other: other.rank, default=None)
 
 
 def _openings(scheme: Scheme, place: int, steps: int) -> Iterator[Scheme]:
     """Start afresh with a step forward from a place, and go on in either direction."""
-    level = [_step(Scheme(scheme.ring, scheme.needs, place, place), forward=True)]
+    tried = [_step(Scheme(scheme.ring, scheme.needs, place, place), forward=True)]
     for _ in range(steps):
-        found = [opening for opening in level if opening]
+        found = [opening for opening in tried if opening]
         yield from found
-        level = [_step(opening, forward=way) for opening in found for way in (False, True)]
+        tried = [_step(opening, forward=way) for opening in found for way in (False, True)]
 
 
 def _trim(scheme: Scheme) -> Scheme:
-    """Lemma 3: see that nobody at risk can split the scheme's arc without its first good."""
-    ring, k = scheme.ring, len(scheme.gifts)
+    """Lemma 3: see that nobody at risk is thrifty, or can split the arc without its first good."""
 
-    def spares_a_good(t: int) -> bool:
-        return ring.has_split(t, scheme.start + 1, scheme.stop, scheme.needs[t], k)
+    def thrifty(t: int) -> bool:
+        return scheme.has_split(t, scheme.start + 1)
 
-    while (outsider := next(filter(spares_a_good, scheme.at_risk), None)) is not None:
-        thrifty = list(filter(spares_a_good, [outsider, *scheme.served]))
-        if len(thrifty) < k:
-            scheme = _exchange(scheme, outsider, spares_a_good)
+    def too_late(start: int) -> bool:
+        return not all(scheme.has_split(t, start) for t in scheme.served)
+
+    while (outsider := next(filter(thrifty, scheme.at_risk), None)) is not None:
+        # All the served can do without this many goods at the start of the arc.
+        if spare := bisect_left(range(scheme.start + 1, scheme.stop), True, key=too_late):
+            gifts = scheme.ring.serve(scheme.needs, scheme.served, scheme.start + spare)
+            scheme = replace(scheme, start=scheme.start + spare, gifts=tuple(gifts))
         else:
-            gifts = scheme.deal_back(thrifty[:k], scheme.stop)
-            scheme = replace(scheme, start=gifts[0].start, gifts=gifts)
+            scheme = _exchange(scheme, outsider, thrifty)
     return scheme
 
 
 def _last_two(scheme: Scheme, middle: int) -> Iterator[Scheme]:
-    """Lemma 5: free an agent who accepts the rest's part before `middle` or its part after."""
-    ring, end = scheme.ring, scheme.start + scheme.ring.m
+    """Lemma 5: leave out an agent who accepts X₁, which stops at `middle`, or X₂."""
+    end = scheme.start + scheme.ring.m
 
-    def stays(t: int) -> bool:
-        """She accepts neither part. At 3/4 it follows that she can split the scheme's arc."""
+    def kept(t: int) -> bool:
+        """Both are poor for her. At 3/4 it follows that she can split the scheme's arc."""
         declines = scheme.reach(t, scheme.stop) > middle and scheme.reach(t, middle) > end
-        return declines and ring.has_split(
-            t, scheme.start, scheme.stop, scheme.needs[t], ring.n - 2
-        )
+        return declines and scheme.has_split(t, scheme.start)
 
-    if len(scheme.at_risk) == 1 and not all(map(stays, scheme.served)):
-        freed = _exchange(scheme, scheme.at_risk[0], stays)
-        if longer := _step(freed, forward=True):
+    if len(scheme.at_risk) == 1 and not all(map(kept, scheme.served)):
+        exchanged = _exchange(scheme, scheme.at_risk[0], kept)
+        if longer := _step(exchanged, forward=True):
             yield longer
 
 
-def _exchange(scheme: Scheme, outsider: int, keep: Callable[[int], bool]) -> Scheme:
-    """Lemma 2: serve an outsider in the place of an agent whom `keep` rejects.
+def _exchange(scheme: Scheme, outsider: int, kept: Callable[[int], bool]) -> Scheme:
+    """Lemma 2: serve an outsider in the place of an agent who is not kept.
 
-    There must be one, and all whom it accepts must be able to split the scheme's arc.
+    There must be one, and all who are kept must be able to split the scheme's arc.
     """
-    gifts, pool = list(scheme.gifts), [outsider]
-    # The last of the pool is left out. The rest of it can share what `gifts` leave of the arc.
-    while True:
-        place = gifts[-1].stop if gifts else scheme.start
-        whole = [*gifts, *scheme.deal(pool[:-1], place)]
-        if not keep(pool[-1]):
-            return replace(scheme, gifts=tuple(whole))
-        start = scheme.start
-        for k, gift in enumerate(gifts):
-            if (stop := scheme.reach(pool[-1], start)) < gift.stop:
-                whole[k] = Gift(pool[-1], start, stop)
-                gifts, pool = whole, [gift.taker]
-                break
-            start = gift.stop
-        else:
-            pool.append(gifts.pop().taker)
+    gifts, reserve = list(scheme.gifts), Counter[int]()
+    # Each round moves a border back or drops the last one, so there are at most km + k.
+    while kept(outsider):
+        outsider = _round(scheme, gifts, reserve, outsider)
+    border = gifts[-1].stop if gifts else scheme.start
+    return replace(scheme, gifts=(*gifts, *scheme.ring.serve(scheme.needs, reserve, border)))
+
+
+def _round(scheme: Scheme, gifts: list[Gift], reserve: Counter[int], outsider: int) -> int:
+    """She takes the first gift that she can end earlier, or joins the reserve. Return the next."""
+    border = scheme.start
+    for j, gift in enumerate(gifts):
+        if (stop := scheme.reach(outsider, border)) < gift.stop:
+            gifts[j] = Gift(outsider, border, stop)
+            return gift.taker
+        border = gift.stop
+    reserve[outsider] += 1
+    return gifts.pop().taker

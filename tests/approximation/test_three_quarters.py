@@ -1,13 +1,20 @@
 """Theorem A as a program: from any scheme with a safe agent, it must end with everyone served."""
 
+import operator
 import random
+from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
-from itertools import permutations
+from itertools import pairwise
 
 import pytest
 
 from mmssat.approximation import three_quarters as proof
-from mmssat.approximation.ring import Gift
+from mmssat.approximation.ring import Gift, Ring
+from mmssat.core.bounds import ShareBounds
+from mmssat.core.graph import Graph
+from mmssat.core.problem import Problem
+from mmssat.runtime.budget import Budget
 from tests.approximation.tight import achieved, regular, with_splits
 
 RATIO = Fraction(3, 4)
@@ -37,16 +44,22 @@ def sawtooth(rng):
     return with_splits(rows, counts, splits)
 
 
+def in_order(ring, needs, takers, start=0):
+    """The scheme in which agents take their shortest arcs, one after another."""
+    gifts, stop = [], start
+    for t in takers:
+        gifts.append(Gift(t, stop, stop := ring.reach(t, stop, needs[t])))
+    return proof.Scheme(ring, needs, start, stop, tuple(gifts))
+
+
 def schemes(ring, rng):
     """From each place, serve some agents in a random order."""
     needs = ring.needs(RATIO)
     agents = [t for t, count in enumerate(ring.counts) for _ in range(count)]
     for start in range(ring.m):
-        gifts, stop = [], start
-        for t in rng.sample(agents, rng.randint(1, max(1, ring.n - 2))):
-            gifts.append(Gift(t, stop, stop := ring.reach(t, stop, needs[t])))
-        scheme = proof.Scheme(ring, needs, start, stop, tuple(gifts))
-        if stop <= start + ring.m and len(scheme.at_risk) < len(scheme.waiting):
+        takers = rng.sample(agents, rng.randint(1, max(1, ring.n - 2)))
+        scheme = in_order(ring, needs, takers, start)
+        if scheme.stop <= start + ring.m and len(scheme.at_risk) < len(scheme.waiting):
             yield scheme
 
 
@@ -72,24 +85,63 @@ def test_it_reaches_three_quarters_and_no_more_on_the_cycles_of_theorem_b(n):
     assert len(proof.complete(proof.first_scheme(ring, ring.shares))) < n
 
 
-def test_an_exchange_frees_an_agent_who_cannot_split_the_arc():
-    """Lemma 2, on the shortest arcs that three agents can share."""
-    rng, exchanges = random.Random(0), 0
-    for _ in range(40):
-        ring = regular(rng, [1] * 5, RATIO).ring
-        needs = ring.needs(RATIO)
-        for *served, outsider in permutations(range(4)):
-            gifts, stop = [], 0
-            for t in served:
-                gifts.append(Gift(t, stop, stop := ring.reach(t, stop, needs[t])))
-            splitters = {t for t in range(4) if ring.has_split(t, 0, stop, needs[t], 3)}
-            if outsider in splitters and len(splitters) < 4:
-                exchanges += 1
-                scheme = proof.Scheme(ring, needs, 0, stop, tuple(gifts))
-                after = proof._exchange(scheme, outsider, splitters.__contains__)
-                assert splitters <= set(after.served) <= {0, 1, 2, 3}
-                assert len(set(after.served)) == 3
-                assert all(ring.worth(*gift) >= needs[gift.taker] for gift in after.gifts)
-                borders = [0, *(place for gift in after.gifts for place in gift[1:]), stop]
-                assert borders == sorted(borders)
-    assert exchanges > 100
+def test_the_first_scheme_has_a_safe_agent():
+    rng = random.Random(0)
+    for _ in range(50):
+        ring = sawtooth(rng).ring
+        scheme = proof.first_scheme(ring, ring.needs(RATIO))
+        assert len(scheme.at_risk) < len(scheme.waiting)
+
+
+def on_path(rows):
+    """A ring for Lemma 2, which asks nothing of the shares."""
+    problem = Problem(Graph.named("cycle", len(rows[0])), rows, [1] * len(rows))
+    return Ring(problem, [ShareBounds(problem.graph, row, problem.n) for row in rows], Budget())
+
+
+@pytest.fixture
+def borders(monkeypatch):
+    """Records the borders of the gifts after each round of an exchange."""
+    history, play = [], proof._round
+
+    def recorded(scheme, gifts, reserve, outsider):
+        outsider = play(scheme, gifts, reserve, outsider)
+        history.append([gift.stop for gift in gifts])
+        return outsider
+
+    monkeypatch.setattr(proof, "_round", recorded)
+    return history
+
+
+def test_the_reserve_is_dealt_only_after_the_last_round(borders):
+    """Dealing it earlier would move the last border forward here, from 4 to 6."""
+    ring = on_path([[1, 3, 1, 0, 0, 2], [1, 1, 3, 1, 3, 2], [3, 2, 2, 3, 0, 0], [0, 3, 3, 0, 2, 1]])
+    scheme = replace(in_order(ring, [3] * 4, [0, 1, 2]), stop=6)
+    assert [gift.stop for gift in scheme.gifts] == [2, 3, 4]
+    after = proof._exchange(scheme, 3, {2, 3}.__contains__)
+    assert borders == [[2, 3], [1, 3]]
+    assert after.gifts == ((2, 0, 1), (1, 2, 3), (3, 3, 6))
+
+
+def test_an_exchange_leaves_out_one_who_is_not_kept_within_km_plus_k_rounds(borders):
+    rng, rounds = random.Random(0), Counter()
+    for _ in range(600):
+        k = rng.randint(1, 7)
+        ring = on_path([[1, *rng.choices(range(4), k=3 * k + 2)] for _ in range(k + 1)])
+        scheme = in_order(ring, [4] * (k + 1), range(k))
+        able = [t for t in range(k) if scheme.has_split(t, 0)]
+        if scheme.stop > ring.m or not scheme.has_split(k, 0):
+            continue
+        kept = {k, *rng.sample(able, min(len(able), k - 1))}
+        borders[:] = [[gift.stop for gift in scheme.gifts]]
+        after = proof._exchange(scheme, k, kept.__contains__)
+
+        rounds[len(borders) - 1] += 1
+        assert len(borders) - 1 <= k * ring.m + k
+        for old, new in pairwise(borders):
+            assert new != old and len(new) <= len(old) and all(map(operator.le, new, old))
+        assert kept <= set(after.served) and len(after.served) == len(after.gifts) == k
+        assert all(ring.worth(*gift) >= 4 for gift in after.gifts)
+        places = [0, *(place for gift in after.gifts for place in gift[1:]), scheme.stop]
+        assert places == sorted(places)
+    assert rounds.total() > 200 and max(rounds) > 7

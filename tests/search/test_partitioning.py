@@ -22,7 +22,7 @@ def searched(row, n):
     return bounds
 
 
-@pytest.mark.parametrize("top", [3, 50, 10**6, 2**56])
+@pytest.mark.parametrize("top", [3, 50, 10**6, 2**56, 10**30])
 def test_shares_are_those_of_brute_force(top, mode):
     rng, refuted = random.Random(top), 0
     for _ in range(100):
@@ -32,6 +32,15 @@ def test_shares_are_those_of_brute_force(top, mode):
         assert bounds.lower == bounds.upper == true_share(bounds.graph, row, n)
         refuted += bounds.upper < ShareBounds(bounds.graph, row, n).upper
     assert top < 50 or refuted >= 15
+
+
+def test_coarse_rounding_changes_no_share(monkeypatch):
+    rng = random.Random(0)
+    for _ in range(100):
+        monkeypatch.setattr(partitioning, "BITS", rng.randint(2, 9))
+        row, n = [rng.randint(0, 300) for _ in range(rng.randint(5, 8))], rng.randint(2, 4)
+        bounds = searched(row, n)
+        assert bounds.lower == bounds.upper == true_share(bounds.graph, row, n)
 
 
 @pytest.mark.parametrize("n", range(2, 8))

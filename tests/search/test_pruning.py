@@ -16,9 +16,8 @@ from mmssat.core.problem import Problem, reached
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import finish
-from mmssat.search import brute
 from mmssat.search.finders import local_search
-from mmssat.search.growth import kernel, separators
+from mmssat.search.growth import kernel
 from mmssat.search.growth import search as growth
 from mmssat.search.provers import slots
 from mmssat.solving.warm_up import warm_up
@@ -30,10 +29,11 @@ FAMILIES = {
     "room": {"shape": "complete", "types": 2, "most_goods": 7},
     "pockets": {"count": 100, "shape": "dense", "types": 2, "top": 9},
     "capacity": {"shape": "cactus", "types": 2},
+    "cut vertices": {"shape": "tree"},
     "memory": {"shape": "sparse", "types": 5, "top": 9},
     "twins": {"count": 80, "shape": "complete", "types": 1, "top": 5},
     "completion and head count": {"count": 80, "shape": "complete", "types": 1, "top": 100},
-    "mass of several types": {"shape": "dense", "types": 3, "most_goods": 8},
+    "capped values of several types": {"shape": "dense", "types": 3, "most_goods": 8},
     "wide integers": {"shape": "sparse", "top": 10**20, "most_goods": 7},
 }
 
@@ -73,10 +73,7 @@ def assert_connected(problem, bundles):
 
 
 @pytest.mark.parametrize("rule", FAMILIES)
-def test_growth_rule_keeps_every_solution(rule, mode, monkeypatch):
-    # Without the rules of `separators`, everything is left to the kernel.
-    monkeypatch.setattr(separators, "blocked", lambda *_: False)
-    monkeypatch.setattr(separators, "contract", lambda p, _: (p, np.arange(p.graph.m)))
+def test_growth_rule_keeps_every_solution(rule, mode):
     for question in questions(**FAMILIES[rule]):
         check(growth.job, *question)
 
@@ -105,18 +102,6 @@ def test_the_families_reach_the_rules(monkeypatch):
         for question in questions(**FAMILIES[rule]):
             check(growth.job, *question)
     assert len(seen) == 5 and min(seen.values()) >= 5
-
-
-@pytest.mark.parametrize("shape", ["tree", "unicyclic", "cactus"])
-def test_cut_vertex_rules_keep_every_solution(shape, mode):
-    blocked = contracted = 0
-    for problem, needs, feasible in questions(shape=shape):
-        check(growth.job, problem, needs, feasible)
-        blocked += separators.blocked(problem, needs)
-        smaller, _ = separators.contract(problem, needs)
-        contracted += smaller.graph.m < problem.graph.m
-        assert bool(brute.allocate(smaller, needs, Budget())) == feasible
-    assert blocked and contracted
 
 
 @pytest.mark.parametrize("shape", ["path", "cycle"])

@@ -1,9 +1,11 @@
 """The exact search on any graph: grow one bundle at a time round a root, and backtrack.
 
 A packing extends to a partition of every component that it touches, so a root may be taken to lie
-in a bundle. Each good on that bundle's frontier is taken or refused, until the need is met.
+in a bundle. Each good on that bundle's frontier is taken or refused, until the need is met. That
+reaches every connected set round the root once, and what a bundle has beyond such a set is spare.
 
-Pruning uses one `mass` per good, such that every satisfying bundle has at least `unit` of it:
+Each good has a *capped value*, of which every satisfying bundle has a *load* of at least one
+`unit`. A branch ends only by these rules:
 - overshoot: a bundle must leave a unit for each agent still waiting;
 - room: the goods not refused must still be worth the need;
 - pockets: a cut-off piece lighter than a unit can only join the growing bundle;
@@ -29,11 +31,9 @@ from mmssat.search.growth.pruning import (
 from mmssat.search.growth.state import (
     BACK,
     CHOOSE,
-    DEPTH,
     FREE,
     GROW,
     OPEN,
-    ROOT,
     UNUSED,
     Frame,
     Growth,
@@ -45,10 +45,10 @@ from mmssat.search.growth.state import (
 def grow(s: Growth, until: int) -> int:
     """Search on. After `FOUND`, `owner` and `takers` hold a packing."""
     frames, owner, queue, place, trail = s.frames, s.owner, s.queue, s.place, s.trail
-    m, types, unit = len(owner), len(s.needs), s.unit[0]
-    depth = s.counters[DEPTH]
-    action, level, t, base, head, tail, taken, worth, mass, limit, room = peek(frames, depth)
-    news = PAUSED
+    m, types, unit = len(owner), len(s.needs), s.unit
+    depth = s.at.depth
+    action, bundle, t, base, head, tail, taken, worth, load, limit, room = peek(frames, depth)
+    status = PAUSED
     while s.clock[0] < until:
         s.clock[0] += 1
         if action == GROW:
@@ -60,30 +60,30 @@ def grow(s: Growth, until: int) -> int:
             if owner[v] != FREE:
                 continue
             weight = s.weights[t * m + v]
-            if mass + s.mass[v] > limit or (
-                s.by_weight[0] and head > base + 1 and dominated(s, head - 1, tail, unit - mass)
+            if load + s.capped[v] > limit or (
+                s.by_weight and head > base + 1 and dominated(s, head - 1, tail, unit - load)
             ):
                 room -= weight
                 continue
-            completes = s.by_weight[0] and mass + s.mass[v] >= unit
-            most = mass + s.mass[v] - 1 if completes else limit
+            completes = s.by_weight and load + s.capped[v] >= unit
+            most = load + s.capped[v] - 1 if completes else limit
             refused = Frame(
-                GROW, level, t, base, head, tail, taken, worth, mass, most, room - weight
+                GROW, bundle, t, base, head, tail, taken, worth, load, most, room - weight
             )
             depth = push(frames, depth, refused)
-            owner[v], trail[taken] = level, v
+            owner[v], trail[taken] = bundle, v
             now = taken + 1
-            if not s.is_complete[0]:
-                now = take_pockets(s, v, level, now, base, head)
+            if not s.is_complete:
+                now = take_pockets(s, v, bundle, now, base, head)
             while taken < abs(now):
                 worth += s.weights[t * m + trail[taken]]
-                mass += s.mass[trail[taken]]
+                load += s.capped[trail[taken]]
                 taken += 1
-            if now < 0 or mass > limit:
+            if now < 0 or load > limit:
                 action = BACK
             elif worth >= s.needs[t]:
-                action, level = OPEN, level + 1
-            elif head == base + 1 or not s.is_complete[0]:
+                action, bundle = OPEN, bundle + 1
+            elif head == base + 1 or not s.is_complete:
                 for e in range(s.first[v], s.last[v]):
                     w = s.heads[e]
                     if owner[w] == FREE and place[w] < base:
@@ -92,11 +92,11 @@ def grow(s: Growth, until: int) -> int:
 
         elif action == BACK:
             if depth == 0:
-                news = EXHAUSTED
+                status = EXHAUSTED
                 break
             depth -= 1
             was_tail, was_taken = tail, taken
-            action, level, t, base, head, tail, taken, worth, mass, limit, room = peek(
+            action, bundle, t, base, head, tail, taken, worth, load, limit, room = peek(
                 frames, depth
             )
             for i in range(taken, was_taken):
@@ -107,21 +107,21 @@ def grow(s: Growth, until: int) -> int:
                 s.waiting[t] += 1
 
         elif action == OPEN:
-            agents = len(s.takers) - level
+            agents = len(s.takers) - bundle
             if agents == 0:
-                news = FOUND
+                status = FOUND
                 break
-            capacity, component = survey(s)
-            short = capacity < agents or (s.by_weight[0] and too_few_goods(s, agents))
+            capacity, root, component = survey(s)
+            short = capacity < agents or (s.by_weight and too_few_goods(s, agents))
             if short or (agents > 2 and recall(s, False)):
                 action = BACK
             else:
                 # Between choices of a type, `head` holds the root.
-                action, t, head = CHOOSE, -1, s.counters[ROOT]
+                action, t, head = CHOOSE, -1, root
                 limit = (capacity - agents + 1) * unit + component % unit
 
         else:
-            agents, t = len(s.takers) - level, t + 1
+            agents, t = len(s.takers) - bundle, t + 1
             if t > types:
                 if agents > 2:
                     recall(s, True)
@@ -137,20 +137,24 @@ def grow(s: Growth, until: int) -> int:
                 if room < 0:
                     continue
                 s.waiting[t] -= 1
-                s.takers[level] = t
+                s.takers[bundle] = t
             depth = push(
-                frames, depth, Frame(CHOOSE, level, t, base, head, tail, taken, 0, 0, limit, 0)
+                frames, depth, Frame(CHOOSE, bundle, t, base, head, tail, taken, 0, 0, limit, 0)
             )
             if t == types or agents == 1 or component < 2 * unit:
                 # The whole component goes to one agent or, after the last type, to nobody.
                 for i in range(size):
-                    owner[s.flooded[i]], trail[taken] = level if t < types else UNUSED, s.flooded[i]
+                    owner[s.flooded[i]], trail[taken] = (
+                        bundle if t < types else UNUSED,
+                        s.flooded[i],
+                    )
                     taken += 1
-                action, level = OPEN, level + (t < types)
+                action, bundle = OPEN, bundle + (t < types)
             else:
                 queue[tail], s.former[tail], place[head] = head, place[head], tail
-                action, base, head, tail, worth, mass = GROW, tail, tail, tail + 1, 0, 0
+                action, base, head, tail, worth, load = GROW, tail, tail, tail + 1, 0, 0
 
-    push(frames, depth, Frame(action, level, t, base, head, tail, taken, worth, mass, limit, room))
-    s.counters[DEPTH] = depth
-    return news
+    paused = Frame(action, bundle, t, base, head, tail, taken, worth, load, limit, room)
+    push(frames, depth, paused)
+    s.at.depth = depth
+    return status

@@ -1,25 +1,24 @@
 """The pruning rules of `kernel`, and the floods of the free goods that they rest on."""
 
 from mmssat.runtime.kernels import subroutine
-from mmssat.search.growth.state import FREE, ROOT, STAMP, WORD, Growth
+from mmssat.search.growth.state import FREE, WORD, Growth
 
 
 @subroutine
 def new_stamp(s: Growth) -> int:
-    s.counters[STAMP] += 1
-    stamp: int = s.counters[STAMP]
-    return stamp
+    s.at.stamp += 1
+    return s.at.stamp
 
 
 @subroutine
 def flood(s: Growth, start: int, stamp: int) -> tuple[int, int]:
-    """List and mark the free component of `start`. Return its size and its mass."""
+    """List and mark the free component of `start`. Return its size and its load."""
     s.flooded[0], s.mark[start] = start, stamp
-    done, size, mass = 0, 1, 0
+    done, size, load = 0, 1, 0
     while done < size:
         v = s.flooded[done]
-        mass += s.mass[v]
-        if done == 0 or not s.is_complete[0]:
+        load += s.capped[v]
+        if done == 0 or not s.is_complete:
             for e in range(s.first[v], s.last[v]):
                 w = s.heads[e]
                 if s.owner[w] == FREE and s.mark[w] != stamp:
@@ -27,7 +26,7 @@ def flood(s: Growth, start: int, stamp: int) -> tuple[int, int]:
                     size += 1
         done += 1
     s.clock[0] += size
-    return size, mass
+    return size, load
 
 
 @subroutine
@@ -58,7 +57,7 @@ def _still_joined(s: Growth, v: int) -> bool:
 
 
 @subroutine
-def take_pockets(s: Growth, v: int, level: int, taken: int, base: int, head: int) -> int:
+def take_pockets(s: Growth, v: int, bundle: int, taken: int, base: int, head: int) -> int:
     """Add the pockets that taking v cuts off. Return `taken`, negated if one has a refused good."""
     if _still_joined(s, v):
         return taken
@@ -66,13 +65,13 @@ def take_pockets(s: Growth, v: int, level: int, taken: int, base: int, head: int
     for e in range(s.first[v], s.last[v]):
         w = s.heads[e]
         if s.owner[w] == FREE and s.mark[w] != stamp:
-            size, mass = flood(s, w, stamp)
-            if mass < s.unit[0]:
+            size, load = flood(s, w, stamp)
+            if load < s.unit:
                 for i in range(size):
                     u = s.flooded[i]
                     if base <= s.place[u] < head:
                         return -taken
-                    s.owner[u], s.trail[taken] = level, u
+                    s.owner[u], s.trail[taken] = bundle, u
                     taken += 1
     return taken
 
@@ -80,12 +79,12 @@ def take_pockets(s: Growth, v: int, level: int, taken: int, base: int, head: int
 @subroutine
 def dominated(s: Growth, at: int, tail: int, lack: int) -> bool:
     """Whether the good at this place follows a refused twin, or a lighter one fills the lack."""
-    mass, before = s.mass[s.queue[at]], s.queue[at - 1]
-    if s.owner[before] == FREE and s.mass[before] == mass:
+    load, before = s.capped[s.queue[at]], s.queue[at - 1]
+    if s.owner[before] == FREE and s.capped[before] == load:
         return True
-    while at < tail and s.mass[s.queue[at]] == mass:
+    while at < tail and s.capped[s.queue[at]] == load:
         at += 1
-    return at < tail and bool(s.mass[s.queue[at]] >= lack)
+    return at < tail and bool(s.capped[s.queue[at]] >= lack)
 
 
 @subroutine
@@ -93,31 +92,31 @@ def too_few_goods(s: Growth, agents: int) -> bool:
     """Whether, for some j, the j smallest bundles hold too few goods to be worth j units."""
     count = 0
     for v in s.heads:
-        count += s.owner[v] == FREE and s.mass[v] > 0
+        count += s.owner[v] == FREE and s.capped[v] > 0
     each, small = count // agents, agents - count % agents
-    goods, mass, j = 0, 0, 1
+    goods, load, j = 0, 0, 1
     for v in s.heads:
         if s.owner[v] == FREE:
-            goods, mass = goods + 1, mass + s.mass[v]
+            goods, load = goods + 1, load + s.capped[v]
             if goods == j * each + max(0, j - small):
-                if mass < j * s.unit[0]:
+                if load < j * s.unit:
                     return True
                 j = min(j + 1, agents)
     return False
 
 
 @subroutine
-def survey(s: Growth) -> tuple[int, int]:
-    """Pick a root in the smallest free component. Return all components' units, and its mass."""
-    stamp, unit = new_stamp(s), s.unit[0]
-    capacity, chosen, smallest = 0, 0, len(s.owner) + 1
+def survey(s: Growth) -> tuple[int, int, int]:
+    """Return the units of all free components, and a root in the smallest, and that one's load."""
+    stamp, unit = new_stamp(s), s.unit
+    capacity, root, chosen, smallest = 0, 0, 0, len(s.owner) + 1
     for start in range(len(s.owner)):
         if s.owner[start] == FREE and s.mark[start] != stamp:
-            size, mass = flood(s, start, stamp)
-            capacity += mass // unit
+            size, load = flood(s, start, stamp)
+            capacity += load // unit
             if size < smallest:
-                smallest, chosen, s.counters[ROOT] = size, mass, _best_root(s, size)
-    return capacity, chosen
+                smallest, chosen, root = size, load, _best_root(s, size)
+    return capacity, root, chosen
 
 
 @subroutine
@@ -126,7 +125,7 @@ def _best_root(s: Growth, size: int) -> int:
     for i in range(size):
         v = s.flooded[i]
         score = s.rank[v]
-        if not s.is_complete[0]:
+        if not s.is_complete:
             for e in range(s.first[v], s.last[v]):
                 if s.owner[s.heads[e]] == FREE:
                     score -= len(s.owner)
@@ -143,8 +142,8 @@ def recall(s: Growth, store: bool) -> bool:
     """
     key, types = s.key, len(s.needs)
     width = len(key)
-    slots = len(s.memory) // width
-    if slots == 0:
+    places = len(s.memory) // width
+    if places == 0:
         return False
     for i in range(width):
         key[i] = s.waiting[i] if i < types else 0
@@ -154,7 +153,7 @@ def recall(s: Growth, store: bool) -> bool:
     digest = 0
     for word in key:
         digest = (digest * 1_000_003 + word % 2_147_483_629) % 2_147_483_647
-    at, same = digest % slots * width, True
+    at, same = digest % places * width, True
     for i in range(width):
         same = same and s.memory[at + i] == key[i]
         if store:

@@ -7,14 +7,15 @@ import numpy as np
 from mmssat.core.graph import Bundles, group
 from mmssat.core.problem import Problem
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.kernels import FOUND, PAUSED, Array, advance, integers, zeros
+from mmssat.runtime.kernels import FOUND, PAUSED, Array, advance, integers, record, zeros
 from mmssat.runtime.scheduler import SLICE, Job, slices
-from mmssat.search.growth import separators
 from mmssat.search.growth.kernel import grow
-from mmssat.search.growth.state import FRAME, FREE, WORD, Growth
+from mmssat.search.growth.state import FRAME, FREE, WORD, Growth, Progress
 
+# The words for remembered failures. A smaller table forgets more, and is set up sooner.
 MEMORY_WORDS = 2**22
-# With several types, mass is the best part of a need that a good meets, in steps of this.
+# With several types, a capped value is the best part of a need that a good meets, in steps of one
+# over this. Finer steps would prune a little more, and leave fewer bits to the values.
 _UNIT = 2**20
 
 
@@ -22,25 +23,18 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
     """Decide whether the needs can be met. The graph may be in pieces."""
     if any(map(int.__gt__, needs, problem.totals)):
         return None
-    image = np.arange(problem.graph.m)
-    if not problem.graph.is_complete:
-        if separators.blocked(problem, needs):
-            return None
-        budget.check()
-        problem, image = separators.contract(problem, needs)
-    budget.check()
     state = _start(problem, needs)
     steps = slices()
-    while (news := advance(grow, state, next(steps), budget)) == PAUSED:
+    while (status := advance(grow, state, next(steps), budget)) == PAUSED:
         yield SLICE
-    if news != FOUND:
+    if status != FOUND:
         return None
-    bundles = group(state.owner[image], problem.n)
+    bundles = group(state.owner, problem.n)
     return problem.by_agent(list(zip(state.takers.tolist(), bundles, strict=True)))
 
 
-def _masses(weights: Array, needs: Sequence[int]) -> tuple[Array, int]:
-    """Return a mass for each good, and the unit that every satisfying bundle reaches.
+def _capped(weights: Array, needs: Sequence[int]) -> tuple[Array, int]:
+    """Return a capped value for each good, and the unit that every satisfying bundle reaches.
 
     No good counts for more than a unit: what it has beyond a need is wasted on anyone.
     """
@@ -53,10 +47,10 @@ def _masses(weights: Array, needs: Sequence[int]) -> tuple[Array, int]:
 def _start(problem: Problem, needs: Sequence[int]) -> Growth:
     graph, m, types = problem.graph, problem.graph.m, len(needs)
     weights = integers(problem.rows, max(problem.totals) * (_UNIT if types > 1 else 1))
-    mass, unit = _masses(weights, needs)
+    capped, unit = _capped(weights, needs)
     # Roots in corners keep what is left compact, so that failures recur and are recalled. Heavy
     # goods go first because they leave the fewest ways to complete a bundle.
-    rank = np.argsort(np.argsort(mass, kind="stable"))
+    rank = np.argsort(np.argsort(capped, kind="stable"))
     if graph.is_complete:  # all goods share one list of neighbours
         first, last, heads = zeros(m), np.full(m, m), np.argsort(-rank)
         frontiers = m * (problem.n + 1)
@@ -67,17 +61,17 @@ def _start(problem: Problem, needs: Sequence[int]) -> Growth:
         frontiers = len(heads) + problem.n
     return Growth(
         clock=zeros(1),
-        counters=zeros(3),
+        at=record(Progress),
         first=first,
         last=last,
         heads=heads,
-        is_complete=np.array([int(graph.is_complete)]),
-        by_weight=np.array([int(graph.is_complete and types == 1)]),
+        is_complete=graph.is_complete,
+        by_weight=graph.is_complete and types == 1,
         weights=weights.ravel(),
         needs=np.array(needs, dtype=weights.dtype),
         waiting=np.array(problem.counts),
-        mass=mass,
-        unit=np.array([unit], dtype=weights.dtype),
+        capped=capped,
+        unit=unit,
         rank=rank,
         owner=np.full(m, FREE),
         takers=zeros(problem.n),

@@ -7,41 +7,49 @@ from mmssat.runtime.kernels import Array, subroutine
 FREE, UNUSED = -1, -2
 # The actions: start a bundle, choose its type, add a good to it, and backtrack.
 OPEN, CHOOSE, GROW, BACK = 0, 1, 2, 3
-# Places in `counters`.
-DEPTH, STAMP, ROOT = 0, 1, 2
 WORD = 60
+
+
+class Progress:
+    """Where a search stands."""
+
+    depth: int  # the frames on the stack
+    stamp: int  # the mark of the last flood
 
 
 class Growth(NamedTuple):
     """The whole state of one search."""
 
     clock: Array
-    counters: Array
+    at: Progress
     # The neighbours of v are `heads[first[v]:last[v]]`.
     first: Array
     last: Array
     heads: Array
-    is_complete: Array
-    by_weight: Array
+    is_complete: bool
+    by_weight: bool  # one type on a complete graph
     # By type, a row of weights, a need and the agents still waiting.
     weights: Array
     needs: Array
     waiting: Array
-    mass: Array
-    unit: Array
+    # Every bundle that satisfies someone has capped values that add up to `unit` or more.
+    capped: Array
+    unit: int
     # A root is the good with the fewest free neighbours, and then the highest `rank`.
     rank: Array
-    # The level (bundle) of each good, the type at each level, and the goods in order of taking.
+    # The bundle of each good, the type that takes each bundle, and the goods in order of taking.
     owner: Array
     takers: Array
     trail: Array
-    # The frontiers of all levels end to end; the place of each good there, and its place before.
+    # The frontiers of all bundles end to end; the place of each good there, and its place before.
     queue: Array
     place: Array
     former: Array
     frames: Array
+    # By good: the stamp of the last flood that reached it. Then the goods of that flood.
     mark: Array
     flooded: Array
+    # The waiting agents and free goods as a few words, and a table of those that have failed.
     key: Array
     memory: Array
 
@@ -50,15 +58,15 @@ class Frame(NamedTuple):
     """A branch to come back to."""
 
     action: int
-    level: int  # the number of the growing bundle
+    bundle: int  # the number of the growing bundle
     type: int
     base: int  # its frontier is `queue[base:tail]`, and `queue[head]` is next
     head: int
     tail: int
     taken: int  # the length of the trail
     worth: int
-    mass: int
-    limit: int  # the most mass that leaves enough for the others
+    load: int  # its capped worth
+    limit: int  # the most load that leaves enough for the others
     room: int  # the worth that may still be refused
 
 

@@ -3,6 +3,9 @@
 If every bundle is worth `need`, none is worth more than the total less the others' needs. Near the
 share that window is narrow. So meeting in the middle lists the few bundles in it, and a search
 covers the goods with those. The need is lowered until a cover exists.
+
+The heaviest free good lies in some bundle, and the search tries all that are listed and still fit.
+So it misses no split. Wide values are rounded up for the search, which only adds bundles.
 """
 
 from __future__ import annotations
@@ -13,12 +16,14 @@ import numpy as np
 
 from mmssat.core.bits import bits
 from mmssat.core.bounds import Bounds, ShareBounds
+from mmssat.core.problem import worth
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import EXHAUSTED, FOUND, PAUSED, Array, advance, zeros
 from mmssat.runtime.scheduler import SLICE, Job, slices
 
 # A bundle is a bit mask, and its worth a machine word.
-MAX_GOODS, MAX_TOTAL = 60, 2**60
+MAX_GOODS, BITS = 60, 60
+# The memory for the sets of half of the goods. With more sets, it leaves the share to the others.
 MAX_LISTED = 2**21
 # Listing this many takes about as long as a slice of another job.
 _SLICE = 2**15
@@ -37,9 +42,8 @@ class Listing(NamedTuple):
 
 def applies(bounds: Bounds) -> bool:
     """Whether it is a share, and any set of goods is a bundle that fits a machine word."""
-    if not isinstance(bounds, ShareBounds):
-        return False
-    return bounds.graph.is_complete and bounds.graph.m <= MAX_GOODS and sum(bounds.row) < MAX_TOTAL
+    graph = bounds.problem.graph
+    return isinstance(bounds, ShareBounds) and graph.is_complete and graph.m <= MAX_GOODS
 
 
 def job(bounds: Bounds, budget: Budget) -> Job[None]:
@@ -50,33 +54,41 @@ def job(bounds: Bounds, budget: Budget) -> Job[None]:
     alone = [[v] for v, value in enumerate(row) if value >= upper][: bounds.n - 1]
     goods = [v for v, value in enumerate(row) if value and [v] not in alone]
     goods.sort(key=row.__getitem__, reverse=True)
-    weights, n = [row[v] for v in goods], bounds.n - len(alone)
+    values, n = [row[v] for v in goods], bounds.n - len(alone)
+    unit = (sum(values) >> BITS) + 1
+    weights = [-(-value // unit) for value in values]
     total, reach, gap = sum(weights), -1, 0
     left = right = None
     while not bounds.closed:
         need = max(bounds.lower + 1, min(bounds.upper, upper - gap))
-        most = total - (n - 1) * need
-        if most > reach:
+        least = -(-need // unit)
+        most = total - (n - 1) * least
+        if most > reach:  # a little further than needed, so that the lists serve the next needs too
             reach = most + most // 16
             left = yield from subsets(weights, 0, reach)
             right = yield from subsets(weights, 1, reach)
-        if left is None or right is None or (found := window(left, right, need, most)) is None:
+        if left is None or right is None or (found := window(left, right, least, most)) is None:
             return
+        for i in np.flatnonzero(found.worths < least + len(goods)) if unit > 1 else ():
+            if worth(values, [*bits(int(found.masks[i]))]) < need:
+                found.worths[i] = 0  # only the rounding made it enough
         state, steps = _start(found, len(goods), total, n), slices(50_000)
         while not bounds.closed:
-            need = state.need[0] = max(need, bounds.lower + 1)
-            news = advance(cover, state, 8 * next(steps), budget)
-            if news == FOUND:
+            need = max(need, bounds.lower + 1)
+            state.need[0] = -(-need // unit)
+            status = advance(cover, state, 8 * next(steps), budget)
+            if status == FOUND:
                 masks = state.masks[state.cursor - 1].tolist()
-                split = [[goods[i] for i in bits(mask)] for mask in masks]
-                bounds.offer(alone + split)
-            elif news == EXHAUSTED:
+                bounds.offer(alone + [[goods[i] for i in bits(mask)] for mask in masks])
+                if bounds.lower < need:  # since the need rose, rounding has let a bundle through
+                    break
+            elif status == EXHAUSTED:
                 bounds.cap(need - 1)
                 break
             else:
                 yield SLICE
         # A search costs a high power of the gap, so the gap grows slowly once that tells.
-        gap += 1 + (gap // 3 if state.clock[0] > 100_000 else gap)
+        gap += unit + (gap // 3 if state.clock[0] > 100_000 else gap)
 
 
 def subsets(weights: list[int], side: int, most: int) -> Job[Listing | None]:
@@ -114,10 +126,10 @@ class Cover(NamedTuple):
     clock: Array
     need: Array
     depth: Array
-    # The lists of all levels, end to end. Each has the bundles that fit beside those chosen above.
+    # The lists of all depths, end to end. Each has the bundles that fit beside those chosen above.
     masks: Array
     worths: Array
-    # By level: the next bundle to try, where the list ends, the free goods and their worth, and
+    # By depth: the next bundle to try, where the list ends, the free goods and their worth, and
     # the least worth chosen above.
     cursor: Array
     end: Array
@@ -150,21 +162,21 @@ def cover(s: Cover, until: int) -> int:
     masks, worths, need, n = s.masks, s.worths, s.need[0], len(s.cursor)
     while s.clock[0] < until:
         s.clock[0] += 1
-        level = s.depth[0]
-        if level < 0:
+        depth = s.depth[0]
+        if depth < 0:
             return EXHAUSTED
-        i, end, free, later = s.cursor[level], s.end[level], s.free[level], n - level - 1
+        i, end, free, later = s.cursor[depth], s.end[depth], s.free[depth], n - depth - 1
         heaviest = free & -free
         if (
             i == end
             or not masks[i] & heaviest
-            or s.rest[level] - worths[i] < later * need
-            or s.least[level] < need
+            or s.rest[depth] - worths[i] < later * need
+            or s.least[depth] < need
         ):
             s.depth[0] -= 1
             continue
-        s.cursor[level] += 1
-        mask, rest = masks[i], s.rest[level] - worths[i]
+        s.cursor[depth] += 1
+        mask, rest = masks[i], s.rest[depth] - worths[i]
         if worths[i] < need:
             continue
         if not later:
@@ -177,7 +189,7 @@ def cover(s: Cover, until: int) -> int:
                 top += 1
         s.clock[0] += end - i
         if covered == free:
-            s.depth[0] = below = level + 1
+            s.depth[0] = below = depth + 1
             s.cursor[below], s.end[below], s.free[below] = end, top, free ^ mask
-            s.rest[below], s.least[below] = rest, min(s.least[level], worths[i])
+            s.rest[below], s.least[below] = rest, min(s.least[depth], worths[i])
     return PAUSED

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from mmssat.runtime.kernels import Array, subroutine
 from mmssat.search.relaxation.reach import BORDER, UNSEEN, Domains, flood, is_held
-from mmssat.search.relaxation.simplex import COLUMNS, ROWS, STRIDE, Tableau, add_row, drop_row
+from mmssat.search.relaxation.simplex import Tableau, add_row, drop_row
 
 # A cut that is violated by less than this is not worth its row.
 VIOLATED = 0.05
@@ -12,10 +12,10 @@ _TINY = 1e-6
 
 
 class Cuts(NamedTuple):
-    """The cuts of a node, each in a slot. Their slacks are the last variables of the tableau.
+    """The cuts of a node, each in a place. Their slacks are the last variables of the tableau.
 
     Cut k says: `constants[k]`, plus `signs[k * m + v]` times the part of each good v that agent
-    `holders[k]` has, is at least 0. A free slot has the holder -1.
+    `holders[k]` has, is at least 0. A free place has the holder -1.
     """
 
     holders: Array
@@ -51,9 +51,9 @@ def next_peak(d: Domains, i: int, parts: Array, tested: Array) -> int:
 def add_cut(c: Cuts, d: Domains, i: int, parts: Array, good: int, root: int) -> int:
     """Add the cut of `d.walls`, if they part the good from the root and `parts` violate it.
 
-    Return its slot, or -1. Any walls will do: the second flood alone proves the cut.
+    Return its place, or -1. Any walls will do: the second flood alone proves the cut.
     """
-    m, worth, slot = len(parts), 0, 0
+    m, worth, place = len(parts), 0, 0
     # Only the walls that both sides touch are needed.
     for side in range(2):
         for v in range(m):
@@ -61,44 +61,44 @@ def add_cut(c: Cuts, d: Domains, i: int, parts: Array, good: int, root: int) -> 
         _, worth = flood(d, i, good if side else root)
         for v in range(m):
             d.walls[v] = d.marks[v] == BORDER
-    while slot < len(c.holders) and c.holders[slot] >= 0:
-        slot += 1
-    if d.marks[root] != UNSEEN or slot == len(c.holders):
+    while place < len(c.holders) and c.holders[place] >= 0:
+        place += 1
+    if d.marks[root] != UNSEEN or place == len(c.holders):
         return -1
     # If the good's side is worth less than her need, she must leave it whoever holds the root.
-    c.constants[slot] = worth >= d.needs[i]
-    slack = float(c.constants[slot])
+    c.constants[place] = worth >= d.needs[i]
+    slack = float(c.constants[place])
     for v in range(m):
-        c.signs[slot * m + v] = d.walls[v] - (v == good) - (v == root) * c.constants[slot]
-        slack += c.signs[slot * m + v] * parts[v]
+        c.signs[place * m + v] = d.walls[v] - (v == good) - (v == root) * c.constants[place]
+        slack += c.signs[place * m + v] * parts[v]
     d.clock[0] += 3 * m
-    c.holders[slot] = i if slack < -VIOLATED else -1
-    return slot if slack < -VIOLATED else -1
+    c.holders[place] = i if slack < -VIOLATED else -1
+    return place if slack < -VIOLATED else -1
 
 
 @subroutine
-def write_row(c: Cuts, t: Tableau, slot: int) -> None:
+def write_row(c: Cuts, t: Tableau, place: int) -> None:
     """Append a cut to the tableau, in terms of the nonbasic variables."""
-    m, row = len(c.signs) // len(c.holders), t.shape[ROWS]
-    base, start = c.holders[slot] * m, row * t.shape[STRIDE]
-    t.table[start] = float(c.constants[slot])
-    for j in range(1, t.shape[COLUMNS]):
+    m, row = len(c.signs) // len(c.holders), t.shape.rows
+    base, start = c.holders[place] * m, row * t.stride
+    t.table[start] = float(c.constants[place])
+    for j in range(1, t.shape.columns):
         v = t.nonbasic[j] - base
-        t.table[start + j] = float(c.signs[slot * m + v]) if 0 <= v < m else 0.0
+        t.table[start + j] = float(c.signs[place * m + v]) if 0 <= v < m else 0.0
     for r in range(1, row):
         v = t.basic[r] - base
-        if 0 <= v < m and c.signs[slot * m + v]:
-            add_row(t, row, r, float(c.signs[slot * m + v]))
-    t.basic[row] = len(t.allowed) - len(c.holders) + slot
-    t.shape[ROWS] += 1
-    t.clock[0] += row + t.shape[COLUMNS]
+        if 0 <= v < m and c.signs[place * m + v]:
+            add_row(t, row, r, float(c.signs[place * m + v]))
+    t.basic[row] = len(t.allowed) - len(c.holders) + place
+    t.shape.rows += 1
+    t.clock[0] += row + t.shape.columns
 
 
 @subroutine
 def drop_slack_cuts(c: Cuts, t: Tableau) -> None:
-    """Free the slots of the cuts that do not bind."""
-    for r in range(t.shape[ROWS] - 1, 0, -1):
-        slot = t.basic[r] - (len(t.allowed) - len(c.holders))
-        if slot >= 0 and t.table[r * t.shape[STRIDE]] > _TINY:
-            c.holders[slot] = -1
+    """Free the places of the cuts that do not bind."""
+    for r in range(t.shape.rows - 1, 0, -1):
+        place = t.basic[r] - (len(t.allowed) - len(c.holders))
+        if place >= 0 and t.table[r * t.stride] > _TINY:
+            c.holders[place] = -1
             drop_row(t, r)

@@ -7,10 +7,16 @@ from typing import NamedTuple
 
 from mmssat.runtime.kernels import Array, subroutine
 
-# The places in `Tableau.shape`.
-ROWS, COLUMNS, STRIDE = range(3)
-
+# Tolerances: for a value to count as feasible, an entry as a pivot, two ratios as tied, and an
+# entry as 0. If they are too tight or too loose, the bounds get weaker, but never wrong.
 _FEASIBLE, _PIVOT, _HARRIS, _ZERO = 1e-7, 1e-7, 1e-10, 1e-11
+
+
+class Shape:
+    """The rows and columns that are in use."""
+
+    rows: int
+    columns: int
 
 
 class Tableau(NamedTuple):
@@ -21,7 +27,8 @@ class Tableau(NamedTuple):
     """
 
     clock: Array
-    shape: Array
+    shape: Shape
+    stride: int
     table: Array
     basic: Array
     nonbasic: Array
@@ -32,12 +39,12 @@ class Tableau(NamedTuple):
 @subroutine
 def leaving_row(t: Tableau) -> int:
     """Steepest edge: the row that is most wrong for its length, or 0 if all are feasible."""
-    stride, chosen, worst = t.shape[STRIDE], 0, 0.0
-    for r in range(1, t.shape[ROWS]):
+    stride, chosen, worst = t.stride, 0, 0.0
+    for r in range(1, t.shape.rows):
         value = t.table[r * stride]
         if value < -_FEASIBLE or (value > _FEASIBLE and not t.allowed[t.basic[r]]):
             # The sum stops as soon as it shows that the row is not the worst.
-            norm, row = 1.0, t.table[r * stride + 1 : r * stride + t.shape[COLUMNS]]
+            norm, row = 1.0, t.table[r * stride + 1 : r * stride + t.shape.columns]
             for j in range(len(row)):
                 norm += row[j] * row[j]
                 if norm * worst > value * value:
@@ -51,14 +58,14 @@ def leaving_row(t: Tableau) -> int:
 @subroutine
 def entering_column(t: Tableau, r: int) -> int:
     """Harris's ratio test: the largest entry among the near ties, or 0 if none mends the row."""
-    table, start = t.table, r * t.shape[STRIDE]
+    table, start = t.table, r * t.stride
     sign, step = (1.0 if table[start] < 0 else -1.0), 1e30
-    for j in range(1, t.shape[COLUMNS]):
+    for j in range(1, t.shape.columns):
         entry = sign * table[start + j]
         if entry > _PIVOT and max(table[j], 0.0) + _HARRIS < step * entry:
             step = (max(table[j], 0.0) + _HARRIS) / entry
     chosen, largest = 0, _PIVOT
-    for j in range(1, t.shape[COLUMNS]):
+    for j in range(1, t.shape.columns):
         entry = sign * table[start + j]
         if entry > largest and table[j] <= step * entry:
             chosen, largest = j, entry
@@ -68,7 +75,7 @@ def entering_column(t: Tableau, r: int) -> int:
 @subroutine
 def add_row(t: Tableau, target: int, source: int, factor: float) -> None:
     """Add a multiple of one row to another."""
-    stride, width = t.shape[STRIDE], t.shape[COLUMNS]
+    stride, width = t.stride, t.shape.columns
     # Slices, since the compiler vectorises only where no index can be negative.
     into = t.table[target * stride : target * stride + width]
     added = t.table[source * stride : source * stride + width]
@@ -80,55 +87,55 @@ def add_row(t: Tableau, target: int, source: int, factor: float) -> None:
 @subroutine
 def pivot(t: Tableau, r: int, c: int) -> None:
     """Exchange the variables of a row and a column."""
-    table, stride = t.table, t.shape[STRIDE]
+    table, stride = t.table, t.stride
     table[c] = max(table[c], 0.0)
     inverse = 1 / table[r * stride + c]
     table[r * stride + c] = -1.0
-    for j in range(r * stride, r * stride + t.shape[COLUMNS]):
+    for j in range(r * stride, r * stride + t.shape.columns):
         table[j] *= -inverse
-    for other in range(t.shape[ROWS]):
+    for other in range(t.shape.rows):
         if other != r:
             factor = table[other * stride + c]
             table[other * stride + c] = 0.0
             if abs(factor) > _ZERO:
                 add_row(t, other, r, factor)
     t.basic[r], t.nonbasic[c] = t.nonbasic[c], t.basic[r]
-    t.clock[0] += t.shape[ROWS] + t.shape[COLUMNS]
+    t.clock[0] += t.shape.rows + t.shape.columns
 
 
 @subroutine
 def drop_columns(t: Tableau) -> None:
     """Drop the columns of variables that must stay 0."""
-    table, stride = t.table, t.shape[STRIDE]
-    for c in range(t.shape[COLUMNS] - 1, 0, -1):
+    table, stride = t.table, t.stride
+    for c in range(t.shape.columns - 1, 0, -1):
         if not t.allowed[t.nonbasic[c]]:
-            last = t.shape[COLUMNS] = t.shape[COLUMNS] - 1
+            last = t.shape.columns = t.shape.columns - 1
             t.nonbasic[c] = t.nonbasic[last]
-            for r in range(t.shape[ROWS]):
+            for r in range(t.shape.rows):
                 table[r * stride + c] = table[r * stride + last]
-            t.clock[0] += t.shape[ROWS]
+            t.clock[0] += t.shape.rows
 
 
 @subroutine
 def drop_row(t: Tableau, r: int) -> None:
     """Drop a row, and move the last one to its place."""
-    stride = t.shape[STRIDE]
-    last = t.shape[ROWS] = t.shape[ROWS] - 1
+    stride = t.stride
+    last = t.shape.rows = t.shape.rows - 1
     t.basic[r] = t.basic[last]
-    for j in range(t.shape[COLUMNS]):
+    for j in range(t.shape.columns):
         t.table[r * stride + j] = t.table[last * stride + j]
 
 
 @subroutine
 def read_solution(t: Tableau, ray: int, point: Array, duals: Array) -> None:
     """Fill in both by variable. If row `ray` cannot be mended, it gives the duals."""
-    table, stride = t.table, t.shape[STRIDE]
+    table, stride = t.table, t.stride
     for k in range(len(point)):
         point[k] = duals[k] = 0.0
-    for r in range(1, t.shape[ROWS]):
+    for r in range(1, t.shape.rows):
         point[t.basic[r]] = table[r * stride]
     sign = -1.0 if ray and table[ray * stride] < 0 else 1.0
-    for j in range(1, t.shape[COLUMNS]):
+    for j in range(1, t.shape.columns):
         duals[t.nonbasic[j]] = sign * table[ray * stride + j]
     if ray:
         duals[t.basic[ray]] = -sign

@@ -1,4 +1,9 @@
-"""Branch and cut: refute one level, depth first."""
+"""Branch and cut: refute one level, depth first.
+
+The two children of a node give a good to an agent and deny it to her, so they hold all of its
+allocations, up to the order of equal agents. A node is dropped only once it is refuted in integers,
+or its one remaining assignment has been offered. Values are rounded up, which loses no allocation.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,8 +20,6 @@ from mmssat.runtime.scheduler import SLICE, Job
 from mmssat.search.relaxation import state
 from mmssat.search.relaxation.branching import PseudoCosts
 from mmssat.search.relaxation.kernel import prepare, tighten
-from mmssat.search.relaxation.simplex import COLUMNS, ROWS
-from mmssat.search.relaxation.state import CEILING, CUTOFF, LEVEL
 
 # The kernel's steps in a slice, and what the Python round each node costs in steps.
 STEPS, _NODE_STEPS = 250_000, 25_000
@@ -24,11 +27,13 @@ STEPS, _NODE_STEPS = 250_000, 25_000
 _BITS = 30
 # The bytes for the tableaus of waiting nodes. The oldest lose theirs, and start from the root's.
 _MEMORY = 2**27
-# The poor rounds of cuts after which a node is branched on.
+# The poor rounds of cuts after which a node is branched on. The root's cuts serve all nodes.
 _ROOT_ROUNDS, _ROUNDS = 10, 2
+# The variables that may be tried out at a node. More make the tree smaller and each node dearer.
 _CANDIDATES = 6
-# A refuted child counts as this many times the fall to the cutoff.
+# A refuted child counts as this many times the fall to the cutoff, which favours such branches.
 _REFUTED = 1.3
+# A part within this of 0 or 1 is not branched on while there are others.
 _WHOLE = 1e-4
 
 
@@ -87,7 +92,7 @@ class Tree:
 
     def _branch(self, node: _Node, variables: Array, costs: PseudoCosts) -> Job[list[_Node]]:
         """Return the children, best last. A variable is tried out before its costs are trusted."""
-        room = max(node.level - self.state.levels[CUTOFF], 1e-9)
+        room = max(node.level - self.state.at.cutoff, 1e-9)
         scores = costs.scores(variables, node.point, room)
         best: list[_Node] = []
         best_score = -1.0
@@ -125,23 +130,23 @@ class Tree:
 
     def _solve(self, started: frozenset[int], rounds: int) -> Job[_Node | None]:
         """Tighten the node that is set up, and return it unless it is refuted."""
-        s, news = self.state, PAUSED
+        s, status = self.state, PAUSED
         prepare(s, rounds)
         self.budget.statistics["nodes"] += 1
-        s.clock[0] += _NODE_STEPS + s.tableau.shape[ROWS] * s.tableau.shape[COLUMNS] // 2
-        while news == PAUSED:
-            news = advance(tighten, s, STEPS, self.budget)
+        s.clock[0] += _NODE_STEPS + s.tableau.shape.rows * s.tableau.shape.columns // 2
+        while status == PAUSED:
+            status = advance(tighten, s, STEPS, self.budget)
             if (unpaid := int(s.clock[0]) - self._paid) >= STEPS:
                 self._paid += unpaid
                 yield SLICE * unpaid / STEPS
-        if news == EXHAUSTED:
+        if status == EXHAUSTED:
             return None
-        allowed, level = s.domains.allowed.copy(), float(s.levels[LEVEL])
+        allowed, level = s.domains.allowed.copy(), float(s.at.level)
         point = s.point[: len(s.profits)]
         if math.isfinite(level + point.sum()):
             return _Node(allowed, started, level, point.clip(0, 1), state.save(s))
         # The floats have gone astray, so its children start afresh.
-        return _Node(allowed, started, s.levels[CEILING], np.zeros(len(point)), self._blank)
+        return _Node(allowed, started, s.ceiling, np.zeros(len(point)), self._blank)
 
     def _offer(self, owner: Array) -> None:
         """Offer an assignment, if each agent has one connected bundle."""
@@ -158,7 +163,7 @@ class Tree:
             self._lower, s = lower, self.state
             self.needs = list(map(max, self.needs, self.bounds.needs_above(lower)))
             s.domains.needs[:] = self._rounded_needs()
-            s.levels[CUTOFF] = (s.domains.needs / s.units).min()
+            s.at.cutoff = (s.domains.needs / s.units).min()
 
     def _rounded_needs(self) -> Array:
         return np.array([-(-self.needs[t] >> self._shifts[t]) for t in self.problem.types])

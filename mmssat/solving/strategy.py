@@ -20,7 +20,7 @@ from mmssat.search.finders import gleaning, local_search
 from mmssat.search.growth import search as growth
 from mmssat.search.provers import partitioning, slots
 from mmssat.search.provers.peeling import search as peeling
-from mmssat.search.relaxation import descent, weights
+from mmssat.search.relaxation import descent
 from mmssat.solving import greedy
 
 
@@ -28,6 +28,8 @@ from mmssat.solving import greedy
 class Row:
     """A finder or prover. Its job is made only for open bounds with 2 ≤ n ≤ m."""
 
+    name: str
+    # The named method that runs it too.
     method: str
     job: Callable[[Bounds, Budget], Job[None]]
     # Its part of the time. 0 or False means that it does not apply.
@@ -89,27 +91,27 @@ def _cpsat(bounds: Bounds, budget: Budget) -> Job[None]:
 _PEEL_DOWN = partial(bisect, peeling.job, "search")
 _PEEL_UP = partial(bisect, partial(peeling.job, eager=True), "search", upward=True)
 
-GREEDY = Row("greedy", greedy.job, _greedy_weight)
+GREEDY = Row("greedy", "greedy", greedy.job, _greedy_weight)
 FINDERS = (
     GREEDY,
     # Most small questions are settled by growth before a tournament would be set up.
-    Row("search", local_search.job, _local_weight, delay=0.012, parallel=True),
-    Row("search", gleaning.job, _gleaning_weight, delay=1.5),
+    Row("local search", "search", local_search.job, _local_weight, delay=0.012, parallel=True),
+    Row("gleaning", "search", gleaning.job, _gleaning_weight, delay=1.5),
 )
 PROVERS = (
-    Row("search", partial(bisect, growth.job, "search"), _growth_weight),
-    Row("search", _PEEL_DOWN, _peeling_weight, delay=0.03),
-    Row("search", _PEEL_UP, _peeling_weight, delay=0.05),
-    Row("search", partial(bisect, slots.job, "search"), _on_a_line),
-    Row("search", partitioning.job, partitioning.applies, delay=0.008),
-    Row("search", weights.job, weights.applies, delay=0.02),
-    Row("search", descent.job, descent.weight, delay=0.05),
+    Row("growth", "search", partial(bisect, growth.job, "search"), _growth_weight),
+    Row("peeling down", "search", _PEEL_DOWN, _peeling_weight, delay=0.03),
+    Row("peeling up", "search", _PEEL_UP, _peeling_weight, delay=0.05),
+    Row("slots", "search", partial(bisect, slots.job, "search"), _on_a_line),
+    Row("partitioning", "search", partitioning.job, partitioning.applies, delay=0.008),
+    Row("branch and cut", "search", descent.job, descent.weight, delay=0.05),
     Row(
+        "fixed types",
         "fixed-types",
         partial(bisect, fixed_types.job, "fixed-types"),
         lambda bounds: not fixed_types.obstacle(bounds.problem),
     ),
-    Row("cpsat-cut", _cpsat, _cpsat_weight, delay=0.5),
+    Row("CP-SAT", "cpsat-cut", _cpsat, _cpsat_weight, delay=0.5),
 )
 TABLE = FINDERS + PROVERS
 

@@ -1,9 +1,8 @@
-"""The weights bound and the branch and cut, each alone, against enumeration."""
+"""The branch and cut alone, against enumeration."""
 
 import math
 import random
 from dataclasses import replace
-from fractions import Fraction
 from itertools import islice
 
 import numpy as np
@@ -16,7 +15,7 @@ from mmssat.core.problem import Problem, without_pins
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import finish
-from mmssat.search.relaxation import cuts, descent, kernel, state, tree, weights
+from mmssat.search.relaxation import cuts, descent, kernel, state, tree
 from tests.search.packings import (
     assert_packing,
     connected_sets,
@@ -90,17 +89,6 @@ def check_ratio(rng, problem):
         check_incumbent(bounds)
 
 
-def check_weights(rng, problem):
-    """Return whether the weights improved on counting."""
-    for needs, feasible in edge_questions(rng, replace(problem, pins=())):
-        run(weights.job, bounds := Bounds(problem, needs))
-        assert bounds.upper == 1 or not feasible
-    counted = (bounds := ratio_bounds(problem, any_targets(rng, problem))).upper
-    run(weights.job, bounds)
-    assert not is_feasible(problem, bounds.needs_above(bounds.upper))
-    return bounds.upper < counted
-
-
 def scramble(rng, patch):
     """Make the floats lie: about the duals, the point and the separators."""
     read_solution, find_separator = kernel.read_solution, kernel.find_separator
@@ -134,18 +122,6 @@ def test_the_branch_and_cut_agrees_with_enumeration(check, mode):
     rng = random.Random(mode)
     for _ in range(50 if mode == "compiled" else 12):
         check(rng, any_problem(rng))
-
-
-def test_the_weights_bound_holds_and_often_beats_counting():
-    rng = random.Random(1)
-    assert sum(check_weights(rng, any_problem(rng)) for _ in range(20)) > 6
-
-
-def test_the_weights_bound_finds_the_best_weights():
-    # The second agent takes her 7s and 7/11 of the rest, and both reach 12/11. Counting gives 8/7.
-    problem = Problem(Graph(200), [[3] * 100 + [1] * 100, [1] * 100 + [7] * 100], [1, 1])
-    run(weights.job, bounds := ratio_bounds(problem, [100, 700]))
-    assert Fraction(109, 100) <= bounds.upper < Fraction(110, 100)
 
 
 def test_wrong_floats_change_no_answer(interpreted, monkeypatch):

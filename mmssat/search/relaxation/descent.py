@@ -7,21 +7,24 @@ Each step is sized to take a few times the work of the last, so little is lost b
 import math
 from fractions import Fraction
 
-from mmssat.core.bounds import Bounds
+from mmssat.core.bounds import Bounds, WorthBounds
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import SLICE, Job
-from mmssat.search.relaxation import weights
 from mmssat.search.relaxation.branching import PseudoCosts
 from mmssat.search.relaxation.state import cells
 from mmssat.search.relaxation.tree import STEPS, Tree
 
+# A larger tableau would take more memory and time than its bound is worth.
 MAX_CELLS = 2_500_000
 # The spread is what the types' parts of their totals add up to beyond 1, each good at its best.
+# Its time grows from none to all between these two, as its bound pulls away from counting.
 _NARROW, _WIDE = 0.05, 0.25
-# Steps are parts of the upper bound, and one is at most `_FASTEST` times the last.
+# Steps are parts of the upper bound, and one is at most `_FASTEST` times the last. A longer step
+# repeats less work, and is more often given up.
 _FIRST, _SHORTEST, _LONGEST, _FASTEST = 0.01, 0.001, 0.5, 1.3
 # A step should take `_GROWTH` times the work of the last, and is given up at `_PATIENCE` times.
 _GROWTH, _PATIENCE = 2.5, 10
+# Less work than this says nothing of the next step's.
 _LITTLE = 10 * STEPS
 
 
@@ -31,7 +34,7 @@ def weight(bounds: Bounds) -> float:
     On trees and cycles, the methods that cut the graph are far stronger.
     """
     problem = bounds.problem
-    if not weights.applies(bounds) or cells(problem) > MAX_CELLS:
+    if len(problem.rows) == 1 or isinstance(bounds, WorthBounds) or cells(problem) > MAX_CELLS:
         return 0
     pairs = zip(problem.rows, problem.totals, strict=True)
     spread = sum(map(max, *([value / (total or 1) for value in row] for row, total in pairs))) - 1

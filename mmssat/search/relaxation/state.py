@@ -81,7 +81,7 @@ def start(problem: Problem, values: Array, needs: Array) -> State:
             give(allowed, n, m, i * m + v)
     first, heads = (zeros(0), zeros(0)) if graph.is_complete else graph.adjacency
     parts = values / needs[:, None]
-    ceiling = parts.sum(axis=1).min() + 1
+    ceiling = float(parts.sum(axis=1).min()) + 1
     return State(
         clock=clock,
         at=record(Progress),

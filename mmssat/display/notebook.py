@@ -35,5 +35,5 @@ def _lists(result: Any) -> Iterator[Table]:
         yield Table(["method", "status", "seconds"], rows)
     for field in ("faults", "disagreements", "checked", "trusted"):
         if claims := getattr(result, field, None):
-            more = [f"And {len(claims) - MAX_ROWS:,} more."] * (len(claims) > MAX_ROWS)
-            yield Table([field], [[words.plain(claim)] for claim in claims[:MAX_ROWS]], more)
+            rows = [[words.plain(claim)] for claim in claims[:MAX_ROWS]]
+            yield Table([field], rows, words.left_out(len(claims) - MAX_ROWS))

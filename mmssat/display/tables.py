@@ -64,7 +64,7 @@ def agents(answer: Answer, most_rows: int = MAX_ROWS, most_goods: int = MAX_GOOD
     if answer.holdings:
         columns["bundle"] = bundles(answer, shown, most_goods, notes)
         columns |= _worths(answer, [(answer.targets[h.valuation], h.worth) for h in shown])
-    notes += _left_out(len(answer.holdings) + len(absent) - len(shown))
+    notes += words.left_out(len(answer.holdings) + len(absent) - len(shown))
     return Table(list(columns), list(zip(*columns.values(), strict=True)), notes, shown)
 
 
@@ -96,8 +96,10 @@ def opinions(answer: Answer) -> Iterator[Table]:
         for name, values in instance.valuations.items():
             seen = [sum(values[v] for v in holding.goods) for holding in holdings]
             digits = words.digits_apart(answer.worths[name], seen)
-            rows.append([words.name(name, 20), *(words.rounded(x, digits) for x in seen)])
-        yield Table(["worth to", *(f"{words.name(h.holder, 14)}'s" for h in holdings)], rows)
+            rows.append(
+                [f"worth to {words.name(name, 16)}", *(words.rounded(x, digits) for x in seen)]
+            )
+        yield Table(["bundle", *(f"{words.name(h.holder, 14)}'s" for h in holdings)], rows)
 
 
 def _splits(answer: Answer) -> Table:
@@ -105,7 +107,7 @@ def _splits(answer: Answer) -> Table:
     instance, names, rows = answer.instance, list(answer.targets)[:MAX_ROWS], []
     splits, each = {name: answer.split(name) for name in names}, MAX_ROWS // len(names)
     shown = [bundle for split in splits.values() for bundle in split[:each]]
-    notes = _left_out(len(answer.targets) - len(names))
+    notes = words.left_out(len(answer.targets) - len(names))
     goods = iter(bundles(answer, shown, MAX_GOODS, notes))
     for name, split in splits.items():
         first = [describe.group(name, instance.counts[name]), str(answer.targets[name])]
@@ -125,7 +127,3 @@ def bundles(answer: Answer, holdings: Sequence[Holding], most: int, notes: list[
     each = most if sum(sizes) <= most else max(6, most // len(sizes) // 2)
     notes += ["Long bundles are cut short."] * (max(sizes, default=0) > each)
     return [words.bundle([goods[v] for v in holding.goods], each) for holding in holdings]
-
-
-def _left_out(rows: int) -> list[str]:
-    return [f"{words.counted(rows, 'more row')} left out."] * (rows > 0)

@@ -44,36 +44,32 @@ def name(value: Hashable, width: int = 60) -> str:
     return text if len(text) <= width else f"{text[: width - tail - 1]}…{text[-tail:]}"
 
 
-def fraction(value: Number) -> str:
-    """Write `p` or `p/q` if that is short, and otherwise a rounded decimal after `~`.
-
-    >>> fraction(Fraction(3, 4)), fraction(Fraction(10**400, 3))
-    ('3/4', '~3.33333333e+399')
-    """
-    if value.numerator * value.denominator < 10**MAX_EXACT_DIGITS:
-        return as_text(value)
-    return f"~{_quotient(value, 9)[0]:g}"
+def _fraction(value: Number) -> str:
+    """Write `p` or `p/q` if that is short, and otherwise rounded."""
+    is_short = value.numerator * value.denominator < 10**MAX_EXACT_DIGITS
+    return as_text(value) if is_short else f"~{_quotient(value, 9)[0]:g}"
 
 
 def number(value: Number) -> str:
     """Write a worth exactly, for a claim or a fault: as a decimal where a short one will do.
 
-    >>> number(Fraction(3, 4)), number(Fraction(2, 3))
-    ('0.75', '2/3')
+    >>> number(Fraction(3, 4)), number(Fraction(2, 3)), number(Fraction(10**400, 3))
+    ('0.75', '2/3', '~3.33333333e+399')
     """
     decimal, is_exact = _quotient(value, MAX_EXACT_DIGITS)
-    return f"{decimal:f}" if is_exact and abs(decimal.adjusted()) < 20 else fraction(value)
+    return f"{decimal:f}" if is_exact and abs(decimal.adjusted()) < 20 else _fraction(value)
 
 
 def rounded(value: Number, digits: int = DIGITS) -> str:
-    """Write a worth for people: to the cent or to five digits, whichever says more.
+    """Write a worth for people: whole if it has at most cents, else to five digits or to units.
 
     >>> rounded(1234567), rounded(Fraction(516415492, 10**4)), rounded(Fraction(1, 3))
-    ('1,234,567', '~51,641.55', '1/3')
+    ('1,234,567', '~51,642', '1/3')
     """
     if value.denominator == 1 and value < _SCIENTIFIC:
         return f"{value.numerator:,}"
-    decimal, is_exact = _nearest(value, digits)
+    is_in_cents = 100 % value.denominator == 0 and value < _SCIENTIFIC
+    decimal, is_exact = _nearest(value, digits + 2 * is_in_cents)
     if not is_exact and value.denominator < 20 and value.numerator < 100:
         return as_text(value)
     return f"{'' if is_exact else '~'}{decimal:,g}"
@@ -97,12 +93,12 @@ def digits_apart(marks: Collection[Number], values: Iterable[Number] = ()) -> in
 
 def _nearest(value: Number, digits: int) -> tuple[Decimal, bool]:
     whole = len(str(int(value))) if 1 <= value < _SCIENTIFIC else 0
-    return _quotient(value, max(digits, whole + 2 + digits - DIGITS))
+    return _quotient(value, max(digits, whole + digits - DIGITS))
 
 
 def ratio(value: Number) -> str:
     """Write a ratio exactly, with its size beside it if that is hard to see."""
-    text = fraction(value)
+    text = _fraction(value)
     easy = value.denominator < 10 or text.startswith("~")
     return text if easy else f"{text} (~{_quotient(value, 5)[0]:g})"
 
@@ -161,8 +157,13 @@ def interval(lower: Number, upper: Number, digits: int | None = None) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Write `1 good` or `90,000 goods`."""
-    digits = f"{count:,}" if count < 10**MAX_EXACT_DIGITS else fraction(count)
+    digits = f"{count:,}" if count < 10**MAX_EXACT_DIGITS else _fraction(count)
     return f"{digits} {noun}{'' if count == 1 else 's'}"
+
+
+def left_out(rows: int) -> list[str]:
+    """Say how many rows a table lacks, if it lacks any."""
+    return [f"{counted(rows, 'more row')} left out."] * (rows > 0)
 
 
 def bundle(goods: Sequence[Hashable], most: int) -> str:

@@ -1,6 +1,7 @@
 """What each agent gets against her target, in a narrow column beside the goods."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +16,8 @@ from mmssat.report.palette import BUNDLES, INK, Colours
 # Up to the first number, each agent's name stands over her bar, and up to the second beside it.
 MAX_ROOMY, MAX_BARS = 16, 60
 # Longer bars are cut off, or they would squeeze what happens near the share.
-MAX_RATIO = 4
+MAX_RATIO = Fraction(4)
+_LONGEST_TEXT = 30
 
 
 def height(count: int) -> float:
@@ -29,10 +31,10 @@ def draw(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colou
     Valuations have units of their own, so her target is the unit. With a band, bars start there.
     """
     ratios = (answer.targets[h.valuation].reached(h.worth) for h in holdings)
-    lengths = np.array([np.nan if r is None else _capped(r) for r in ratios])
+    lengths = np.array([np.nan if r is None else float(min(MAX_RATIO, r)) for r in ratios])
     start, target = int(answer.within is not None), answer.targets[holdings[0].valuation]
     for part in filter(None, (target.least, target.most)):
-        axes.axvline(_capped(part) - start, color=INK, linewidth=1, zorder=2)
+        axes.axvline(float(min(MAX_RATIO, Fraction(part))) - start, color=INK, lw=1, zorder=2)
     if len(holdings) > MAX_BARS:
         _profile(axes, answer, np.sort(lengths[~np.isnan(lengths)]) - start)
     else:
@@ -45,10 +47,6 @@ def draw(axes: Axes, answer: Answer, holdings: Sequence[Holding], colours: Colou
     axes.set_xlabel(unit, **lettering(9))
     axes.tick_params(labelsize=8, left=False, labelleft=False)
     axes.spines[["top", "right", "left"]].set_visible(False)
-
-
-def _capped(ratio: Number) -> float:
-    return float(ratio) if ratio < MAX_RATIO else MAX_RATIO
 
 
 def _bars(
@@ -81,11 +79,13 @@ def _bars(
 
 def _compared(target: Target, worth: Number, with_target: bool) -> str:
     """Write a worth against what was asked, with a sign only where the bounds prove one."""
-    if not with_target or target.most or not target.least:
-        return f"{target.miss(worth)} {target.written(worth)}".strip()
-    sign = "≥" if worth >= target.least * target.upper else "<" if target.miss(worth) else "vs"
+    miss, written = target.miss(worth), target.written(worth)
+    sign = "≥" if worth >= target.least * target.upper else "<" if miss else "vs"
     part = f"{words.percent(target.least)} of " * (target.least != 1)
-    return f"{target.written(worth)} {sign} {part}{target}"
+    text = f"{written} {sign} {part}{target}"
+    if with_target and target.least and not target.most and len(text) <= _LONGEST_TEXT:
+        return text
+    return f"{written} ({miss})" if miss else written
 
 
 def _profile(axes: Axes, answer: Answer, lengths: Points) -> None:

@@ -27,7 +27,6 @@ MAX_BADGES = 60
 MAX_VECTOR_GOODS = 3_000
 # Above this many dots a label may cover a few, since there would be no room between them.
 _MAX_UNCOVERED = 400
-_MARKERS = {"pinned": "*", "common": "P", "unallocated": "X", "moved": "d"}
 # The side of a panel, in points, that has everything at its full size.
 _FULL_SIZE = 400
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
@@ -94,15 +93,13 @@ class Diagram:
                 self._write(spots, text, size)
                 unnamed.pop(v, None)
         for meaning in dict.fromkeys(unnamed.values()):
-            self._mark([v for v in unnamed if unnamed[v] == meaning], meaning)
-
-    def _mark(self, goods: Sequence[int], meaning: str) -> None:
-        width = self.scale * (13 if meaning == "pinned" else min(9, 180 / math.sqrt(self.m)))
-        style: dict[str, Any] = {"c": INK, "ec": "white", "lw": width / 16, "zorder": 5}
-        x, y = self.points[goods].T
-        self.axes.scatter(x, y, width**2, marker=_MARKERS[meaning], rasterized=self.dense, **style)
-        for spot in self.points[goods] if meaning == "pinned" else ():
-            self.sheet.ink(spot, width / 2)
+            spots = self.points[[v for v in unnamed if unnamed[v] == meaning]]
+            width = self.scale * (13 if meaning == "pinned" else min(9, 180 / math.sqrt(self.m)))
+            style: Any = {"marker": f"${SIGNS[meaning]}$", "c": INK, "ec": "white", "zorder": 5}
+            x, y = spots.T
+            self.axes.scatter(x, y, width**2, lw=width / 16, rasterized=self.dense, **style)
+            for spot in spots if meaning == "pinned" else ():
+                self.sheet.ink(spot, width / 2)
 
     def _name_spots(self, v: int, half: Points) -> Points:
         return self.sheet.fitting(self.points[v] + _SIDES * (half + self.radii[v] + 3), half)

@@ -72,10 +72,12 @@ class _Picture:
     def finished(self) -> Figure:
         """Add what each thinks of every bundle, and explain the signs that were used."""
         if rows := self.opinions:
-            width = min(WIDTH - 0.4, 1.6 * len(rows[0]))
+            inches = [0.09 * max(map(len, column)) + 0.4 for column in zip(*rows, strict=True)]
+            width = min(WIDTH - 0.4, sum(inches))
             axes = self.axes(0.15, self.top + self.main, width, _ROW * len(rows))
             axes.set_axis_off()
-            table = axes.table(rows, bbox=Bbox.unit(), edges="horizontal")
+            parts = [x / sum(inches) for x in inches]
+            table = axes.table(rows, colWidths=parts, bbox=Bbox.unit(), edges="horizontal")
             for (row, column), cell in table.get_celld().items():
                 weight = "normal" if row and column else "bold"
                 cell.set_text_props(**lettering(9.5, fontweight=weight))

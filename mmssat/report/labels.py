@@ -33,7 +33,7 @@ def reach(text: str, size: float, pad: float = 0) -> Points:
 
 
 class Sheet:
-    """Which parts of a panel have ink that no label may cover. All lengths are in points.
+    """Where a panel has ink that no label may cover. All lengths are in points.
 
     A box is given by its centre, and by how far it reaches to the side and up.
     """

@@ -49,23 +49,23 @@ def polar(radii: ArrayLike, turns: Points) -> Points:
 
 def _side_by_side(graph: Graph) -> Points:
     """Lay out each piece with edges about 1 long, and put the pieces on shelves."""
-    parts = pieces(graph)
-    home = owners(graph.m, parts)[graph.ends[:, 0]]
+    apart = pieces(graph)
+    home = owners(graph.m, apart)[graph.ends[:, 0]]
     edges = np.split(graph.ends[home.argsort()], np.bincount(home).cumsum())
     points = np.zeros((graph.m, 2))
-    for part, ends in zip(parts, edges, strict=False):
-        if len(part) > 1:
-            goods = np.sort(part)
-            points[goods] = layout(Graph(len(part), np.searchsorted(goods, ends)))
+    for piece, ends in zip(apart, edges, strict=False):
+        if len(piece) > 1:
+            goods = np.sort(piece)
+            points[goods] = layout(Graph(len(piece), np.searchsorted(goods, ends)))
             usual = np.median(np.hypot(*(points[ends[:, 0]] - points[ends[:, 1]]).T))
             points[goods] = (points[goods] - points[goods].min(axis=0)) / usual
-    sizes = [points[part].max(axis=0) + 1.3 for part in parts]
+    sizes = [points[piece].max(axis=0) + 1.3 for piece in apart]
     shelf = 1.5 * math.sqrt(sum(width * height for width, height in sizes))
     x = top = tallest = 0.0
-    for part, (width, height) in zip(parts, sizes, strict=True):
+    for piece, (width, height) in zip(apart, sizes, strict=True):
         if x and x + width > max(shelf, sizes[0][0]):
             x, top, tallest = 0.0, top - tallest, 0.0
-        points[part] += (x, top - height)
+        points[piece] += (x, top - height)
         x, tallest = x + width, max(tallest, height)
     return points
 

@@ -8,7 +8,7 @@ const shapes = [...byId("goods").children];
 const points = pairs(map.dataset.points);
 const edges = pairs(map.dataset.edges);
 const radii = shapes.map((shape) => Number(shape.getAttribute("r")));
-const places = new Map(shapes.map((shape, good) => [shape, good]));
+const goodOf = new Map(shapes.map((shape, good) => [shape, good]));
 const common = new Set(data.common);
 const areDots = map.classList.contains("dots");
 const box = map.viewBox.baseVal;
@@ -47,9 +47,9 @@ function replace(parent, children) {
 
 function show(index, button = null) {
   const view = data.views[(shown = index)];
-  shapes.forEach((shape, good) => shape.setAttribute("fill", view.fills[view.part[good]] ?? "#ffffff"));
+  shapes.forEach((shape, good) => shape.setAttribute("fill", view.fills[view.place[good]] ?? "#ffffff"));
   const bundles = (index ? view.rows : data.owners).map(() => []);
-  view.part.forEach((part, good) => bundles[part]?.push(good));
+  view.place.forEach((place, good) => bundles[place]?.push(good));
   replace(byId("bundles"), !bundles.length ? [] : areDots ? bonds(view) : outlines(view, bundles));
   replace(byId("numbers"), bundles.slice(0, MAX_NUMBERS).flatMap(number));
   map.classList.toggle("outlined", bundles.length > 0 && !areDots);
@@ -57,8 +57,8 @@ function show(index, button = null) {
   byId("note").textContent = view.note;
   byId("back").hidden = !index || !data.owners.length;
   byId("agents").classList.toggle("elsewhere", index > 0);
-  byId("parts").hidden = !view.rows.length;
-  replace(document.querySelector("#parts tbody"), view.rows.map((row, part) => partRow(row, part, view.fills[part])));
+  byId("split").hidden = !view.rows.length;
+  replace(document.querySelector("#split tbody"), view.rows.map((row, place) => bundleRow(row, place, view.fills[place])));
   document.querySelector("[aria-pressed=true]")?.setAttribute("aria-pressed", "false");
   button?.setAttribute("aria-pressed", "true");
   highlight(null);
@@ -74,8 +74,8 @@ function back() {
 function bonds(view) {
   const paths = new Map();
   for (const [a, b] of edges) {
-    const fill = view.fills[Math.max(view.part[a], view.part[b])];
-    if (fill && (view.part[a] === view.part[b] || common.has(a) || common.has(b))) {
+    const fill = view.fills[Math.max(view.place[a], view.place[b])];
+    if (fill && (view.place[a] === view.place[b] || common.has(a) || common.has(b))) {
       paths.set(fill, `${paths.get(fill) ?? ""}M${points[a]}L${points[b]}`);
     }
   }
@@ -84,7 +84,7 @@ function bonds(view) {
 
 // A bundle's goods are one path. Its fill hides the stroke of all but its outline.
 function outlines(view, bundles) {
-  const white = [...shapes.keys()].filter((good) => view.part[good] < 0);
+  const white = [...shapes.keys()].filter((good) => view.place[good] < 0);
   return [white, ...bundles].map((goods, k) => figure("path", {
     fill: view.fills[k - 1] ?? "#ffffff",
     d: goods.map((good) => shapes[good].getAttribute("d")).join(""),
@@ -92,41 +92,41 @@ function outlines(view, bundles) {
 }
 
 // A bundle's number stands on the good that is nearest to its middle.
-function number(goods, part) {
+function number(goods, place) {
   if (!goods.length) return [];
   const middle = [0, 1].map((k) => goods.reduce((sum, good) => sum + points[good][k], 0) / goods.length);
   const distance = (good) => Math.hypot(points[good][0] - middle[0], points[good][1] - middle[1]);
   const [x, y] = points[goods.reduce((a, b) => (distance(b) < distance(a) ? b : a))];
   const text = figure("text", { x, y, dy: map.matches(".few:not(.dots)") ? "-1.3em" : 0 });
-  text.append(part + 1);
+  text.append(place + 1);
   return [text];
 }
 
-function swatch(part, fill) {
-  const made = element("span", element("i"), part + 1);
+function swatch(place, fill) {
+  const made = element("span", element("i"), place + 1);
   made.className = "swatch";
   made.ariaHidden = "true";
-  made.dataset.part = part;
+  made.dataset.place = place;
   made.firstChild.style.background = fill;
   return made;
 }
 
-function partRow([name, worth, goods, least], part, fill) {
-  const cells = [element("td", worth, least && " (least)"), element("td", goods)];
-  const row = element("tr", element("th", swatch(part, fill), name), ...cells);
+function bundleRow([name, worth, goods, least], place, fill) {
+  const cells = [element("td", worth, least ? " (least)" : ""), element("td", goods)];
+  const row = element("tr", element("th", swatch(place, fill), name.replace(/^bundle \d+$/, "")), ...cells);
   cells[0].className = "number";
-  row.className = least;
+  row.classList.toggle("least", least);
   row.tabIndex = 0;
   return row;
 }
 
 // Colours repeat, so a row of a table can pick its bundle out.
 function highlight(row) {
-  const view = data.views[row?.closest("#parts") ? shown : 0];
-  const key = row?.querySelector("[data-part]");
-  const part = key && view === data.views[shown] ? Number(key.dataset.part) : null;
-  shapes.forEach((shape, good) => shape.classList.toggle("dim", part !== null && view.part[good] !== part));
-  byId("bundles").classList.toggle("dim", part !== null && areDots);
+  const view = data.views[row?.closest("#split") ? shown : 0];
+  const key = row?.querySelector("[data-place]");
+  const place = key && view === data.views[shown] ? Number(key.dataset.place) : null;
+  shapes.forEach((shape, good) => shape.classList.toggle("dim", place !== null && view.place[good] !== place));
+  byId("bundles").classList.toggle("dim", place !== null && areDots);
 }
 
 // The tip
@@ -136,14 +136,14 @@ function describe(good) {
   tip.replaceChildren();
   byId("cursor").replaceChildren();
   if (good < 0) return;
-  const [owner, ownerView] = data.owners[data.views[0].part[good]] ?? [];
+  const [owner, ownerView] = data.owners[data.views[0].place[good]] ?? [];
   const lines = [];
   if (common.has(good)) lines.push("Common to all, so it counts for nothing");
   else if (owner !== undefined) lines.push(`Owner: ${owner}`);
   else if (data.owners.length) lines.push("Unallocated");
   if (good in data.pins) lines.push(`Pinned to ${data.pins[good]}`);
-  const part = data.views[shown].rows[data.views[shown].part[good]];
-  if (part) lines.push(`In this split: ${part[0]}`);
+  const bundle = data.views[shown].rows[data.views[shown].place[good]];
+  if (bundle) lines.push(`In this split: ${bundle[0]}`);
   // The chosen agent's value and the owner's come first, since the list may be cut short.
   const first = [shown - 1, ownerView - 1].filter((k) => k >= 0);
   const order = [...new Set([...first, ...data.valuations.keys()])];
@@ -187,7 +187,7 @@ function cheapest(cost, limit = Infinity) {
 function pointAt(event) {
   const at = under(event);
   const near = () => cheapest((x, y) => Math.hypot(x - at.x, y - at.y), 14 / map.getScreenCTM().a);
-  const good = places.get(event.target) ?? near();
+  const good = goodOf.get(event.target) ?? near();
   if (good !== current) describe(good);
 }
 
@@ -210,9 +210,9 @@ function goTo(good) {
 
 function zoom(factor, at) {
   const [x, y] = at ?? points[current] ?? [box.x + box.width / 2, box.y + box.height / 2];
-  const part = Math.min(whole.width, Math.max(whole.width / MAX_ZOOM, box.width / factor)) / box.width;
-  const next = { x: x + (box.x - x) * part, y: y + (box.y - y) * part };
-  Object.assign(box, next, { width: box.width * part, height: box.height * part });
+  const scale = Math.min(whole.width, Math.max(whole.width / MAX_ZOOM, box.width / factor)) / box.width;
+  const next = { x: x + (box.x - x) * scale, y: y + (box.y - y) * scale };
+  Object.assign(box, next, { width: box.width * scale, height: box.height * scale });
   if (box.width > 0.999 * whole.width) Object.assign(box, whole);
   rescale();
 }
@@ -313,8 +313,8 @@ for (const type of ["pointerover", "focusin"]) {
 }
 for (const type of ["pointerleave", "focusout"]) side.addEventListener(type, () => highlight(null));
 
-for (const agent of byId("agents").querySelectorAll("[data-part]")) {
-  agent.prepend(swatch(Number(agent.dataset.part), data.views[0].fills[agent.dataset.part]));
+for (const agent of byId("agents").querySelectorAll("[data-place]")) {
+  agent.prepend(swatch(Number(agent.dataset.place), data.views[0].fills[agent.dataset.place]));
 }
 if (data.owners.length) show(0);
 else show(1, document.querySelector("[data-view]"));

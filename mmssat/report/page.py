@@ -1,7 +1,7 @@
 """One HTML file that needs no network: the goods, the agents, and each agent's own best split.
 
 The verdict, the allocation and the table are plain markup. `page.js` switches between *views*,
-each of which gives every good a part and every part a colour.
+each of which gives every good a place in a list of colours.
 """
 
 import base64
@@ -28,7 +28,7 @@ _KEYS = (
     "Point at a good to see it. Scroll or press + and − to zoom, drag to move, 0 to reset. "
     "On the map, the arrow keys go from good to good, and N and P through all of them in order."
 )
-
+_FIND = "Find a good"
 
 View = dict[str, Any]
 
@@ -37,9 +37,8 @@ def as_html(answer: Answer) -> str:
     """Write the page of an answer, or where there is no result, of what each agent values."""
     instance, holdings = answer.instance, answer.holdings
     names = list(instance.valuations)[: max(12, MAX_VALUES // instance.m)]
-    first = _view(
-        palette.by_bundle(instance, holdings), "The allocation" if holdings else "The goods"
-    )
+    drawn = "The allocation" if holdings else "The goods"
+    first = _view(palette.by_bundle(instance, holdings), drawn)
     view_of, pins = {name: k for k, name in enumerate(names, 1)}, instance.rules.pins
     data = {
         "goods": [words.name(good, _NAME_WIDTH) for good in instance.goods],
@@ -87,10 +86,10 @@ def _digest(text: str) -> str:
 
 
 def _view(colouring: Colouring, title: str, note: str = "", rows: Sequence[Any] = ()) -> View:
-    """`part` has a place in `fills` for each good, or -1. `rows` describes a split's bundles."""
+    """`place` has each good's place in `fills`, or -1. `rows` describes a split's bundles."""
     fills = ["#" + bytes(round(255 * x) for x in colour).hex() for colour in colouring.colours]
-    part = colouring.place.tolist()
-    return {"title": title, "note": note, "part": part, "fills": fills, "rows": rows}
+    place = colouring.place.tolist()
+    return {"title": title, "note": note, "place": place, "fills": fills, "rows": rows}
 
 
 def _own_view(answer: Answer, name: str) -> View:
@@ -119,12 +118,8 @@ def _split_view(answer: Answer, name: str, split: Sequence[Holding]) -> View:
     else:
         title = "the best split found for her"
         note += f" A better split may exist: her share is only known to be {share}."
-    rows = [
-        [words.name(bundle.holder), share.written(bundle.worth), goods, "least" * (bundle is least)]
-        for bundle, goods in zip(
-            split, tables.bundles(answer, split, _MOST_LISTED, []), strict=True
-        )
-    ]
+    listed = zip(split, tables.bundles(answer, split, _MOST_LISTED, []), strict=True)
+    rows = [[words.name(b.holder), share.written(b.worth), text, b is least] for b, text in listed]
     return _view(palette.by_bundle(instance, split), f"{words.name(name)}: {title}", note, rows)
 
 
@@ -132,16 +127,14 @@ def _stage(answer: Answer, view: View) -> Markup:
     tools = [
         tag("h2", view["title"], id="title", aria_live="polite"),
         tag("button", "Back", id="back", hidden=""),
-        Markup(
-            '<input id="find" type="search" placeholder="Find a good" aria-label="Find a good">'
-        ),
+        Markup(f'<input id="find" type="search" placeholder="{_FIND}" aria-label="{_FIND}">'),
         tag("button", "+", id="closer", aria_label="Zoom in"),
         tag("button", "−", id="further", aria_label="Zoom out"),
     ]
     instance, scene = answer.instance, scene_of(answer.instance)
-    fills = [view["fills"][part] if part >= 0 else "#ffffff" for part in view["part"]]
+    fills = [view["fills"][place] if place >= 0 else "#ffffff" for place in view["place"]]
     marked = signs(instance, instance.rules.pins, moved=answer.moved())
-    white = "White goods are in no bundle. " * (-1 in view["part"] and bool(answer.holdings))
+    white = "White goods are in no bundle. " * (-1 in view["place"] and bool(answer.holdings))
     return tag(
         "section",
         tag("div", *tools, id="tools"),
@@ -156,13 +149,13 @@ def _stage(answer: Answer, view: View) -> Markup:
 def _side(answer: Answer, view_of: dict[str, int]) -> Markup:
     """The script puts each bundle's colour and number before its agent."""
     agents = tables.agents(answer, MAX_ROWS, _MOST_LISTED)
-    part_of = {holding.holder: k for k, holding in enumerate(answer.holdings)}
+    place_of = {holding.holder: k for k, holding in enumerate(answer.holdings)}
 
     def heading(holding: Holding, text: str) -> Markup:
-        part, view = part_of.get(holding.holder), view_of.get(holding.valuation)
+        place, view = place_of.get(holding.holder), view_of.get(holding.valuation)
         if view is None:
-            return tag("span", text, data_part=part)
-        return tag("button", text, data_part=part, data_view=view, aria_pressed="false")
+            return tag("span", text, data_place=place)
+        return tag("button", text, data_place=place, data_view=view, aria_pressed="false")
 
     rows = zip(agents.holdings, agents.rows, strict=True)
     agents.rows = [[heading(holding, first), *cells] for holding, (first, *cells) in rows]
@@ -173,5 +166,5 @@ def _side(answer: Answer, view_of: dict[str, int]) -> Markup:
         agents.as_html("agents"),
         *(opinions.as_html("opinions") for opinions in tables.opinions(answer)),
         tag("p", id="note", aria_live="polite"),
-        tables.Table(["bundle", "worth", "goods"], []).as_html("parts"),
+        tables.Table(["bundle", "worth", "goods"], []).as_html("split"),
     )

@@ -19,8 +19,6 @@ from mmssat.runtime.plotting import default_settings, require_matplotlib
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SUFFIXES = (".png", ".svg", ".pdf", ".html")
-
 
 def plot(
     instance: Instance,
@@ -56,18 +54,17 @@ def plot(
     return figure
 
 
-def _is_page(path: PathLike) -> bool:
-    return Path(path).suffix.lower() == ".html"
+def _is_page(path: PathLike | None) -> bool:
+    return path is not None and Path(path).suffix.lower() == ".html"
 
 
 def check_picture(path: PathLike | None) -> None:
     """Refuse a kind of file that cannot be drawn, and say so if matplotlib is missing."""
-    if path is not None:
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"path: expected the name of a file, not {quote(path)}")
-        if Path(path).suffix.lower() not in SUFFIXES:
-            raise InputError(f"{path}: a picture is saved as .png, .svg or .pdf, a page as .html")
-    if path is None or not _is_page(path):
+    if not isinstance(path, str | os.PathLike | None):
+        raise InputError(f"path: expected the name of a file, not {quote(path)}")
+    if path is not None and Path(path).suffix.lower() not in (".png", ".svg", ".pdf", ".html"):
+        raise InputError(f"{path}: a picture is saved as .png, .svg or .pdf, a page as .html")
+    if not _is_page(path):
         require_matplotlib("drawing a picture")
 
 

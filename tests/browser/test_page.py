@@ -72,7 +72,7 @@ def test_pointing_and_choosing(visit, example):
         page.get_by_role("button", name=name).click()
         assert groups(page) == places(instance, share.split)
         expect(page.locator("#note")).to_contain_text(f"so her share is {share.lower}.")
-        expect(page.locator("#parts .least")).to_contain_text(f"{share.lower} (least)")
+        expect(page.locator("#split .least")).to_contain_text(f"{share.lower} (least)")
     page.get_by_role("button", name="Back").click()
     assert groups(page) == places(instance, result.allocation.values())
 
@@ -153,3 +153,20 @@ def test_a_map_of_three_thousand_goods(visit):
     expect(good(page, 2989)).to_be_in_viewport()
     page.get_by_role("button", name="a4").click()
     assert groups(page) == places(instance, result.shares["a4"].split)
+
+
+def test_many_bundles_are_numbered_and_outlined_and_the_table_fits(visit):
+    grid = mmssat.generate("grid:12x12", agents=1)
+    values = {"pop": [value * 1234.56789 / 7 for value in grid.valuations["a1"]]}
+    instance = mmssat.Instance(grid.topology, values, {"pop": 12}, geometry=grid.geometry)
+    columns = {f"pop#{k + 1}": instance.goods[k::12] for k in range(12)}
+    page = visit(instance, mmssat.score(instance, columns, time_limit=0))
+    expect(page.locator("#numbers text:visible")).to_have_text([str(k + 1) for k in range(12)])
+    expect(page.locator("#agents .swatch")).to_have_text([str(k + 1) for k in range(12)])
+    for k in range(12):
+        number = page.locator("#numbers text").nth(k).bounding_box()
+        outline = page.locator("#bundles path").nth(k + 1)
+        expect(outline).to_have_css("stroke-width", "3px")
+        box = outline.bounding_box()
+        assert box["x"] < number["x"] < box["x"] + box["width"] < box["x"] + box["height"] / 6
+    assert page.locator("#agents").evaluate("table => table.scrollWidth <= table.clientWidth")

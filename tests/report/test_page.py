@@ -22,8 +22,8 @@ def test_the_page_holds_the_answer_and_needs_nothing(tmp_path, monkeypatch):
     text, data = written(tmp_path, instance, result)
     assert not re.search(r"https?:|\b(src|href)=|url\(|@import", text)
     for agent, bundle in result.allocation.items():
-        parts = {data["views"][0]["part"][data["goods"].index(good)] for good in bundle}
-        assert [data["owners"][part][0] for part in parts] == [agent]
+        places = {data["views"][0]["place"][data["goods"].index(good)] for good in bundle}
+        assert [data["owners"][place][0] for place in places] == [agent]
     svg = ElementTree.fromstring(re.search("<svg.*?</svg>", text)[0])
     assert len(svg.find("*[@id='goods']")) == instance.m
 

@@ -67,11 +67,42 @@ def test_each_good_has_the_colour_of_its_agents_bar():
 
 
 @pytest.mark.parametrize(
+    ("wests", "crs", "width"),
+    [
+        ([170, 175, -180, -175], "EPSG:4326", 20),
+        ([-165, -160, 150, -155], "EPSG:4326", 60),
+        ([-170, -60, 30, 120], "EPSG:4326", 295),
+        ([170, 175, -180, -175], "EPSG:3857", 360),
+    ],
+)
+def test_a_map_across_the_date_line_is_drawn_whole(wests, crs, width):
+    shapely = pytest.importorskip("shapely")
+    shapes = Geometry(shapes=[shapely.box(x, -1, x + 5, 1) for x in wests], crs=crs)
+    points = Geometry(points=[(x, 0) for x in wests], crs=crs)
+    for geometry, expected in ((shapes, width), (points, width - 5)):
+        scene = scene_of(mmssat.Instance("path", [[1] * 4], geometry=geometry))
+        assert scene.frame[1][0] == pytest.approx(expected, rel=0.01)
+
+
+def test_no_sign_or_number_covers_a_name_on_a_map():
+    shapely = pytest.importorskip("shapely")
+    shapes = [shapely.box(0, 0, 4, 4), shapely.box(4, 0, 8, 4), shapely.box(8, 0, 8.01, 0.01)]
+    rules = {"pins": {"a1": ["Farmhouse"]}, "common": ["Track", "Well"]}
+    given = {"goods": ["Farmhouse", "Track", "Well"], "geometry": Geometry(shapes=shapes)}
+    instance = mmssat.Instance("path", [[1, 0, 0]], **given, **rules)
+    axes = mmssat.plot(instance, mmssat.decide(instance)).axes[0]
+    assert [text.get_text() for text in axes.texts] == ["★ Farmhouse", "✚ Track", "1"]
+    assert len(axes.collections[-1].get_offsets()) == 1  # the well's sign, for want of room
+    boxes = [text.get_window_extent() for text in axes.texts]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.mark.parametrize(
     ("graph", "agents", "diagram"),
     [
         (nx.path_graph(1), 10**18, "dots"),
         (nx.cycle_graph(200), 70, "ring"),
-        (nx.grid_2d_graph(9, 12), 10, "cells"),
+        (nx.grid_2d_graph(9, 12), 17, "cells"),
         (nx.complete_graph(50), 2, "cells"),
         (nx.random_labeled_tree(500, seed=0), 3, "dots"),
         (nx.path_graph(90), 3, "dots"),
@@ -87,13 +118,11 @@ def test_every_diagram_draws(graph, agents, diagram):
 
 def test_results_without_an_allocation_draw():
     instance = example("figure-5")
-    assert "The thresholds cannot be met" in texts(
-        mmssat.plot(instance, mmssat.allocate(instance, {"A": 99}))
-    )
+    shown = texts(mmssat.plot(instance, mmssat.allocate(instance, {"A": 99})))
+    assert {"The thresholds cannot be met", "A: up to 3"} <= set(shown)
     assert "Own split of B\nshare 4" in texts(
         mmssat.plot(instance, mmssat.maximin_shares(instance))
     )
-    assert "A: up to 3" in texts(mmssat.plot(instance))
 
 
 def test_a_hole_in_a_map_stays_empty():

@@ -99,7 +99,7 @@ def _entitlements(value: Any, counts: Mapping[str, int]) -> dict[str, Number]:
     taken = sum(counts[name] * percent for name, percent in percents.items())
     rest = sum(counts[name] * weights[name] for name in counts if name not in percents)
     # Whole percentages miss 100% by less than a point each: 33%, 33% and 33%.
-    if taken >= 1 if rest else 100 * abs(taken - 1) >= min(sum(counts.values()), 5):
+    if taken >= 1 if rest else 100 * max(taken - 1, 1 - taken) >= min(sum(counts.values()), 5):
         fault = "which leaves nothing for the others" if rest else "and not to 100%"
         total = f"{float(min(100 * taken, 10**9)):g}%"
         raise InputError(f"entitlements: the agents' percentages add up to {total}, {fault}")

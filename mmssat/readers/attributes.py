@@ -77,14 +77,11 @@ def names_in(columns: Columns, key: str) -> list[Hashable]:
 
 def _holds_codes(heading: str, column: Sequence[Any]) -> bool:
     """Whether numbers are names: by their heading, or as text of one length or with a 0 first."""
-    if is_code(heading) or (is_key(heading) and can_name(column)):
-        return True
     if is_quantity(heading) or not all(isinstance(c, str) and c.isdecimal() for c in column):
-        return False
+        return is_code(heading)
     padded = any(cell.startswith("0") and len(cell) > 1 for cell in column)
-    return padded or (
-        len(column[0]) > 3 and {*map(len, column)} == {len(column[0])} and can_name(column)
-    )
+    even = len(column[0]) > 3 and len(set(map(len, column))) == 1
+    return is_code(heading) or padded or ((even or is_key(heading)) and can_name(column))
 
 
 def _only_valuation(columns: Columns) -> str:

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from mmssat.errors import InputError, listing, quote, suggestion
 from mmssat.readers.cells import is_number
-from mmssat.readers.headings import ID_COLUMN, is_code, is_quantity, same_heading
+from mmssat.readers.headings import ID_COLUMN, is_code, is_key, is_quantity, same_heading
 from mmssat.readers.messages import warn
 from mmssat.readers.names import Lookup, key_of
 from mmssat.readers.records import Network, RawInstance, coordinate_columns
 
 # What vouches for a key, the best first. Small numbers fit any running count, so they rank low.
-_TOLD, _HEADING, _NAMES, _HEADING_OF_SMALL, _CONTENT, _ORDER = range(6)
+_TOLD, _HEADING, _NAMES, _HEADING_OF_NUMBERS, _CONTENT, _ORDER = range(6)
 
 
 class Key(NamedTuple):
@@ -93,7 +93,8 @@ def _keys(raw: RawInstance, network: Network, label: str | None) -> Iterator[Key
             if declared or (own and is_told and attribute == told):
                 rank = _TOLD
             elif shared:
-                rank = _HEADING if own or not small else _HEADING_OF_SMALL
+                is_sure = own or (not small and (is_key(heading) or not is_number(names[0])))
+                rank = _HEADING if is_sure else _HEADING_OF_NUMBERS
             elif own and (not small or (attribute is None and network.callers)):
                 rank = _NAMES
             elif small and is_quantity(attribute):

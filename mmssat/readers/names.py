@@ -8,6 +8,8 @@ from typing import Any
 
 from mmssat.errors import InputError, quote, suggestion
 
+_TYPESET = str.maketrans("‘’“”–", "''\"\"-")  # what spreadsheets make of typed marks
+
 
 def as_name(cell: Any) -> Hashable:
     """Return the name in a cell, or None. GIS files often store the id 7 as 7.0."""
@@ -43,6 +45,7 @@ def as_integers(words: list[str]) -> list[Hashable]:
 def key_of(name: Any) -> str:
     """Fold a name, and write a whole number without the zeros that spreadsheets drop or add."""
     text = folded(as_name(name))
+    text = text if text.isascii() else text.translate(_TYPESET)
     number = re.fullmatch(r"0*(\d+?)(?:\.0+)?", text) if len(text) < 40 else None
     return number[1] if number else text
 

@@ -205,8 +205,12 @@ def from_networkx(graph: Any) -> Network:
 
 def matrix_graph(matrix: Any) -> Graph | None:
     """Return the graph of a square array, dense or sparse. Two rows of two may be two edges."""
-    m, *rest = matrix.shape if hasattr(matrix, "nonzero") and matrix.shape else (0,)
-    if rest != [m] or (m == 2 and (matrix[0, 0] != 0 or matrix[1, 1] != 0)):
+    m, *rest = getattr(matrix, "shape", ()) or (0,)
+    if (
+        rest != [m]
+        or not hasattr(matrix, "nonzero")
+        or (m == 2 and (matrix[0, 0] != 0 or matrix[1, 1] != 0))
+    ):
         return None
     ends = np.column_stack(matrix.nonzero())
     check_mutual({(a, b) for a, b in ends.tolist()})

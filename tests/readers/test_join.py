@@ -42,6 +42,8 @@ def test_a_shared_heading_comes_first(name, inputs, load):
         ("Ada,Bruno,Lot\n10,40,1\n20,30,2\n30,20,3\n40,10,4", "Lot"),
         ("Field,Lot,Ada,Bruno\na,1,10,40\nb,2,20,30\nc,3,30,20\nd,4,40,10", "Lot"),
         ("Nimi,Tontti,Ada,Bruno\na,1,10,40\nb,2,20,30\nc,3,30,20\nd,4,40,10", "Tontti"),
+        ("Owner,Ada,Bruno,Lot\na,10,4,1\nb,20,3,2\nc,30,2,3\nd,40,1,4\nTotal,100,10,", "Lot"),
+        ("Owner,Lot,Ada,Bruno\nx,1,10,40\nx,2,20,30\ny,3,30,20\ny,4,40,10", "Lot"),
         ("No.,Lot,Ada,Bruno\n1,02,20,30\n2,01,10,40\n3,03,30,20\n4,04,40,10", "Lot"),
         ("heir,Lot,value\n" + "".join(f"Ada,{k},{k}0\nBruno,{k},1\n" for k in ROW), "Lot"),
     ],
@@ -79,6 +81,16 @@ def test_a_slip_in_the_key_does_not_lead_to_a_weaker_one(ids, strip, refusal, wr
 def test_names_beat_two_unrelated_counts(strip, load, write):
     table = write("t.csv", "Field,id,Ada\na,1,10\nb,2,20\nc,3,30\nd,4,40")
     assert along(load(table, strip(id=ROW, name=[*"cadb"]))) == [30, 10, 40, 20]
+
+
+def test_a_typeset_apostrophe_is_a_typed_one(strip, load, write):
+    table = write("t.csv", "name,Ada\nJo’s,1\nb,2")
+    assert along(load(table, strip(name=["b", "Jo's"]))) == [2, 1]
+
+
+def test_names_after_a_column_of_notes(strip, load, write):
+    table = write("t.csv", "Notes,Ada,Field\nwet,1,a\n,2,b")
+    assert along(load(table, strip(name=["b", "a"]))) == [2, 1]
 
 
 def test_a_copy_of_the_maps_own_values_is_no_key(strip, load, write):

@@ -87,7 +87,7 @@ def read_metis(text: str, named_so: bool) -> Network | None:
     try:
         if len(rows) < m or any(words for _, words in rows[m:]):
             raise InputError(f"its first line promises {m:,} nodes, each with a line of its own")
-        values, arcs, places = [], [], []
+        values, arcs, places = [], [], list[int]()
         for v, (line, words) in enumerate(rows[:m], 1):
             numbers = [whole(word, line) for word in words]
             if len(numbers) < len(keys) or (len(numbers) - len(keys)) % (1 + costed):

@@ -10,10 +10,10 @@ import numpy as np
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers import headings
 from mmssat.readers.attributes import own_label
-from mmssat.readers.cells import is_number, read_values
+from mmssat.readers.cells import is_number, is_text, read_values
 from mmssat.readers.keys import far_more
 from mmssat.readers.messages import warn
-from mmssat.readers.names import Lookup, folded
+from mmssat.readers.names import Lookup, can_name, folded
 from mmssat.readers.options import BY_MEASURE, Options, choose_agents, measures_in
 from mmssat.readers.records import (
     Network,
@@ -111,13 +111,19 @@ def _with_key_as_label(
     table: Table, keys: list[Any], options: Options, network: Network | None
 ) -> Options:
     """A key says that the rows are goods, and names them unless other text or ids do."""
-    if not keys or network is None or options.goods_in == "columns":
+    if network is None or len(table.cells) < 2 or table.told or options.goods_in == "columns":
         return options
-    corner, first = table.cells[:2, 0]
-    if not is_number(first) and len(table.cells) - 1 != len(network.nodes) and not options.missing:
+    (corner, *header), first = table.cells[0], table.cells[1:, 0].tolist()
+    if not is_number(first[0]) and any(is_node(name, network) for name in header):
         return options  # a good may be called `Lot`, in a table with a row for each agent
     ids = (headings.ID_COLUMN.fullmatch(str(h)) or h == network.key for h in [corner, *keys])
-    named = any(ids) or not is_number(first) or Lookup(table.cells[0]).has(options.label)
+    named = any(ids) if is_number(first[0]) else can_name(first)
+    if not named and not is_number(first[0]):
+        texts = zip(header, table.cells[1, 1:], strict=True)
+        keys = keys or [name for name, cell in texts if is_text(cell) and is_node(cell, network)]
+    if not keys:
+        return options
+    named = named or Lookup(table.cells[0]).has(options.label)
     return replace(options, goods_in="rows", label=options.label if named else str(keys[0]))
 
 

@@ -123,8 +123,9 @@ def _by_key(raw: RawInstance, network: Network, label: str | None) -> Match | No
             how += f" and the attribute {quote(attribute)}" if attribute else " and the nodes' ids"
         if best and nodes != best.nodes:
             raise InputError(
-                f"two keys fit, and they put the goods in different places: {best.how}; or {how}. "
-                "Name the right one with --label, or give it alone the same heading in both files"
+                "the graph does not fit the goods in just one way. These two keys disagree: "
+                f"{best.how}; and {how}. Name the right one with --label, or give it alone the "
+                "same heading in both files"
             )
         best = best or Match(nodes, key, how)
     return best

@@ -183,7 +183,7 @@ class Graph:
                 if degrees[parent] == 1:
                     waiting.append(parent)
         ring = []
-        if self.edge_count == self.m:
+        if self.edge_count == self.m and self.is_connected:
             previous, current = self.ends[(degree[self.ends] > 0).all(axis=1)][0].tolist()
             for _ in range(self.m - len(goods)):
                 ring.append(previous)

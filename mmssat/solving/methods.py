@@ -12,9 +12,10 @@ from mmssat.encodings.sat import method as sat
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.polynomial import few_goods, fixed_types, shares, trees
 from mmssat.runtime.budget import Budget, OutOfTime
-from mmssat.runtime.scheduler import finish
+from mmssat.runtime.scheduler import Job, finish
 from mmssat.search import brute
 from mmssat.search.bisection import bisect, in_one_slice
+from mmssat.search.packing import method as packing
 from mmssat.solving import strategy
 
 
@@ -38,8 +39,10 @@ class Method:
             return clash
         return self.module.obstacle(problem) if self.module else None
 
-    def close(self, bounds: Bounds, budget: Budget) -> None:
-        """Close the bounds, or raise `OutOfTime`."""
+    def close(self, bounds: Bounds, budget: Budget, together: Job[None] | None = None) -> None:
+        """Close the bounds, or raise `OutOfTime`. `together` packs a share with those like it."""
+        if together and self.module is packing:
+            strategy.schedule(bounds, budget, (), together).run()
         if bounds.closed:
             return
         polynomial = self.name == "auto" and shares.applies(bounds.problem.graph)
@@ -52,7 +55,7 @@ class Method:
             finish(bisect(decider, self.name, bounds, budget, rounds=self.any_needs), budget)
         else:
             rows = [row for row in strategy.TABLE if self.name in ("auto", row.method)]
-            strategy.schedule(bounds, budget, rows).run()
+            strategy.schedule(bounds, budget, rows, together if self.name == "auto" else None).run()
         if not bounds.closed:  # open bounds must never be read as a refutation
             raise OutOfTime("every search gave up")
 
@@ -72,6 +75,7 @@ METHODS = {
         Method("few-goods", few_goods, "Theorem 3.9 and Corollary 3.10", any_needs=False),
         Method("fixed-types", fixed_types, "the table of Theorem 3.11"),
         Method("search", None, "exhaustive search"),
+        Method("packing", packing, "packing the bundles that are enough"),
         Method("sat", sat, "CaDiCaL on a formula of clauses"),
         Method("brute", brute, "enumeration of all splits"),
     )

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeVar
 
 from mmssat.core.bounds import Bounds
@@ -20,6 +21,7 @@ from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import Scheduler, finish
 from mmssat.solving import greedy, strategy
 from mmssat.solving.methods import METHODS, Method, choose
+from mmssat.solving.peers import Peers
 from mmssat.solving.scaled import Scaled
 
 R = TypeVar("R", bound=Result)
@@ -70,6 +72,12 @@ class State:
         """Whether the strategy finds the shares, which it can do a little at a time."""
         is_hard = self.scaled.is_weighted or not shares.applies(self.problem.graph)
         return self.share_method.name == "auto" and is_hard
+
+    @cached_property
+    def peers(self) -> Peers:
+        """The shares that help each other. A named method finds each alone, unless it packs."""
+        may_help = self.shares_are_searched or self.share_method.name == "packing"
+        return Peers(self.scaled.bounds if may_help else (), self.budget)
 
     @property
     def lowers(self) -> list[int]:
@@ -134,11 +142,12 @@ class State:
             return
         bounds.on_change = on_change
         try:
-            method.close(bounds, budget.until(near, budget.workers))
+            method.close(bounds, budget.until(near, budget.workers), self.peers.packing(bounds))
         except OutOfTime:
             if not near.is_set():
                 raise
         finally:
+            self.peers.pass_on(bounds)
             bounds.on_change = report
 
     def close_shares(self, budget: Budget | None = None, gap: Number = 0) -> None:
@@ -180,11 +189,12 @@ class State:
 
     def tighten_shares(self, weights: Mapping[Bounds, float], seconds: float) -> None:
         """Share some seconds among open shares. Each goes on from where it was left."""
-        total = sum(weights.values())
-        for bounds, weight in weights.items():
+        for bounds, turn in self.peers.turns(weights).items():
             if bounds not in self._tighteners:
-                self._tighteners[bounds] = strategy.schedule(bounds, self.budget)
-            self._tighteners[bounds].run(seconds * weight / total)
+                together = self.peers.packing(bounds)
+                self._tighteners[bounds] = strategy.schedule(bounds, self.budget, together=together)
+            self._tighteners[bounds].run(seconds * turn)
+            self.peers.pass_on(bounds)
 
     def sketch_shares(self) -> None:
         """The verdict needs no more, but people like to see their share: spend a little on it."""

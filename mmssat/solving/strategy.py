@@ -18,6 +18,7 @@ from mmssat.runtime.scheduler import Job, Scheduler
 from mmssat.search.bisection import bisect, with_restarts
 from mmssat.search.finders import gleaning, local_search
 from mmssat.search.growth import search as growth
+from mmssat.search.packing import method as packing
 from mmssat.search.provers import partitioning, slots
 from mmssat.search.provers.peeling import search as peeling
 from mmssat.search.relaxation import descent
@@ -76,6 +77,10 @@ def _growth_weight(bounds: Bounds) -> float:
     return 0 if _on_a_line(bounds) else 0.2 if is_meshed or _peeling_weight(bounds) > 1 else 1
 
 
+def _packing_weight(bounds: Bounds) -> float:
+    return 2 * (not _on_a_line(bounds) and packing.suits(bounds.problem))
+
+
 def _cpsat_weight(bounds: Bounds) -> float:
     """Beyond this size a model is not worth its time and memory. On a line it has only windows."""
     problem = bounds.problem
@@ -88,8 +93,12 @@ def _cpsat(bounds: Bounds, budget: Budget) -> Job[None]:
         yield from bisect(with_restarts(cut.allocate), "cpsat-cut", bounds, budget)
 
 
+_PACK = partial(bisect, packing.job, "packing")
 _PEEL_DOWN = partial(bisect, peeling.job, "search")
 _PEEL_UP = partial(bisect, partial(peeling.job, eager=True), "search", upward=True)
+
+# Loading its kernels and listing the bundles takes longer than most small questions do.
+_PACKING_DELAY = 0.02
 
 GREEDY = Row("greedy", "greedy", greedy.job, _greedy_weight)
 FINDERS = (
@@ -104,6 +113,7 @@ PROVERS = (
     Row("peeling up", "search", _PEEL_UP, _peeling_weight, delay=0.05),
     Row("slots", "search", partial(bisect, slots.job, "search"), _on_a_line),
     Row("partitioning", "search", partitioning.job, partitioning.applies, delay=0.008),
+    Row("packing", "packing", _PACK, _packing_weight, _PACKING_DELAY),
     Row("branch and cut", "search", descent.job, descent.weight, delay=0.05),
     Row(
         "fixed types",
@@ -116,10 +126,19 @@ PROVERS = (
 TABLE = FINDERS + PROVERS
 
 
-def schedule(bounds: Bounds, budget: Budget, rows: Sequence[Row] = TABLE) -> Scheduler:
-    """Return a scheduler whose `run` tightens the bounds, by the rows that apply."""
-    scheduler = Scheduler(lambda: bounds.closed, budget)
+def schedule(
+    bounds: Bounds, budget: Budget, rows: Sequence[Row] = TABLE, together: Job[None] | None = None
+) -> Scheduler:
+    """Return a scheduler whose `run` tightens the bounds, by the rows that apply.
+
+    `together` packs the shares of agents who nearly agree. It gets as much time as all the rows.
+    """
+    scheduler, total = Scheduler(lambda: bounds.closed, budget), 0.0
+    is_packed = together and isinstance(bounds, ShareBounds)
     for row in () if bounds.closed else rows:
-        if weight := row.weight(bounds):
+        if (weight := row.weight(bounds)) and not (is_packed and row.method == "packing"):
             scheduler.add_seeded(partial(row.job, bounds), weight, row.delay, row.parallel)
+            total += weight
+    if together:
+        scheduler.add(together, total or 1, _PACKING_DELAY)
     return scheduler

@@ -13,6 +13,7 @@ from mmssat.runtime.scheduler import finish
 from mmssat.search.dividing import annealing
 from mmssat.search.finders import local_search
 from mmssat.search.growth import search as growth
+from mmssat.search.packing import method as packing
 from mmssat.search.provers import partitioning
 from mmssat.search.provers.peeling.listing import Lister
 from mmssat.search.relaxation import descent
@@ -38,5 +39,6 @@ def warm_up() -> None:
         finish(lister.by_frontier(piece, (5, 5), 1, 1), budget)
         complete = ShareBounds(Graph.named("complete", len(row)), row, 2)
         finish(partitioning.job(complete, budget), budget)
+        finish(packing.job(cycle, [5], budget), budget)
         (contradiction := Formula()).add()
         drat.check(contradiction, b"0\n", budget)

@@ -102,7 +102,8 @@ def _bounds_first(state: State) -> tuple[str, Bundles | None]:
 
     @lru_cache(maxsize=3)  # so that a search goes on for as long as its needs stand
     def question(*needs: int) -> tuple[Bounds, Scheduler]:
-        return (bounds := state.bounds_at(needs)), strategy.schedule(bounds, budget)
+        bounds = state.bounds_at(needs)
+        return bounds, strategy.schedule(bounds, budget, together=state.peers.packing())
 
     for seconds in rounds(budget):
         at_uppers, search = question(*state.uppers)

@@ -14,7 +14,7 @@ from mmssat.core.bounds import ShareBounds
 from mmssat.core.exact import as_text
 from mmssat.core.names import stored_name
 from mmssat.core.problem import Problem, active, without_pins
-from mmssat.encodings import cut, flow, tree_flow
+from mmssat.encodings import cut, flow, packing, tree_flow
 from mmssat.encodings.sat.method import as_question
 from mmssat.encodings.sat.planning import first_formula
 from mmssat.encodings.solver import MAX_BITS, SAFE_PARAMETERS, contradiction, new_model
@@ -22,6 +22,8 @@ from mmssat.errors import InputError, listing, quote, suggestion
 from mmssat.instance import Instance
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.files import PathLike, replacing
+from mmssat.search.packing.listing import TooMany
+from mmssat.search.packing.method import columns
 from mmssat.solving.methods import choose
 from mmssat.solving.scaled import Scaled
 from mmssat.solving.state import State
@@ -55,8 +57,8 @@ def export(
     allocation exists. For `allocate` it has one exactly if the thresholds `at_least` can be met.
     For `shares` its optimum is the share of `agent`, in her utilities scaled to coprime integers.
 
-    `method` is `cpsat-cut`, `cpsat-flow`, or `auto` for the first of them that applies. If time
-    runs out, `TimeoutError` is raised and nothing is written.
+    `method` is `cpsat-cut`, `cpsat-flow`, `auto` for the first of them that applies, or `packing`.
+    If time runs out, `TimeoutError` is raised and nothing is written.
 
     Solve the model with `presolve_inclusion_work_limit:0 absolute_gap_limit:0`, or large
     coefficients can give wrong answers. The model's name says so too, and gives a share's unit.
@@ -83,6 +85,8 @@ def export(
                 raise OSError("OR-Tools could not write the model")
     except TooLarge as limit:
         raise InputError(f"{path}: not written: it would have more than {limit}") from None
+    except TooMany as cause:
+        raise InputError(f"{path}: not written: {cause}") from None
     except OutOfTime:
         raise TimeoutError(
             f"{path}: not written: time ran out before the model was built"
@@ -101,10 +105,10 @@ def _check_options(
             raise InputError(f"{path}: only the method 'sat' writes DIMACS, not {quote(method)}")
         if task == "shares":
             raise InputError("a formula can't maximize a share; export 'allocate' at a threshold")
-    elif method not in ("auto", *_MODELS):
-        raise InputError(
-            f"method {quote(method)} has no CP-SAT model; use 'cpsat-cut', 'cpsat-flow' or 'auto'"
-        )
+    elif method not in (known := ("auto", *_MODELS, "packing")):
+        raise InputError(f"method {quote(method)} has no CP-SAT model; use {listing(known)}")
+    elif (method, task) == ("packing", "shares"):
+        raise InputError("a packing can't maximize a share; export 'allocate' at a threshold")
     if agent is not None and task != "shares":
         raise InputError(f"agent: only the task 'shares' takes one, not {task!r}")
     if at_least is not None and task != "allocate":
@@ -184,4 +188,6 @@ def _allocation_model(
     unpinned, raised = without_pins(problem, needs)
     if problem.is_overfull or any(map(operator.gt, raised, unpinned.totals)):
         return contradiction(), method
+    if method == "packing":
+        return packing.build(columns(unpinned, raised, budget), problem.counts, budget), method
     return _MODELS[method].allocation_model(unpinned, raised, budget), method

@@ -23,7 +23,9 @@ def exact_shares(result):
     return {name: share.lower for name, share in result.shares.items()}
 
 
-@pytest.mark.parametrize("method", ["auto", "search", "tree", "few-goods", "fixed-types"])
+@pytest.mark.parametrize(
+    "method", ["auto", "search", "packing", "tree", "few-goods", "fixed-types"]
+)
 def test_known_cases(method):
     tried = 0
     for case in CASES:

@@ -54,6 +54,7 @@ def exported(tmp_path):
     [
         ("slots", {"method": "cpsat-cut"}, False),
         ("subtrees", {"method": "cpsat-cut"}, True),
+        ("packing", {"method": "packing"}, False),
         ("tree_flow", {"method": "cpsat-cut", "task": "shares"}, 4),
         ("flow", {"method": "cpsat-flow", "task": "shares"}, 5),
     ],
@@ -74,6 +75,12 @@ def test_each_task_has_the_right_answer(exported, method, name):
     assert exported(FIGURE_2, task="shares", agent="Cy", **options) == 6
     needs = {"Ann": 5, "Ben": 5, "Cy": 5}
     assert exported(FIGURE_2, task="allocate", at_least=needs, **options) is True
+
+
+@pytest.mark.parametrize(("need", "is_met"), [(5, True), (6, False)])
+def test_a_packing_is_exported_for_thresholds(exported, need, is_met):
+    needs = {"Ann": 5, "Ben": 5, "Cy": need}
+    assert exported(FIGURE_2, task="allocate", at_least=needs, method="packing") is is_met
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -102,6 +109,7 @@ def test_the_name_gives_the_unit_and_the_safe_parameters(tmp_path):
     [
         ({"task": "share"}, "did you mean 'shares'"),
         ({"method": "brute"}, "has no CP-SAT model"),
+        ({"method": "packing", "task": "shares"}, "can't maximize"),
         ({"task": "shares"}, "say whose share"),
         ({"task": "shares", "agent": "Anne"}, "did you mean 'Ann'"),
         ({"agent": "Ann"}, "only the task 'shares'"),

@@ -1,0 +1,1 @@
+"""Listing the bundles that meet some needs, and packing them (encodings/packing.md)."""

@@ -1,0 +1,63 @@
+"""A set packing problem, and the one argument by which it is ever refuted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmssat.runtime.kernels import Array
+
+# Prices are rounded to whole numbers up to this, which leaves room for every sum in 64 bits.
+_HIGHEST_PRICE = 2.0**40
+
+
+class Packing(NamedTuple):
+    """Choose n columns so that no resource is used more often than its capacity.
+
+    Resources 0…m-1 are the goods. Resource m is free, and pads the rows of `items`, which list
+    what each column uses. Later resources stand for types of agents, and for cuts.
+
+    Several packings are sought at once: for each bit, one of columns that have it in `takers`.
+    `costs` are a first guess at the prices.
+    """
+
+    m: int
+    n: int
+    items: Array
+    takers: Array
+    capacities: Array
+    costs: Array
+
+    def only(self, columns: Array | slice) -> "Packing":
+        """Keep some of the columns."""
+        return self._replace(items=self.items[columns], takers=self.takers[columns])
+
+
+def first_prices(worths: Array, more: int, seed: int) -> Array:
+    """Price the goods by their worths, and more resources at nothing, but break all ties."""
+    prices = np.append(worths, np.zeros(1 + more))
+    prices += 1e-6 * np.random.default_rng(seed).random(len(prices))
+    prices[len(worths)] = 0
+    return prices
+
+
+def totals(values: Array, items: Array) -> Array:
+    """Add up, for each column, the values of its resources."""
+    total: Array = values.take(items[:, 0], axis=0)
+    for resources in items.T[1:]:
+        total += values.take(resources, axis=0)
+    return total
+
+
+def affordable(packing: Packing, prices: Array) -> tuple[Array, float]:
+    """Say which columns can be in a packing, and what the prices leave to spare.
+
+    At any prices from 0 up, a packing costs no more than all the resources do. So a column is out
+    if it costs more than that, less n - 1 of the cheapest. This is worked out in integers.
+    """
+    unit = max(prices.max(), 1) / _HIGHEST_PRICE
+    whole = (np.nan_to_num(prices / unit).clip(0, _HIGHEST_PRICE)).astype(np.int64)
+    whole[packing.m] = 0
+    cost = totals(whole, packing.items)
+    cheapest = int(cost.min())
+    spare = int(whole @ packing.capacities) - packing.n * cheapest
+    return cost - cheapest <= spare, max(spare, 0) * unit

@@ -1,0 +1,91 @@
+"""The method `packing`: can one bundle for each agent be chosen from the list?"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mmssat.core.bounds import ShareBounds
+from mmssat.core.graph import Bundles
+from mmssat.core.matching import match
+from mmssat.core.problem import Problem
+from mmssat.runtime.budget import Budget
+from mmssat.runtime.kernels import Array
+from mmssat.runtime.scheduler import Job, finish
+from mmssat.search.packing import listing, shares
+from mmssat.search.packing.branching import Stuck, Tree
+from mmssat.search.packing.columns import Packing, first_prices
+from mmssat.search.packing.listing import Market, TooMany
+
+# The simplex method keeps a dense matrix with a row and a column for each good and type.
+MAX_GOODS = 500
+
+
+def obstacle(problem: Problem) -> str | None:
+    """Say why the method does not apply, if it does not."""
+    return f"it takes at most {MAX_GOODS} goods" if problem.graph.m > MAX_GOODS else None
+
+
+def suits(problem: Problem) -> bool:
+    """Whether the list may be short enough to try: it grows exponentially with a bundle's goods."""
+    return problem.graph.m <= min(MAX_GOODS, 10 * problem.n)
+
+
+def share(bounds: ShareBounds, budget: Budget) -> None:
+    """Close the bounds."""
+    finish(shares.job([bounds], budget), budget)
+
+
+def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
+    """Return bundles that meet the needs, or None if there are none."""
+    return finish(job(problem, needs, budget), budget)
+
+
+def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
+    """Do the same in slices."""
+    market = listing.market(problem.graph, problem.rows, needs)
+    packing = yield from _packing(market, problem.counts, budget)
+    tree = Tree(packing, problem.n + (len(needs) == 1), budget)
+    while tree.nodes:
+        if (holds := (yield from tree.step(1))) is not None:
+            fits = holds @ market.values[:-1] >= market.needs
+            if (chosen := match(fits[:, problem.types], [1] * len(fits))) is None:
+                raise Stuck
+            return market.bundles(holds[chosen])
+    return None
+
+
+def columns(
+    problem: Problem, needs: Sequence[int], budget: Budget
+) -> Iterator[tuple[list[int], int | None]]:
+    """Yield the goods of each column, and its type unless it suits them all."""
+    market = listing.market(problem.graph, problem.rows, needs)
+    packing, m = finish(_packing(market, problem.counts, budget), budget), market.graph.m
+    for items in np.sort(packing.items):
+        t = int(items[-1]) - m - 1
+        yield market.goods[items[items < m]].tolist(), t if t >= 0 else None
+
+
+def _packing(market: Market, counts: Sequence[int], budget: Budget) -> Job[Packing]:
+    """Give each type a resource, with its agents as the capacity, and a column for each bundle.
+
+    A bundle that satisfies everyone needs only one column, since whoever is left can take it.
+    """
+    m, n, price = market.graph.m, sum(counts), market.most.max(axis=1)
+    # At these prices each of the other agents' bundles costs at least a whole need.
+    dearest, size = int(price.sum()) - (n - 1) * market.whole, 0
+    blocks: list[Array] = []
+    for types in listing.alike(market.most):
+        items, accepts = yield from listing.sufficient(market, types, price, dearest, budget)
+        is_for_all = accepts.sum(axis=1) == len(counts)
+        accepts[is_for_all] = False
+        size += is_for_all.sum() + accepts.sum()
+        if size * max(block.shape[1] for block in [items, *blocks]) > listing.MAX_ENTRIES:
+            raise TooMany
+        bundle, t = np.nonzero(accepts)
+        resource = (m + 1 + np.array(types, dtype=np.uint16))[t]
+        blocks += [items[is_for_all], np.column_stack([items[bundle], resource])]
+    width = max(block.shape[1] for block in blocks)
+    padded = [np.pad(b, ((0, 0), (0, width - b.shape[1])), constant_values=m) for b in blocks]
+    costs = first_prices(price / market.whole, len(counts), budget.seed)
+    takers, capacities = np.ones(size, dtype=np.int64), np.array([1] * m + [0, *counts])
+    return Packing(m, n, np.vstack(padded), takers, capacities, costs)

@@ -1,0 +1,112 @@
+"""Solving the relaxation of a packing: by sifting where the columns are many, and with cuts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmssat.runtime.budget import Budget
+from mmssat.runtime.kernels import Array
+from mmssat.runtime.scheduler import SLICE, Job
+from mmssat.search.packing import simplex
+from mmssat.search.packing.columns import Packing, totals
+from mmssat.search.packing.simplex import TOLERANCE, Basis
+
+# A cut that is violated by less is not worth its row.
+_VIOLATION = 0.05
+# Sifting ends once no column is too cheap by more than this part. The last digits cost most.
+_NEARLY = 1e-4
+
+
+class Support(NamedTuple):
+    """The columns of positive weight, and their `goods`, padded with m."""
+
+    m: int
+    columns: Array
+    weights: Array
+    goods: Array
+
+    @property
+    def holds(self) -> Array:
+        """For each column and good, whether the one has the other."""
+        holds = np.zeros((len(self.columns), self.m + 1), dtype=bool)
+        holds[np.arange(len(self.columns))[:, None], self.goods] = True
+        return holds[:, :-1]
+
+    def together(self) -> Array:
+        """Return, for each two goods, the weight of the columns that have both."""
+        size = self.m + 1
+        pairs = self.goods[:, :, None] * size + self.goods[:, None, :]
+        weights = np.repeat(self.weights, self.goods.shape[1] ** 2)
+        return np.bincount(pairs.ravel(), weights, size**2).reshape(size, size)[:-1, :-1]
+
+
+def support(packing: Packing, basis: Basis) -> Support:
+    """Read the solution off a basis."""
+    is_used = (basis.columns >= 0) & (basis.weights > TOLERANCE)
+    goods = np.minimum(packing.items[basis.columns[is_used]], packing.m, dtype=np.int64)
+    return Support(packing.m, basis.columns[is_used], basis.weights[is_used], goods)
+
+
+def sift(packing: Packing, demand: int, size: int, budget: Budget) -> Job[Basis]:
+    """Solve the relaxation on about `size` columns at a time: those cheapest at the last prices.
+
+    Half are kept from one round to the next. The size grows a little, so that it ends.
+    """
+    reduced, half = totals(packing.costs, packing.items), size // 2
+    working = np.random.default_rng(budget.seed).choice(len(reduced), half, replace=False)
+    while True:
+        working = np.union1d(working, np.argpartition(reduced, half)[:half])
+        basis = simplex.start(packing, demand)
+        yield from simplex.solve(packing.only(working), basis, budget, may_stop=False)
+        reduced = totals(simplex.prices(packing, basis), packing.items) - basis.duals[packing.m]
+        yield SLICE * packing.items.size / 500_000
+        half += half // 20 + 1
+        if reduced.min() > -_NEARLY * basis.duals[packing.m] or half >= len(reduced):
+            is_column = basis.columns >= 0
+            basis.columns[is_column] = working[basis.columns[is_column]]
+            return basis
+        working = working[np.argsort(reduced[working])[:half]]
+
+
+def cut(packing: Packing, basis: Basis, triples: list[Array]) -> tuple[Packing, Basis]:
+    """Add subset-row cuts.
+
+    Of any three goods, at most one bundle has two. So those bundles share a new resource.
+    """
+    m, size, more = packing.m, len(packing.costs), len(triples)
+    is_member = np.zeros((size, more), dtype=np.int8)
+    is_member[np.array(triples).T, np.arange(more)] = 1
+    uses = totals(is_member, packing.items) > 1
+    added = np.where(uses, np.arange(size, size + more, dtype=np.uint16), np.uint16(m))
+    items = np.hstack([packing.items, added])
+    items = np.take_along_axis(items, np.argsort(items == m, axis=1, kind="stable"), axis=1)
+    stronger = packing._replace(
+        items=items[:, : (items != m).sum(axis=1).max()],
+        capacities=np.append(packing.capacities, [1] * more),
+        costs=np.append(packing.costs, [0] * more),
+    )
+    return stronger, basis.with_rows(uses[basis.columns.clip(0)].T & (basis.columns >= 0))
+
+
+def violated(solution: Support) -> list[Array]:
+    """Return the triples whose cuts the solution violates most, with no good in more than two."""
+    most = solution.m // 4
+    is_fractional = solution.weights < 1 - TOLERANCE
+    holds, weights = solution.holds[is_fractional], solution.weights[is_fractional]
+    # Goods that always go together would give the same cut.
+    goods = np.array([*{row.tobytes(): v for v, row in enumerate(holds.T)}.values()])
+    holds = holds[:, goods].astype(np.float32)
+    weighted = holds * weights[:, None].astype(np.float32)
+    pair = holds.T @ weighted
+    a, b = np.nonzero(np.triu(pair, 1) > _VIOLATION)
+    used = pair[a, b, None] + pair[a] + pair[b] - 2 * (holds[:, a] * holds[:, b]).T @ weighted
+    k, c = np.nonzero((used > 1 + _VIOLATION) & (np.arange(len(goods)) > b[:, None]))
+    best = np.argsort(-used[k, c], kind="stable")[: 20 * most]
+    triples: list[Array] = []
+    count = [0] * len(goods)
+    for triple in np.column_stack([a[k], b[k], c])[best].tolist():
+        if len(triples) < most and all(count[v] < 2 for v in triple):
+            triples.append(goods[triple])
+            for v in triple:
+                count[v] += 1
+    return triples

@@ -1,0 +1,72 @@
+"""The shares of agents who nearly agree, as one problem.
+
+Their bundles are listed once, and one tree of packings is searched for all of them. It parts
+them only where they disagree about bundles that matter.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from mmssat.core.bounds import ShareBounds
+from mmssat.runtime.budget import Budget
+from mmssat.runtime.scheduler import Job
+from mmssat.search.packing import listing
+from mmssat.search.packing.branching import Stuck, Tree
+from mmssat.search.packing.columns import Packing, first_prices
+
+# The part of the upper bounds by which the first needs lie below them.
+_FIRST_STRIDE = Fraction(1, 1000)
+# The seconds that a question gets at least, before an easier one is asked.
+_PATIENCE = 0.3
+
+
+def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
+    """Lower the upper bounds in strides that grow while that is easy. Once splits turn up, halve.
+
+    This is `bisect` for several bounds at once, where one question answers some and not others.
+    """
+    stride, spent, was_met = _FIRST_STRIDE, 0.0, False
+    while shares := [bounds for bounds in group if not bounds.closed]:
+        budget.check()
+        steps = [
+            max(0, min(int(stride * b.upper), (b.upper - b.lower - 1) // (1 + was_met)))
+            for b in shares
+        ]
+        needs = [b.upper - step for b, step in zip(shares, steps, strict=True)]
+        limit, cost = max(_PATIENCE, spent), 0.0
+        for seconds in _ask(shares, needs, budget):
+            yield seconds
+            if (cost := cost + seconds) > limit and any(steps):
+                break
+        spent += cost
+        was_met = any(b.lower >= need for b, need in zip(shares, needs, strict=True))
+        taken = max(map(Fraction, (step + 1 for step in steps), needs))
+        stride = taken / 3 if cost > limit else max(stride, 3 * taken)
+
+
+def _ask(shares: Sequence[ShareBounds], needs: Sequence[int], budget: Budget) -> Job[None]:
+    """For each share, find a split that meets its need, or refute that there is one."""
+    market = listing.market(shares[0].graph, [b.row for b in shares], needs)
+    m, n, types = market.graph.m, shares[0].n, [*range(len(shares))]
+    # A bundle must leave its own agent enough for her other n - 1.
+    dearest = int(market.most.sum(axis=0).max()) - (n - 1) * market.whole
+    price = market.least.min(axis=1)
+    items, accepts = yield from listing.sufficient(market, types, price, dearest, budget)
+    takers = accepts @ (1 << np.array(types))
+    costs = first_prices(market.most.mean(axis=1) / market.whole, 0, budget.seed)
+    tree = Tree(Packing(m, n, items, takers, np.array([1] * m + [0]), costs), n + 1, budget)
+    while waiting := [t for t in types if shares[t].lower < needs[t] <= shares[t].upper]:
+        undecided = tree.undecided
+        for t in waiting:
+            if not undecided >> t & 1:
+                shares[t].refute([needs[t]], "packing")
+        holds = (yield from tree.step(sum(1 << t for t in waiting))) if tree.nodes else None
+        if holds is not None:
+            if len(holds := holds[:n]) < n:
+                raise Stuck
+            least = (holds @ market.values[:-1]).min(axis=0).tolist()
+            for bounds, worth in zip(shares, least, strict=True):
+                if worth > bounds.lower:
+                    bounds.offer(market.bundles(holds), "packing")

@@ -1,0 +1,210 @@
+"""The linear relaxation of a packing, by the dual simplex method. It steers, and proves nothing.
+
+It weighs the columns so that no resource is overdrawn, and pays a penalty for each unit by which
+the weights fall short of a demand. Of equally good weights it takes the cheapest. The row of
+resource m states the demand. The inverse of the basis is dense and the columns are sparse, so a
+pivot takes time for the square of the resources and for the size of the columns.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mmssat.runtime import kernels
+from mmssat.runtime.budget import Budget
+from mmssat.runtime.kernels import FOUND, PAUSED, Array, subroutine, zeros
+from mmssat.runtime.scheduler import SLICE, Job
+from mmssat.search.packing.columns import Packing, totals
+
+# A weight within the first of its range is in it. Smaller entries than the second are no pivots.
+# Ratios within the third are ties, which go to the largest entry (Harris's rule).
+TOLERANCE, _PIVOT, _TIE = 1e-6, 1e-7, 1e-9
+_STEPS = 3_000_000
+# In `Basis.columns`: no column of the packing, and one that has left it, whose weight must go.
+SLACK, BARRED = -1, -2
+
+
+class Basis(NamedTuple):
+    """The column and the weight of each row, and each resource's price beyond its cost.
+
+    `inverse` is stored column by column, and `norms` has the squared lengths of its rows.
+    """
+
+    columns: Array
+    weights: Array
+    duals: Array
+    inverse: Array
+    norms: Array
+
+    def only(self, is_kept: Array) -> "Basis":
+        """Return a copy for the packing that keeps some columns."""
+        places = np.append(np.where(is_kept, np.cumsum(is_kept) - 1, BARRED), [BARRED, SLACK])
+        return Basis(places[self.columns], *map(np.copy, self[1:]))
+
+    def with_rows(self, uses: Array) -> "Basis":
+        """Add resources of capacity 1. `uses[k, i]` says if the column of row i uses the kth."""
+        size, more = len(self.weights), len(uses)
+        inverse = np.eye(size + more)
+        inverse[:size, :size] = self.inverse.reshape(size, size)
+        inverse[:size, size:] = np.stack([-inverse[:size, :size][:, u].sum(1) for u in uses], 1)
+        return Basis(
+            np.append(self.columns, [SLACK] * more),
+            np.append(self.weights, 1 - uses @ self.weights),
+            np.append(self.duals, np.zeros(more)),
+            inverse.ravel(),
+            np.square(inverse).sum(axis=0),
+        )
+
+
+class _State(NamedTuple):
+    clock: Array
+    basis: Basis
+    m: Array
+    # The rows of the packing's `items`, and then an empty one, which costs the penalty.
+    items: Array
+    # By column, and then by slack: the reduced cost, which stays at least 0, and the pivot row.
+    reduced: Array
+    entries: Array
+    # The entering column, in terms of the basis.
+    direction: Array
+    # The prices refute the packing once this times `duals` is below `-total_cost`.
+    capacities: Array
+    total_cost: Array
+
+
+def start(packing: Packing, demand: int) -> Basis:
+    """Return the basis that has no column yet."""
+    size, weights = len(packing.costs), packing.capacities.astype(float)
+    weights[packing.m] = -demand
+    return Basis(zeros(size) + SLACK, weights, np.zeros(size), np.eye(size).ravel(), np.ones(size))
+
+
+def prices(packing: Packing, basis: Basis) -> Array:
+    """Return the price of each resource."""
+    priced: Array = packing.costs + basis.duals
+    priced[packing.m] = 0
+    return priced
+
+
+def solve(packing: Packing, basis: Basis, budget: Budget, may_stop: bool = True) -> Job[None]:
+    """Pivot until the basis is optimal, or its prices seem to refute the packing."""
+    m, count, size = packing.m, len(packing.items), len(packing.costs)
+    total_cost = packing.costs @ packing.capacities
+    cost = np.append(totals(prices(packing, basis), packing.items), 4 * total_cost)
+    reduced = np.append(np.maximum(cost - basis.duals[m], 0), basis.duals)
+    capacities = packing.capacities.astype(float)
+    capacities[m] = -packing.n
+    s = _State(
+        clock=zeros(1),
+        basis=basis,
+        m=np.array([m]),
+        items=np.append(packing.items, np.full_like(packing.items[0], m)),
+        reduced=reduced,
+        entries=np.empty_like(reduced),
+        direction=np.empty(size),
+        capacities=capacities,
+        total_cost=np.array([total_cost * (1 + TOLERANCE) if may_stop else np.inf]),
+    )
+    while kernels.advance(pivots, s, _STEPS, budget) == PAUSED:
+        yield SLICE
+    yield SLICE * (0.3 + int(s.clock[0]) % _STEPS / _STEPS)
+    basis.duals[:] = reduced[-size:]
+    basis.columns[basis.columns >= count] = SLACK
+
+
+def pivots(s: _State, until: int) -> int:
+    """Bring one weight at a time into its range."""
+    while s.clock[0] < until:
+        spare, duals = s.total_cost[0], s.reduced[-len(s.capacities) :]
+        for r in range(len(duals)):
+            spare += duals[r] * s.capacities[r]
+        row = _leaving(s.basis)
+        if row < 0 or spare < 0:
+            return FOUND
+        _fill_entries(s, row)
+        column = _entering(s.reduced, s.entries)
+        if column < 0:  # only rounding errors lead here
+            return FOUND
+        _exchange(s, row, column)
+        s.clock[0] += 2 * len(s.items) + 6 * len(s.reduced)
+    return PAUSED
+
+
+@subroutine
+def _leaving(b: Basis) -> int:
+    """Steepest edge: the weight that is most wrong for the length of its row."""
+    chosen, worst = -1, 0.0
+    for i in range(len(b.weights)):
+        weight = b.weights[i]
+        if weight < -TOLERANCE or (b.columns[i] == BARRED and weight > TOLERANCE):
+            score = weight * weight / max(b.norms[i], _PIVOT)
+            if score > worst:
+                chosen, worst = i, score
+    return chosen
+
+
+@subroutine
+def _fill_entries(s: _State, row: int) -> None:
+    """Work out the pivot row, with the sign by which negative entries would mend it."""
+    size, m = len(s.direction), s.m[0]
+    count = len(s.entries) - size
+    sign, by_resource = (1.0 if s.basis.weights[row] < 0 else -1.0), s.entries[count:]
+    for r in range(size):
+        by_resource[r] = sign * s.basis.inverse[r * size + row]
+    # Every column counts once towards the demand, however much padding it has.
+    demand, by_resource[m] = by_resource[m], 0.0
+    width = len(s.items) // count
+    for j in range(count):
+        entry, items = -demand, s.items[j * width : (j + 1) * width]
+        for k in range(len(items)):
+            entry += by_resource[items[k]]
+        s.entries[j] = entry
+    by_resource[m] = demand
+
+
+@subroutine
+def _entering(reduced: Array, entries: Array) -> int:
+    """Move the prices until some reduced cost is 0. Return its column, or -1 if none falls."""
+    step = 1e30
+    for j in range(len(entries)):
+        # The rarer test goes first, since the processor then guesses right.
+        if reduced[j] + _TIE < -entries[j] * step and entries[j] < -_PIVOT:
+            step = (reduced[j] + _TIE) / -entries[j]
+    chosen, largest = -1, _PIVOT
+    for j in range(len(entries)):
+        if reduced[j] <= -entries[j] * step and -entries[j] > largest:
+            chosen, largest = j, -entries[j]
+    step = reduced[chosen] / largest if chosen >= 0 else 0.0
+    for j in range(len(entries)):
+        reduced[j] = max(0.0, reduced[j] + step * entries[j])
+    return chosen
+
+
+@subroutine
+def _exchange(s: _State, row: int, column: int) -> None:
+    """Put a column, or a slack, into the basis at a row."""
+    b, direction, size, m = s.basis, s.direction, len(s.direction), s.m[0]
+    count = len(s.entries) - size
+    own, sign = (m, -1.0) if column < count else (column - count, 1.0)
+    for i in range(size):
+        direction[i] = sign * b.inverse[own * size + i]
+    width = len(s.items) // count
+    for resource in s.items[column * width : (column + 1) * width]:
+        if resource != m:
+            added = b.inverse[resource * size :]
+            for i in range(size):
+                direction[i] += added[i]
+    pivot = direction[row]
+    direction[row] -= 1.0
+    weight, norms = b.weights[row] / pivot, b.norms
+    for i in range(size):
+        b.weights[i] -= weight * direction[i]
+    for r in range(size):
+        factor, changed = b.inverse[r * size + row] / pivot, b.inverse[r * size : (r + 1) * size]
+        if abs(factor) > _TIE * _PIVOT:
+            for i in range(len(changed)):
+                old = changed[i]
+                changed[i] = new = old - factor * direction[i]
+                norms[i] += new * new - old * old
+            s.clock[0] += size
+    b.columns[row] = column

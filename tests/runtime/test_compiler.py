@@ -10,6 +10,7 @@ import pytest
 
 from mmssat.runtime import compiler
 from mmssat.runtime.children import Child
+from mmssat.runtime.kernels import record
 
 FILES = {
     "toy_constants": "import numpy as np\nSTEP, OTHER, UNUSED = 1, 20, 7\nTABLE = np.array([300])",
@@ -77,6 +78,12 @@ def test_the_name_follows_constants_tables_subroutines_layouts_and_options(toy, 
     names = [cache_name(*toy(*edit)) for edit in [(), *EDITS]]
     monkeypatch.setitem(compiler._OPTIONS, "error_model", "python")
     assert len({*names, cache_name(*toy())}) == len(EDITS) + 2
+
+
+def test_the_name_follows_the_order_of_a_record(toy):
+    kernel, state = toy()
+    orders = [type("At", (), {"__annotations__": dict.fromkeys(o, int)}) for o in ("ab", "ba")]
+    assert len({cache_name(kernel, state._replace(inner=record(at))) for at in orders}) == 2
 
 
 def test_the_name_ignores_what_the_kernel_cannot_reach(toy):

@@ -1,6 +1,7 @@
 """The command `compile`."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -14,7 +15,8 @@ def test_it_caches_every_kernel_of_the_package():
     result = CliRunner().invoke(main, ["compile"])
     source = "\n".join(path.read_text() for path in Path(mmssat.__file__).parent.rglob("*.py"))
     defined = re.findall(r"^def ([a-z]\w*)\(\w+: \w+, until: int\) -> int:", source, re.MULTILINE)
-    assert len(defined) > 5 and set(defined) <= {kernel.__name__ for kernel in kernels.loaded()}
+    loaded = Counter(kernel.__name__ for kernel in kernels.loaded())
+    assert len(defined) > 5 and Counter(defined) <= loaded
     assert result.exit_code == 0 and "kernels are in the cache" in result.stdout
 
 

@@ -13,6 +13,9 @@ from mmssat.polynomial.paths import running_sums
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import EXHAUSTED, PAUSED, Array, advance, integers, zeros
 
+# The kernel runs compiled on totals of this width.
+_BITS = 60
+
 # Given a need: None if no split meets it, else a function that builds one.
 Probe = Callable[[int], Callable[[], Bundles] | None]
 
@@ -29,7 +32,11 @@ def share(bounds: ShareBounds, budget: Budget) -> None:
     simple = bounds.graph.edge_count <= bounds.graph.m
     probe: Probe = _unicyclic_probe(bounds, budget) if simple else cactus.probe(bounds, budget)
     # The counting bound goes first, since it is the share of every regular agent.
-    lower, need, best = bounds.lower, bounds.upper, None
+    need, best = bounds.upper, None
+    if simple and (unit := (sum(bounds.row) >> _BITS) + 1) > 1:
+        _share_rounded(bounds, unit, budget)
+        need = bounds.lower + 1
+    lower = bounds.lower
     try:
         while lower < bounds.upper:
             budget.check()
@@ -41,6 +48,17 @@ def share(bounds: ShareBounds, budget: Budget) -> None:
     finally:
         if best:
             bounds.offer(best())
+
+
+def _share_rounded(bounds: ShareBounds, unit: int, budget: Budget) -> None:
+    """Solve wide values rounded down. As a rule that split is the best, and one probe proves it."""
+    narrow = ShareBounds(bounds.graph, [value // unit for value in bounds.row], bounds.n)
+    try:
+        share(narrow, budget)
+    finally:
+        if narrow.incumbent:
+            bounds.offer(narrow.incumbent)
+        bounds.cap((narrow.upper + bounds.graph.m) * unit)
 
 
 class Fold(NamedTuple):

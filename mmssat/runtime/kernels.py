@@ -60,7 +60,7 @@ def zeros(size: int) -> Array:
 
 def record(fields: type[Fields]) -> Fields:
     """Return the ints, floats and bools that a class declares, all 0, for a kernel to change."""
-    return cast(Fields, np.zeros(1, _dtype(fields))[0])
+    return cast(Fields, np.zeros(1, _dtype(cast(type, fields)))[0])
 
 
 @cache
@@ -98,7 +98,7 @@ def _view(state: Any) -> Any:
         return state if state.dtype.hasobject else state.data
     if isinstance(state, np.record):
         return _structure(state.dtype).from_buffer(state.base)
-    return state._make(map(_view, state)) if isinstance(state, tuple) else state
+    return type(state)(*map(_view, state)) if isinstance(state, tuple) else state
 
 
 @contextmanager

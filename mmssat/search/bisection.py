@@ -54,7 +54,7 @@ def bisect(
     while not bounds.closed:
         budget.check()
         lower, upper = bounds.lower, bounds.upper
-        stride = max(step, min(stride, upper - lower))
+        stride = max(step, min(stride, Fraction(upper - lower)))
         level = lower + stride - step if upward else max(lower, upper - stride)
         if climbed:
             level = lower if climbed % _CLIMB else Fraction(lower + upper, 2)

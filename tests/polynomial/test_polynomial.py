@@ -26,6 +26,16 @@ def test_shares_agree_with_brute(shape, mode):
         assert share.lower == share.upper == true_share(problem.graph, problem.rows[0], problem.n)
 
 
+@pytest.mark.parametrize("shape", ["cycle", "tree", "unicyclic"])
+def test_coarse_rounding_changes_no_share(shape, monkeypatch):
+    rng = random.Random(shape)
+    for _ in range(20):
+        monkeypatch.setattr(shares, "_BITS", rng.randint(2, 8))
+        problem = random_problem(rng, shape, types=1, top=1000)
+        shares.share(bounds := ShareBounds(problem.graph, problem.rows[0], problem.n), Budget())
+        assert bounds.lower == bounds.upper == true_share(problem.graph, bounds.row, problem.n)
+
+
 @pytest.mark.parametrize("shape", ["cycle", "tree", "unicyclic", "cactus"])
 def test_shares_agree_with_the_search_beyond_brute(shape):
     rng = random.Random(shape)

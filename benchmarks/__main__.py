@@ -8,6 +8,7 @@ from pathlib import Path
 
 import mmssat
 from benchmarks import (
+    ablation,
     agreeing,
     approximation,
     compact,
@@ -32,6 +33,7 @@ def main() -> None:
     parser.add_argument("--prtpy-python", help="an interpreter that has prtpy")
     parser.add_argument("--graphs", type=Path, help="a folder of .in files")
     parser.add_argument("--map", nargs=2, action="append", metavar=("FILE", "ATTRIBUTE:N"))
+    parser.add_argument("--rows", nargs="+", metavar="NAME", help="those that `ablation` drops")
     skewed.add_options(parser)
     args = parser.parse_args()
     limit, seed, out = args.limit, args.seed, args.out
@@ -51,6 +53,7 @@ def main() -> None:
         "reach": lambda: reach.proofs(args.map or [], limit, seed),
         "first-run": scale.first_run,
         "approximate": lambda: approximation.compare(seed),
+        "ablation": lambda: ablation.compare(args),
         "compact": lambda: compact.compare(args),
     }
     suites |= skewed.suites(args)

@@ -24,12 +24,10 @@ from mmssat.readers.islands import in_pieces, joined
 from mmssat.readers.records import (
     DIRECTED,
     Origin,
+    as_graph,
     columns_of,
     coordinates,
     edge_graph,
-    from_neighbours,
-    is_weights,
-    matrix_graph,
     pairs_in,
 )
 
@@ -67,8 +65,10 @@ class Instance:
         pins: Mapping[Any, Iterable[Hashable]] | None = None,
         common: Iterable[Hashable] | None = None,
     ) -> None:
-        graph = from_neighbours(graph) if is_weights(graph) else matrix_graph(graph) or graph
-        nodes = _nodes_of(graph)
+        graph = as_graph(graph)
+        if (is_networkx := hasattr(graph, "is_directed")) and graph.is_directed():
+            raise InputError(f"graph: {DIRECTED}")
+        nodes = list(graph) if is_networkx else None
         if goods is not None:
             goods = _as_list(goods, "goods")
         if hasattr(valuations, "iloc") and hasattr(valuations, "columns"):
@@ -198,14 +198,6 @@ def _as_list(values: Any, where: str) -> Sequence[Any]:
     ):
         raise InputError(f"{where}: expected a list, not {quote(values)}")
     return list(values)
-
-
-def _nodes_of(graph: Any) -> list[Hashable] | None:
-    if not hasattr(graph, "is_directed"):
-        return None
-    if graph.is_directed():
-        raise InputError(f"graph: {DIRECTED}")
-    return list(graph)
 
 
 def _named_rows(valuations: Any) -> dict[str, Any]:

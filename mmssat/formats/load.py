@@ -14,11 +14,7 @@ from mmssat.core.graph import Graph
 from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.errors import InputError, quote
 from mmssat.formats import documents
-from mmssat.formats.load_graph import (
-    is_spec,
-    keyword_of,
-    read_graph,
-)
+from mmssat.formats.load_graph import is_spec, keyword_of, read_graph
 from mmssat.formats.overrides import overrides
 from mmssat.formats.recorded import record
 from mmssat.formats.rules import doubt_fractions, items_of, rules_of
@@ -86,47 +82,42 @@ def load(
     )  # fmt: skip
     common = None if common is None else items_of(common, "--common")
     rules = dict(zip(RULE_NAMES, (islands, entitlements, out_of, pins, common), strict=True))
-    if all(isinstance(source, str) and source == "-" for source in (path, graph)):
-        raise InputError("standard input can hold the valuations or the graph, but not both")
-    keyword = keyword_of(graph)
     # Values and graph may be two sheets of one workbook.
-    one_file = _is_same(path, graph) or (graph is None and graph_sheet is not None)
-    if one_file and graph_sheet is None and Path(path).suffix.lower() in (".xlsx", ".xlsm"):
-        raise InputError(f"{path}: it is the graph too, so name that sheet with --graph-sheet")
-    spec = path if one_file else graph
-    own = replace(options, layer_elsewhere=has_layers(path) and has_layers(spec) and not one_file)
+    on_sheet = graph_sheet is not None and (graph is None or _is_same(path, graph))
     with _no_collection():
-        # In one archive, `--layer` picks the values, and the graph is its map.
-        theirs = replace(own, layer=None) if one_file and Path(path).suffix == ".zip" else own
-        network = None if spec is None or keyword else read_graph(spec, theirs)
-        with reading(_name_of(path)):
-            own = own if one_file else replace(own, graph_sheet=None)
-            stated = _read(path, own, network, own_graph=spec is None)
-            raw = _on_graph(replace(stated), keyword or network, options, rules)
-            for name in raw.measures:
-                raw.valuations[name] = (
-                    areas(raw.geometry) if name == "area" else [1] * len(raw.goods)
-                )
-            linked, keywords = with_links(raw, pairs), rules_of(raw, rules)
-            # The values are exact already, and are not read a second time.
-            blank = dict.fromkeys(raw.valuations, (0,) * len(raw.goods))
-            instance = Instance(
-                linked, blank, raw.counts, goods=raw.goods, geometry=raw.geometry, **keywords
-            )
-    if entitlements is not None:
-        doubt_fractions(instance, keywords["entitlements"])
-    instance.valuations = {name: tuple(row) for name, row in raw.valuations.items()}
-    instance.read_with = record(
-        instance, None if one_file and graph_sheet is not None else graph, options, rules
-    )
-    source = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-    given = {"graph": spec is not None, "connect": pairs, "adjacency": adjacency == "delaunay"}
-    changed = overrides(stated, linked, instance, given | rules)
-    instance.origin = replace(
-        raw.origin, source=source, overrides=(*stated.origin.overrides, *changed)
-    )
+        instance = _instance(path, path if on_sheet else graph, options, rules)
+    instance.read_with = record(instance, None if on_sheet else graph, options, rules)
     instance.sources = [file.absolute() for file in input_files(path, graph)]
     return instance
+
+
+def _instance(path: Any, spec: Any, options: Options, rules: Mapping[str, Any]) -> Instance:
+    if all(isinstance(source, str) and source == "-" for source in (path, spec)):
+        raise InputError("standard input can hold the valuations or the graph, but not both")
+    suffix = Path(path).suffix.lower() if (one_file := _is_same(path, spec)) else ""
+    if suffix in (".xlsx", ".xlsm") and options.graph_sheet is None:
+        raise InputError(f"{path}: it is the graph too, so name that sheet with --graph-sheet")
+    own = replace(options, layer_elsewhere=has_layers(path) and has_layers(spec) and not one_file)
+    # In one archive, `--layer` picks the values, and the graph is its map.
+    theirs = replace(own, layer=None) if suffix == ".zip" else own
+    network = None if spec is None or keyword_of(spec) else read_graph(spec, theirs)
+    with reading(_name_of(path)):
+        own = own if one_file else replace(own, graph_sheet=None)
+        stated = _read(path, own, network, own_graph=spec is None)
+        raw = _on_graph(replace(stated), keyword_of(spec) or network, options, rules)
+        for name in raw.measures:
+            raw.valuations[name] = areas(raw.geometry) if name == "area" else [1] * len(raw.goods)
+        graph, given = with_links(raw, options.connect), rules_of(raw, rules)
+        # The values are exact already, and are not read a second time.
+        zeros = dict.fromkeys(raw.valuations, (0,) * len(raw.goods))
+        made = Instance(graph, zeros, raw.counts, goods=raw.goods, geometry=raw.geometry, **given)
+        made.valuations = {name: tuple(row) for name, row in raw.valuations.items()}
+    if rules["entitlements"] is not None:
+        doubt_fractions(made, given["entitlements"])
+    named = {"graph": spec is not None, "adjacency": options.adjacency == "delaunay", **rules}
+    changed = overrides(stated, graph, made, {"connect": options.connect, **named})
+    made.origin = replace(raw.origin, overrides=(*stated.origin.overrides, *changed))
+    return made
 
 
 def load_result(path: PathLike) -> dict[str, Any]:
@@ -241,11 +232,10 @@ def _on_graph(
         islands = bool(rules["islands"] or raw.rules.islands)
         raw = on_network(raw, graph, options, islands, rules["common"] or ())
     elif raw.graph is None and not by_places:
+        near = ", or --adjacency delaunay" * bool(coordinate_columns(raw.columns))
         raise InputError(
-            f"it has {len(raw.valuations)} valuations of {len(raw.goods)} goods, but no "
-            "'graph'. Give --graph path, cycle, complete, grid:RxC, a graph file or a map"
-            + ", or --adjacency delaunay to join near points"
-            * bool(coordinate_columns(raw.origin.columns))
+            f"it has {len(raw.valuations)} valuations of {len(raw.goods)} goods, but no 'graph'. "
+            f"Give --graph path, cycle, complete, grid:RxC, a graph file or a map{near}"
         )
     return replace(raw, graph=delaunay(raw.geometry)) if by_places else raw
 

@@ -21,17 +21,10 @@ from mmssat.readers.graphs.edges import read_pairs, read_rows, read_text
 from mmssat.readers.kinds import open_file
 from mmssat.readers.limits import MAX_EDGES, MAX_GOODS, check_limit
 from mmssat.readers.maps.features import read_frame
-from mmssat.readers.messages import reading
+from mmssat.readers.messages import parsing, reading
 from mmssat.readers.networks import read_network
 from mmssat.readers.options import Options
-from mmssat.readers.records import (
-    Network,
-    from_neighbours,
-    from_networkx,
-    is_weights,
-    matrix_graph,
-    text_network,
-)
+from mmssat.readers.records import Network, as_graph, from_networkx, text_network
 from mmssat.readers.tables.workbooks import read_sheet
 
 if TYPE_CHECKING:
@@ -85,7 +78,7 @@ def read_graph(spec: Any, options: Options) -> Network:
     """Read any `--graph` but a keyword, which has no size of its own."""
     if not isinstance(spec, str | os.PathLike):
         with reading("graph"):
-            return _read_object(spec, options)
+            return _read_object(as_graph(spec), options)
     with reading(spec):
         if is_spec(spec):
             return _grid(str(spec))
@@ -107,14 +100,18 @@ def read_graph(spec: Any, options: Options) -> Network:
 def _read_object(graph: Any, options: Options) -> Network:
     if hasattr(graph, "total_bounds"):
         return read_frame(graph, options, borders=True)
-    if matrix := matrix_graph(graph):
-        return Network(range(matrix.m), matrix)
-    if isinstance(graph, list | tuple | np.ndarray) and np.iterable(graph):
-        return replace(
-            read_pairs(graph.tolist() if isinstance(graph, np.ndarray) else graph), callers=True
-        )
-    if isinstance(graph, Mapping) or is_weights(graph):
-        graph = from_neighbours(graph)
+    if isinstance(graph, Graph):
+        return Network(range(graph.m), graph)
+    graph = graph.tolist() if isinstance(graph, np.ndarray) else graph
+    if isinstance(graph, list | tuple):
+        return replace(read_pairs(graph), callers=True)
+    if isinstance(graph, Mapping):
+        import networkx as nx
+
+        for good in (good for good, near in graph.items() if isinstance(near, str)):
+            raise InputError(f"expected a list of the neighbours of {quote(good)}, not text")
+        with parsing("as lists of neighbours"):
+            graph = nx.from_dict_of_lists(dict(graph))
     if not hasattr(graph, "is_directed"):
         raise InputError(f"expected a networkx graph, a keyword or a path, not {quote(graph)}")
     return replace(from_networkx(graph), callers=True)
@@ -131,9 +128,7 @@ def _json_graph(document: Any) -> Network:
         edges = [(good, str(other)) for good, near in document.items() for other in near]
         return text_network(edges, first=document)
     if not isinstance(document, list):
-        raise InputError(
-            "expected a networkx graph, a GeoJSON map, an instance, edges or neighbours"
-        )
+        raise InputError("expected a networkx graph, a map, an instance, edges or neighbours")
     if len(document) > 2 and all(_is_names(row) and len(row) == len(document) for row in document):
         rows = [(k, list(map(str, row))) for k, row in enumerate(document, 1)]
         if matrix := read_matrix(rows, "row"):

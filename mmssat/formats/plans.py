@@ -52,7 +52,8 @@ def read_plan(instance: Instance, plan: Any, column: str | None = None) -> Plan:
         raise InputError(
             f"--plan-column: {quote(column)} is read as a valuation, so name those with --agents"
         )
-    with reading(name or (instance.origin.source if plan is None else None) or "plan"):
+    own = [file.name for file in instance.sources if plan is None]
+    with reading(name or next(iter(own), "plan")):
         labelled = {}
         for v, label in enumerate(
             read_labels(source, instance.goods, instance.origin, column or "agent")

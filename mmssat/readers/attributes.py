@@ -30,18 +30,17 @@ def read_attributes(network: Network, options: Options, other: Network | None) -
         lambda a, g: f"attribute {quote(names[a])} of {quote(goods[g])}",
         options.decimal,
     )
-    others = {key: columns[key] for key in keys if key not in chosen} if other else {}
+    ids = {"id": network.nodes} if other and label is not None and network.named else {}
     return RawInstance(
         goods,
         dict(zip(names, rows, strict=True)),
         {name: count for name, count in chosen.items() if count is not None},
         network.graph,
         network.geometry,
-        {"id": network.nodes, **others} if network.named and not network.key else others,
         named,
         heading=network.key if label is None else keys[label],
         measures=measures,
-        origin=Origin(attributes=columns),
+        origin=Origin(attributes={**ids, **columns} if ids and not network.key else columns),
     )
 
 
@@ -51,12 +50,13 @@ def own_label(
     """Return the place of the `--label` column, unless it is one that only the graph has."""
     if options.label is None:
         return None
-    theirs = list(other.columns) if other else []
-    are_ids = options.label == "id" and has_ids  # the nodes' ids are the default
-    if Lookup(keys).has(options.label):
-        return Lookup(keys).require(options.label, "--label", what)
-    if not are_ids:
-        Lookup(dict.fromkeys([*keys, *theirs])).require(options.label, "--label", what)
+    if (lookup := Lookup(keys)).has(options.label):
+        return lookup.require(options.label, "--label", what)
+    ids = ["id"] * (
+        has_ids or bool(other and other.named and other.columns)
+    )  # the nodes' ids are the default
+    offered = dict.fromkeys([*keys, *(other.columns if other else ()), *ids])
+    Lookup(offered).require(options.label, "--label", what)
     return None
 
 
@@ -96,12 +96,8 @@ def _only_valuation(columns: Columns) -> str:
     codes = [key for key in numeric if _holds_codes(key, columns[key])]
     numeric = [key for key in numeric if key not in codes]
     if not numeric:
-        names = [key for key in codes if can_name(columns[key])]
-        hint = (
-            f"{quote(names[0])} holds codes, which --label {names[0]} makes names. "
-            if names and names[0].isprintable()
-            else ""
-        )
+        names = [key for key in codes if can_name(columns[key]) and key.isprintable()]
+        hint = f"{names[0]} holds codes, for --label {names[0]}. " if names else ""
         raise InputError(
             f"there are no agents, since no attribute holds values. {hint}{BY_MEASURE}. If this "
             "file is only the graph, give it as --graph beside a file of valuations"

@@ -64,6 +64,10 @@ def _words(heading: Any) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.split(r"[\\/|(\[]", folded(heading))[0])
 
 
+def _last(heading: Any) -> str:
+    return "".join(_words(heading)[-1:])
+
+
 def _kind(word: str) -> str | None:
     return _KINDS.get(word) or _KINDS.get(word.removesuffix("s"))
 
@@ -115,7 +119,7 @@ def could_be_name(corner: Any) -> bool:
 
 def says_worth(heading: Any) -> bool:
     """Whether a heading, such as `Value` or `Bid (€)`, stands over values."""
-    return bool(set(_words(heading)[-1:]) & set(_WORTHS.split()))
+    return _last(heading) in _WORTHS.split()
 
 
 def measures(names: Sequence[Any]) -> list[Any]:
@@ -132,15 +136,12 @@ def measures(names: Sequence[Any]) -> list[Any]:
 
 def is_about_agents(name: Any) -> bool:
     """Whether a column's name is that of a fact about people, such as `Age` or `Budget (€)`."""
-    words = _words(name)
-    return bool(words) and words[-1] in _ABOUT_AGENTS.split() and not re.search(r"\d", str(name))
+    return _last(name) in _ABOUT_AGENTS.split() and not re.search(r"\d", str(name))
 
 
 def is_code(heading: Any) -> bool:
     """Whether a heading, such as `GEOID` or `zip_code`, stands over numbers that are names."""
-    words = _words(heading)
-    coded = bool(words) and words[-1] in _CODES.split()
-    return coded or bool(ID_COLUMN.fullmatch(str(heading)))
+    return _last(heading) in _CODES.split() or bool(ID_COLUMN.fullmatch(str(heading)))
 
 
 def is_key(heading: Any) -> bool:
@@ -151,7 +152,7 @@ def is_key(heading: Any) -> bool:
 
 def is_quantity(heading: Any) -> bool:
     """Whether a heading, such as `Rank` or `Pop 2020`, stands over amounts."""
-    return bool(_QUANTITIES.intersection(_words(heading)[-1:]).difference(_NEUTRAL.split()))
+    return _last(heading) in _QUANTITIES.difference(_NEUTRAL.split())
 
 
 def same_heading(first: Any, second: Any) -> bool:

@@ -28,9 +28,7 @@ def on_network(
     if far_more(len(network.nodes), len(raw.goods)) and not (options.missing or raw.open):
         raise mismatch(raw, network, None)
     if network.partial and raw.named:
-        network = _with_one_spelling(network, raw.goods)
-        if islands or options.connect:
-            network = _with_unlinked(network, raw.goods)
+        network = _as_meant(network, raw.goods, may_add=islands or bool(options.connect))
     assert network.graph is not None
     label = labelled(network, options.label)
     nodes = network.nodes if label is None else names_in(network.columns, label)
@@ -77,13 +75,12 @@ def _renumbered(graph: Graph, kept: Sequence[int]) -> Graph:
 
 def _origin(raw: RawInstance, network: Network, found: Match, node_of: Sequence[int]) -> Origin:
     """Keep both files' columns. The attributes are those of the map, or else of a graph."""
-    rows = range(len(node_of))
-    own = rows_of(raw.origin.attributes or raw.origin.columns, rows)
+    own = rows_of(raw.columns, range(len(node_of)))
     other, key = rows_of(network.columns, node_of), found.key
     has_map, gets_map = (bool(g and g.shapes) for g in (raw.geometry, network.geometry))
     if raw.origin.attributes and (has_map or not gets_map):
-        return Origin(None, own, other, found.how, key.column)
-    return Origin(None, other, own, found.how, key.attribute or network.key)
+        return Origin(own, other, found.how, key.column)
+    return Origin(other, own, found.how, key.attribute or network.key)
 
 
 def _names_like(
@@ -99,11 +96,7 @@ def _names_like(
 
 
 def _unvalued(
-    raw: RawInstance,
-    spare: list[int],
-    names: Sequence[Any],
-    missing: str | None,
-    common: Sequence[Any],
+    raw: RawInstance, spare: list[int], names: Sequence[Any], missing: str | None, common: Any
 ) -> list[int]:
     """Return those of the nodes without values that stay in the graph."""
     lookup = Lookup(names)
@@ -120,20 +113,21 @@ def _unvalued(
     return [v for v in spare if missing != "drop" or v in shared]
 
 
-def _with_one_spelling(network: Network, goods: Sequence[Any]) -> Network:
-    """Merge nodes such as `hall` and `Hall`, unless the goods tell them apart too."""
+def _as_meant(network: Network, goods: Sequence[Any], may_add: bool) -> Network:
+    """Mend a list of edges, which may spell a good in two ways, and cannot name an island."""
     assert network.graph is not None
-    nodes = network.nodes
-    if len(nodes) == len(goods) and set(map(str, nodes)) == set(map(str, goods)):
-        return network
-    times, first = Counter(map(key_of, goods)), dict[str, int]()
-    same = [first.setdefault(k, v) if times[k] < 2 else v for v, k in enumerate(map(key_of, nodes))]
-    if not (twice := [(nodes[w], nodes[v]) for v, w in enumerate(same) if v != w]):
-        return network
-    warn(f"the graph spells these goods in two ways, and each is read as one: {listing(twice, 4)}")
+    nodes, times, first = network.nodes, Counter(map(key_of, goods)), dict[str, int]()
+    keys = list(map(key_of, nodes))
+    same = [first.setdefault(key, v) if times[key] < 2 else v for v, key in enumerate(keys)]
+    if twice := [(nodes[w], nodes[v]) for v, w in enumerate(same) if v != w]:
+        warn(f"the graph spells these in two ways, and each is read as one: {listing(twice, 4)}")
     kept, place = np.unique(same, return_inverse=True)
-    graph = Graph(len(kept), place[network.graph.ends])
-    return replace(network, nodes=[nodes[v] for v in kept], graph=graph)
+    nodes, linked = [nodes[v] for v in kept.tolist()], set(keys)
+    extra = [good for good in goods if key_of(good) not in linked] if may_add else []
+    if extra and len(nodes) + len(extra) == len(goods):
+        warn(f"the graph does not mention these, so they have no neighbours: {listing(extra)}")
+        nodes += extra
+    return replace(network, nodes=nodes, graph=Graph(len(nodes), place[network.graph.ends]))
 
 
 def _check_against_map(graph: Graph, shapes: Sequence[Any]) -> None:
@@ -145,18 +139,6 @@ def _check_against_map(graph: Graph, shapes: Sequence[Any]) -> None:
             f"{apart.sum()} of the graph's {len(apart)} edges join shapes that lie apart, so it "
             "may number the features differently. Without --graph, the map's own borders are used"
         )
-
-
-def _with_unlinked(network: Network, goods: Sequence[Any]) -> Network:
-    """Add the goods that a list of edges leaves out, since it has no way to name an island."""
-    assert network.graph is not None
-    linked = set(map(key_of, network.nodes))
-    extra = [good for good in goods if key_of(good) not in linked]
-    if not extra or len(network.nodes) + len(extra) != len(goods):
-        return network
-    warn(f"the graph does not mention these goods, so they have no neighbours: {listing(extra)}")
-    graph = Graph(len(goods), network.graph.ends)
-    return replace(network, nodes=[*network.nodes, *extra], graph=graph)
 
 
 def with_links(raw: RawInstance, connect: Sequence[Any]) -> Graph:

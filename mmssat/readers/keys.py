@@ -49,7 +49,11 @@ def match(
         warn(
             f"{cause}, so nodes are matched to goods by order: node "
             f"{quote(cells(network, told)[found.nodes[0]])} is {quote(raw.goods[0])}, and so on"
-            + ("; to match by a column, name it with --label" if raw.columns else "")
+            + (
+                "; to match by a column, name it with --label"
+                if len(raw.columns) > len(raw.valuations)
+                else ""
+            )
         )
     elif rank in (_NAMES, _CONTENT) and not by_ids:
         warn(f"no heading is in both files, so they are joined by {found.how} (--label)")
@@ -79,7 +83,9 @@ def _keys(raw: RawInstance, network: Network, label: str | None) -> Iterator[Key
     told, attributes, m = labelled(network, label), _attributes(network), len(network.nodes)
     told = None if told == network.key else told
     is_told = label is not None and (label == "id" or labelled(network, label) is not None)
-    for column in [None, *(name for name in raw.columns if name != raw.heading)]:
+    taken = {raw.heading, *raw.valuations}
+    is_chosen = same_heading(label, raw.heading) and by_position(raw.goods) is not None
+    for column in [None, *(name for name in raw.columns if name not in taken)]:
         own, heading = column is None, column or raw.heading
         names = raw.goods if column is None else raw.columns[column]
         small = all(k.isdecimal() and len(k) < 9 and int(k) <= m for k in map(key_of, names))
@@ -89,7 +95,9 @@ def _keys(raw: RawInstance, network: Network, label: str | None) -> Iterator[Key
             shared = same_heading(heading, attribute or network.key)
             declared = shared and attribute is None and network.key not in network.columns
             # Any ranking runs from 1 to m, so small numbers must at least be called ids.
-            is_id = ID_COLUMN.fullmatch(str(heading)) if small else is_code(heading)
+            is_id = (
+                ID_COLUMN.fullmatch(str(heading)) and not is_chosen if small else is_code(heading)
+            )
             if declared or (own and is_told and attribute == told):
                 rank = _TOLD
             elif shared:
@@ -236,6 +244,6 @@ def mismatch(raw: RawInstance, network: Network, label: str | None) -> InputErro
             faults.append(f"Several nodes have one name: {listing(twice)}")
         if lost and not spare and network.partial:
             faults.append("If those goods have no neighbours, say --islands apart")
-        if len(lost) == len(raw.goods) and (len(raw.columns) > 1 or network.columns):
+        if len(lost) == len(raw.goods) and (raw.columns or network.columns):
             faults.append("If the names are in another column, give it with --label")
     return InputError("the graph does not fit the goods: " + ". ".join(faults))

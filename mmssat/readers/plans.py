@@ -27,10 +27,7 @@ def read_plan(
 ) -> list[str | None]:
     """Return each good's label, or None. `source` is a `File`, a DataFrame or None."""
     known = {**origin.columns, **origin.attributes}
-    if source is None:
-        columns: Columns = {**known, **origin.columns}
-    else:
-        columns = _columns(source, column)
+    columns = {**known, **origin.columns} if source is None else _columns(source, column)
     if (heading := _heading(columns, column)) is None:
         others = f": pick one of {listing(list(columns), 20)} with --plan-column"
         raise InputError(f"there is no column {quote(column)}{others * bool(columns)}")
@@ -76,25 +73,21 @@ def _text(cell: Any) -> str:
 def _places(columns: Columns, count: int, instance: Network, origin: Origin) -> Sequence[int]:
     """Find the goods of a plan's rows: by its column `good` alone, or else as a table is joined."""
     # `v1`… are positions, which change when a map is sorted. Its own key does not.
-    goods = columns.get("good", ())
-    if origin.key and origin.key in columns and _are_positions(goods, len(instance.nodes)):
+    own = next((name for name in columns if same_heading(name, "good")), None)
+    goods, positions = columns[own] if own else (), numbered("v", len(instance.nodes))
+    if origin.key and origin.key in columns and len({*map(str, goods)} & {*positions}) == count:
         raw = RawInstance(columns[origin.key], {}, heading=origin.key)
         if found := keys.match(raw, instance, origin.key):
             return found.nodes
     # As `save` wrote them, even names that differ only in the spaces round them are told apart.
     if [str(good).strip() for good in goods] == [str(good).strip() for good in instance.nodes]:
         return range(count)
-    first = next(
-        (name for name in columns if same_heading(name, "good")), next(iter(columns), None)
-    )
-    is_named = list(instance.nodes) != numbered("v", len(instance.nodes))
+    first = own or next(iter(columns), None)
     names = numbered("v", count) if first is None else columns[first]
-    raw = RawInstance(names, {}, named=first is not None, heading=first)
-    if not same_heading(first, "good"):
-        raw.columns = columns
-    found = keys.match(
-        raw, instance, by_order=first is None or (not is_named and bool(raw.columns))
-    )
+    others = Origin(columns={} if own else columns)
+    raw = RawInstance(names, {}, named=first is not None, heading=first, origin=others)
+    may_count = first is None or (not own and list(instance.nodes) == positions)
+    found = keys.match(raw, instance, by_order=may_count)
     if found is None:
         known = keys.cells(instance, keys.nearest(raw, instance, None)[0])
         present, times = set(map(key_of, known)), Counter(map(key_of, names))
@@ -105,7 +98,3 @@ def _places(columns: Columns, count: int, instance: Network, origin: Origin) -> 
                 raise InputError(f"the good {quote(name)} is given twice")
         raise InputError(f"no column names the goods, which are {listing(instance.nodes, 3)}")
     return found.nodes
-
-
-def _are_positions(names: Sequence[Any], count: int) -> bool:
-    return len(set(numbered("v", count)).intersection(map(str, names))) == len(names) > 0

@@ -15,7 +15,6 @@ from mmssat.core.names import Goods
 from mmssat.core.rules import Rules
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.headings import is_key
-from mmssat.readers.messages import parsing
 from mmssat.readers.names import as_integers, can_name, folded
 
 Columns = Mapping[str, Sequence[Any]]
@@ -59,13 +58,12 @@ class Network:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where `load` got an instance, and what else its files say of the goods, in their order.
+    """What else an instance's files say of the goods, in their order.
 
     `attributes` are those of the map or graph, and `columns` those of the other file. `joined_by`
     says how the two were joined, and `joined_on` is the attribute that did it, if one did.
     """
 
-    source: str | None = None
     attributes: Columns = field(default_factory=dict)
     columns: Columns = field(default_factory=dict)
     joined_by: str | None = None
@@ -89,7 +87,6 @@ class Origin:
 class RawInstance:
     """Goods and valuations, perhaps still without their graph.
 
-    `columns` are other facts about the goods, by which a graph's nodes might know them, and
     `heading` is what their names stand under. `open` says that the file lists only the goods that
     somebody values. The `measures` are valuations that are still to be filled in.
     """
@@ -99,13 +96,17 @@ class RawInstance:
     counts: dict[str, Any] = field(default_factory=dict)
     graph: Graph | None = None
     geometry: Geometry | None = None
-    columns: Columns = field(default_factory=dict)
     named: bool = True
     open: bool = False
     rules: Rules = field(default_factory=Rules)
     heading: str | None = None
     measures: Sequence[str] = ()
     origin: Origin = field(default_factory=Origin)
+
+    @property
+    def columns(self) -> Columns:
+        """All that the file says of the goods, by which a graph's nodes might know them."""
+        return self.origin.columns or self.origin.attributes
 
 
 def numbered(prefix: str, count: int) -> list[str]:
@@ -117,11 +118,8 @@ def pairs_in(rows: Iterable[tuple[int, Any]], unit: str) -> list[Any]:
     """Return the edges in some numbered rows, or name the first row that is none."""
     pairs = []
     for number, cells in rows:
-        if (
-            not isinstance(cells, list | tuple)
-            or len(cells) != 2
-            or (unit != "edge" and "" in cells)
-        ):
+        is_pair = isinstance(cells, list | tuple) and len(cells) == 2
+        if not is_pair or (unit != "edge" and "" in cells):
             raise InputError(f"{unit} {number}: expected two goods, not {quote(cells)}")
         pairs.append(cells)
     return pairs
@@ -145,9 +143,7 @@ def edge_graph(
 def check_mutual(arcs: set[tuple[Any, Any]]) -> None:
     """Refuse an arc that has none the other way."""
     if one_way := sorted(((a, b) for a, b in arcs if (b, a) not in arcs), key=str):
-        raise InputError(
-            f"{DIRECTED}: only one of each pair lists the other: {listing(one_way, 4)}"
-        )
+        raise InputError(f"{DIRECTED}: only the first lists the other: {listing(one_way, 4)}")
 
 
 def text_network(edges: Sequence[Sequence[str]], first: Iterable[str] = ()) -> Network:
@@ -156,12 +152,10 @@ def text_network(edges: Sequence[Sequence[str]], first: Iterable[str] = ()) -> N
     return Network(as_integers(words), edge_graph(Goods(words), edges), partial=True)
 
 
-def columns_of(records: Sequence[Mapping[Any, Any]], skip: Iterable[str] = ()) -> Columns:
+def columns_of(records: Sequence[Mapping[Any, Any]], skip: str | None = None) -> Columns:
     """Turn a record per node into a column per attribute, with None where a node lacks it."""
     keys = dict.fromkeys(chain.from_iterable(records))
-    for key in skip:
-        keys.pop(key, None)
-    return _Lazy({str(key): partial(_column, records, key) for key in keys})
+    return _Lazy({str(key): partial(_column, records, key) for key in keys if key != skip})
 
 
 def rows_of(columns: Columns, places: Sequence[int]) -> Columns:
@@ -203,37 +197,19 @@ def from_networkx(graph: Any) -> Network:
     return Network(names.goods, edge_graph(names, list(graph.edges())), columns_of(records))
 
 
-def matrix_graph(matrix: Any) -> Graph | None:
-    """Return the graph of a square array, dense or sparse. Two rows of two may be two edges."""
-    m, *rest = getattr(matrix, "shape", ()) or (0,)
-    if (
-        rest != [m]
-        or not hasattr(matrix, "nonzero")
-        or (m == 2 and (matrix[0, 0] != 0 or matrix[1, 1] != 0))
-    ):
-        return None
-    ends = np.column_stack(matrix.nonzero())
+def as_graph(graph: Any) -> Any:
+    """Turn libpysal's weights into a networkx graph, and a square array into a `Graph`."""
+    if isinstance(lists := getattr(graph, "neighbors", None), Mapping):
+        import networkx as nx
+
+        check_mutual({(good, other) for good, near in lists.items() for other in near})
+        return nx.from_dict_of_lists({v: lists[v] for v in getattr(graph, "id_order", lists)})
+    m, *rest = graph.shape if hasattr(graph, "nonzero") and graph.shape else (0,)
+    if rest != [m] or (m == 2 and graph.diagonal().any()):  # two rows of two may be two edges
+        return graph
+    ends = np.column_stack(graph.nonzero())
     check_mutual({(a, b) for a, b in ends.tolist()})
     return Graph(m, ends)
-
-
-def from_neighbours(graph: Any) -> Any:
-    """Make a networkx graph of libpysal's weights, or of a mapping to lists of neighbours."""
-    import networkx as nx
-
-    lists = getattr(graph, "neighbors", graph)
-    for good in (good for good, near in lists.items() if isinstance(near, str)):
-        raise InputError(f"expected a list of the neighbours of {quote(good)}, not text")
-    with parsing("as lists of neighbours"):
-        if lists is not graph:  # the weights of nearest neighbours run one way
-            lists = {good: lists[good] for good in getattr(graph, "id_order", lists)}
-            check_mutual({(good, other) for good, near in lists.items() for other in near})
-        return nx.from_dict_of_lists(dict(lists))
-
-
-def is_weights(graph: Any) -> bool:
-    """Whether an object is a `W` or a `Graph` of libpysal's."""
-    return isinstance(getattr(graph, "neighbors", None), Mapping)
 
 
 def coordinate_columns(names: Iterable[str]) -> tuple[str, ...]:

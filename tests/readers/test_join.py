@@ -171,3 +171,10 @@ def test_plans(labels, strip):
 def test_bad_plans(text, part, labels):
     with pytest.raises(mmssat.InputError, match=part):
         labels(text)
+
+
+def test_the_hint_to_label_settles_two_columns(load, refusal, write):
+    files = write("t.csv", "Lot,id,Ada\n1,2,5\n2,1,6\n3,3,7"), write("g.edges", "1 2\n2 3")
+    assert "two keys" in refusal(*files)
+    assert load(*files, label="Lot").graph.degree["2"] == 2
+    assert load(*files, label="id").topology.edges == [(0, 1), (0, 2)]

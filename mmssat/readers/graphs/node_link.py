@@ -32,7 +32,7 @@ def read_node_link(document: dict[str, Any]) -> Network:
             raise InputError("beside 'nodes', expected one of 'edges', 'links' and 'adjacency'")
         links = _records(document[fields[0]], fields[0], ("source", "target"))
         edges = [(link["source"], link["target"]) for link in links]
-    return Network(names.goods, edge_graph(names, edges), columns_of(nodes, skip=["id"]))
+    return Network(names.goods, edge_graph(names, edges), columns_of(nodes, skip="id"))
 
 
 def _records(items: Any, where: str, fields: tuple[str, ...]) -> list[Mapping[str, Any]]:

@@ -1,7 +1,7 @@
 """Which row and column of a table hold names, and which way its goods run."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -171,6 +171,26 @@ def key_columns(table: Table, options: Options, network: Network | None) -> list
     return [h for h in found if needed or headings.is_key(h) or same_heading(declared, h)]
 
 
+def with_key_as_label(
+    table: Table, keys: list[Any], options: Options, network: Network | None
+) -> Options:
+    """A key says that the rows are goods, and names them unless other text or ids do."""
+    if network is None or len(table.cells) < 2 or table.told or options.goods_in == "columns":
+        return options
+    (corner, *header), first = table.cells[0], table.cells[1:, 0].tolist()
+    if not is_number(first[0]) and any(is_node(name, network) for name in header):
+        return options  # a good may be called `Lot`, in a table with a row for each agent
+    ids = (headings.ID_COLUMN.fullmatch(str(h)) or h == network.key for h in [corner, *keys])
+    named = any(ids) if is_number(first[0]) else can_name(first)
+    if not named and not is_number(first[0]):
+        texts = zip(header, table.cells[1, 1:], strict=True)
+        keys = keys or [name for name, cell in texts if is_text(cell) and is_node(cell, network)]
+    if not keys:
+        return options
+    named = named or Lookup(table.cells[0]).has(options.label)
+    return replace(options, goods_in="rows", label=options.label if named else str(keys[0]))
+
+
 def goods_in_rows(
     table: Table, rows: Axis, columns: Axis, options: Options, network: Network | None
 ) -> bool | None:
@@ -193,11 +213,8 @@ def goods_in_rows(
         if in_rows != in_columns and 2 * max(in_rows, in_columns) > size:
             return in_rows > in_columns
     placing = coordinate_columns(map(str, across))
-    if (
-        placing
-        and (options.adjacency == "delaunay" or folded(placing[-1]).startswith("lat"))
-        and headings.rows_hold(corner) != "agents"
-    ):
+    is_plain = options.adjacency == "delaunay" or "lat" in folded(placing)  # x and y may be goods
+    if placing and is_plain and headings.rows_hold(corner) != "agents":
         return True
     kinds = headings.names_are(down), headings.names_are(across)
     if said := headings.rows_hold(corner):
@@ -222,9 +239,8 @@ def goods_in_rows(
         return True
     if options.agents is not None and not agents_among(options.agents, down) and across:
         # Nothing matches, so let the error suggest a name from either direction.
-        choose_agents(
-            options.agents, [*across, *(down or numbered("a", len(rows.places)))], "row or column"
-        )
+        names = [*across, *(down or numbered("a", len(rows.places)))]
+        choose_agents(options.agents, names, "row or column")
     # An array with no names at all has a row for each agent, as `Instance` documents.
     return False if table.framed and not (down or across) else None
 

@@ -8,31 +8,16 @@ from typing import Any
 import numpy as np
 
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers import headings
+from mmssat.readers import headings, records
 from mmssat.readers.attributes import own_label
-from mmssat.readers.cells import is_number, is_text, read_values
+from mmssat.readers.cells import is_number, read_values
 from mmssat.readers.keys import far_more
 from mmssat.readers.messages import warn
-from mmssat.readers.names import Lookup, can_name, folded
+from mmssat.readers.names import Lookup, folded
 from mmssat.readers.options import BY_MEASURE, Options, choose_agents, measures_in
-from mmssat.readers.records import (
-    Network,
-    Origin,
-    RawInstance,
-    coordinate_columns,
-    coordinates,
-    numbered,
-    rows_of,
-)
-from mmssat.readers.tables.axes import (
-    Axis,
-    doubt_direction,
-    find_axes,
-    goods_in_rows,
-    is_node,
-    key_columns,
-    names_of,
-)
+from mmssat.readers.records import Network, Origin, RawInstance, numbered
+from mmssat.readers.tables import axes
+from mmssat.readers.tables.axes import Axis, is_node, names_of
 from mmssat.readers.tables.forms import describes, responses
 from mmssat.readers.tables.layout import Table, with_names_first
 from mmssat.readers.tables.long import widened
@@ -49,10 +34,10 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
         if table.told and not (network and Lookup(network.columns).has(options.label)):
             options = replace(options, label=None)  # it has named the respondents
         table = with_names_first(table, options.label)
-    keys = key_columns(table, options, network)
-    options = _with_key_as_label(table, keys, options, network)
-    rows, columns = find_axes(table, options, network)
-    by_rows = goods_in_rows(table, rows, columns, options, network)
+    keys = axes.key_columns(table, options, network)
+    options = axes.with_key_as_label(table, keys, options, network)
+    rows, columns = axes.find_axes(table, options, network)
+    by_rows = axes.goods_in_rows(table, rows, columns, options, network)
     goods, agents = (rows, columns) if by_rows else (columns, rows)
     facts = _facts(table, rows, columns, options, network) if by_rows else {}
     if not by_rows:
@@ -84,47 +69,19 @@ def read_table(table: Table, options: Options, network: Network | None) -> RawIn
     for axis in (agents, goods):
         _check_names(table, axis)
     if by_rows is None:
-        doubt_direction(table, agents, "nothing tells which way the table runs")
+        axes.doubt_direction(table, agents, "nothing tells which way the table runs")
     elif not (table.told or options.goods_in or options.agents or network) and all(
         len(row) - row.count(0) < len(values) for row in values
     ):
         cause = "nobody values as many goods as there are agents, so all shares are 0"
-        doubt_direction(table, agents, cause)
+        axes.doubt_direction(table, agents, cause)
     _doubt_measures(agents, goods, options, network)
     names = list(map(str, agents.names))
-    every = {name: table.cells[:, c].tolist() for name, c in facts.items()}
-    others = {k: table.cells[goods.places, c].tolist() for k, c in facts.items() if k not in names}
-    return RawInstance(
-        goods.names,
-        dict(zip(names, values, strict=True)),
-        counts,
-        geometry=coordinates(others),
-        columns=others,
-        named=goods.named,
-        heading=goods.heading,
-        measures=measures,
-        origin=Origin(columns=rows_of(every, goods.places)),
-    )
-
-
-def _with_key_as_label(
-    table: Table, keys: list[Any], options: Options, network: Network | None
-) -> Options:
-    """A key says that the rows are goods, and names them unless other text or ids do."""
-    if network is None or len(table.cells) < 2 or table.told or options.goods_in == "columns":
-        return options
-    (corner, *header), first = table.cells[0], table.cells[1:, 0].tolist()
-    if not is_number(first[0]) and any(is_node(name, network) for name in header):
-        return options  # a good may be called `Lot`, in a table with a row for each agent
-    ids = (headings.ID_COLUMN.fullmatch(str(h)) or h == network.key for h in [corner, *keys])
-    named = any(ids) if is_number(first[0]) else can_name(first)
-    if not named and not is_number(first[0]):
-        texts = zip(header, table.cells[1, 1:], strict=True)
-        keys = keys or [name for name, cell in texts if is_text(cell) and is_node(cell, network)]
-    if not keys:
-        return options
-    named = named or Lookup(table.cells[0]).has(options.label)
-    return replace(options, goods_in="rows", label=options.label if named else str(keys[0]))
+    every = {name: table.cells[goods.places, k].tolist() for name, k in facts.items()}
+    geometry = records.coordinates({name: every[name] for name in every if name not in names})
+    raw = RawInstance(goods.names, dict(zip(names, values, strict=True)), counts, None, geometry)
+    raw.named, raw.heading, raw.measures = goods.named, goods.heading, measures
+    return replace(raw, origin=Origin(columns=every))
 
 
 def _prefer_names(table: Table, rows: Axis, columns: Axis) -> None:
@@ -177,7 +134,7 @@ def _about_goods(
     columns: Axis, facts: dict[str, int], keys: list[Any], options: Options
 ) -> list[Any]:
     """Return the headings that say that a column is no agent's."""
-    placing = set(coordinate_columns(facts))
+    placing = set(records.coordinate_columns(facts))
     if options.adjacency != "delaunay" and all(len(str(name)) == 1 for name in columns.names):
         placing = set()  # agents may well be called x, y and z
     tests = (headings.is_code, headings.REMARKS.fullmatch, headings.GEOMETRY.fullmatch)
@@ -186,14 +143,9 @@ def _about_goods(
 
 def _drop_facts(table: Table, axis: Axis, known: list[Any], network: Network | None) -> None:
     """Leave out the `known` columns, and those of text if there are others."""
-    texts = [
-        name
-        for name, k in zip(axis.names, axis.places, strict=True)
-        if axis.named
-        and table.origins is None
-        and not is_number(table.cells[1, k])
-        and describes(name, table.cells[1:, k])
-    ]
+    headed = zip(axis.names, axis.places, strict=True) if axis.named and not table.origins else ()
+    doubtful = ((name, k) for name, k in headed if not is_number(table.cells[1, k]))
+    texts = [name for name, k in doubtful if describes(name, table.cells[1:, k])]
     names = dict.fromkeys(known + texts * (len(texts) < len(axis.names)))
     if left := [name for name in names if not is_node(name, network)]:
         warn(f"left out, since they describe the rows and are no values: {listing(left)}")
@@ -202,14 +154,10 @@ def _drop_facts(table: Table, axis: Axis, known: list[Any], network: Network | N
 
 def _drop_totals(axis: Axis, network: Network | None) -> None:
     names, line = axis.names, axis.line
-    found = [
-        k
-        for k in headings.may_be_totals(names)
-        if headings.says_total(names[k]) and not is_node(names[k], network)
-    ]
-    for k in found:
-        warn(f"the {line} {quote(names[k])} is left out, as a {line} of totals")
-    axis.drop(set(found))
+    for k in reversed(headings.may_be_totals(names)):
+        if headings.says_total(names[k]) and not is_node(names[k], network):
+            warn(f"the {line} {quote(names[k])} is left out, as a {line} of totals")
+            del axis.names[k], axis.places[k]
 
 
 def _without_sums(

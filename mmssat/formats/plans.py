@@ -40,7 +40,8 @@ def read_plan(instance: Instance, plan: Any, column: str | None = None) -> Plan:
     if plan is None and column is None:
         raise InputError("there is no plan: give --plan FILE or --plan-column NAME")
     name = plan if isinstance(plan, str | os.PathLike) else None
-    with reading(name or "plan"):
+    # A mapping is read at once, so that a first run's compiler does not use up the time limit.
+    with reading(name or "plan", waits=name is not None):
         source = plan if name is None else open_file(name, Options())
         if (document := _document(source)) is not None:
             if column is not None:

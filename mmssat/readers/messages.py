@@ -16,10 +16,10 @@ _LOOKS = re.compile("extension is not supported|default style|stylesheet|header 
 
 
 @contextmanager
-def reading(name: object) -> Iterator[None]:
+def reading(name: object, waits: bool = True) -> Iterator[None]:
     """Name a file in the errors and warnings of a block."""
     # While it compiles, numba captures the warnings of every thread, and ours must not be lost.
-    wait_for_compiler()
+    wait_for_compiler(None if waits else 0)
     prefix = f"{_printable(str(name))}: "
     token = _prefix.set(prefix)
     try:

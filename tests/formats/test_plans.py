@@ -12,7 +12,7 @@ NAMES = {
     "codes": ["007", "7", "7.0", "1e3"],
     "pairs": [(0, 0), (0, 1), (1, 0), (1, 1)],
     "spelling": ["hall", "Hall", "a;b", "Zoë\nloft"],
-    "spaces": ["hall", " hall", "hall ", "loft"],
+    "spaces": ["hall", " hall", "bell\a", "_x0041_"],
 }
 
 

@@ -34,7 +34,7 @@ instance_output = outputs_option("FILE.json", "Save it, not print it.")
 @reading_options
 @instance_argument
 def convert(outputs: tuple[str, ...], **given: Any) -> None:
-    """Print an instance as it was read, rules included, in mmssat's own JSON."""
+    """Print an instance as it was read, in mmssat's own JSON."""
     check_instance_output(run := Run(**given), outputs)
     instance = run.read()
     for output in outputs if instance.geometry else ():
@@ -70,7 +70,7 @@ def put(text: str, outputs: Sequence[str], what: str | None = None) -> None:
 @reading_options
 @instance_argument
 def regularize(outputs: tuple[str, ...], **given: Any) -> None:
-    """Print an instance in which every share is 1 and every total n.
+    """Print an instance with every share 1 and every total n.
 
     An allocation that is c-sufficient there is c-sufficient in INSTANCE (Proposition 2.3).
     """
@@ -104,7 +104,7 @@ def export(
     at_least: tuple[str, ...],
     **given: Any,
 ) -> None:
-    """Write a model in CP-SAT's own format or in DIMACS, to FILE or --output."""
+    """Write a model for CP-SAT or in DIMACS, to FILE or --output."""
     run, paths = Run(**given), outputs or [file or ""]
     if not all(paths) or (file and outputs):
         raise click.UsageError("name one file to write, or each as in --output model.pbtxt")

@@ -52,7 +52,7 @@ def _number(name: str, metavar: str, text: str, **settings: Any) -> Callable[[An
 @common.seed_option
 @instance_output
 def generate(formula: str | None, outputs: tuple[str, ...], **arguments: Any) -> None:
-    """Make a seeded instance of a family, or the cycle of a formula.
+    """Make a seeded instance, or the cycle of a formula.
 
     \b
       mmssat generate --graph grid:6x6 --valuations correlated --agents 4 -o grid.json

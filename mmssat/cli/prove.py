@@ -30,7 +30,7 @@ _VERDICTS = {"proved": "Proved", "unknown": "Unknown", "failed": "Refuted"}
 @instance_argument
 @click.argument("saved", metavar="RESULT", type=common.FILE)
 def prove(saved: str, outputs: tuple[str, ...], as_json: bool, **given: Any) -> None:
-    """Prove a saved result's "none" and upper bounds, in DIMACS and DRAT.
+    """Prove a saved result's "none" and upper bounds.
 
     Check the folder with verify --proof, or with any DRAT checker. The time limit is 60 seconds
     unless one is given. A false claim gives the exit status 1.

@@ -16,7 +16,7 @@ from mmssat.polynomial import fixed_types
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import Job, Scheduler
 from mmssat.search.bisection import bisect, with_restarts
-from mmssat.search.finders import gleaning, local_search
+from mmssat.search.finders import local_search
 from mmssat.search.growth import search as growth
 from mmssat.search.packing import method as packing
 from mmssat.search.provers import partitioning, slots
@@ -63,13 +63,6 @@ def _peeling_weight(bounds: Bounds) -> float:
     return 0.15 if 2 * min(row) < max(row) < min(3 * sum(row) // len(row), 10_000) else 2
 
 
-def _gleaning_weight(bounds: Bounds) -> float:
-    """Peeling finds the splits of smaller maps, and annealing those with more goods to a bundle."""
-    if not isinstance(bounds, ShareBounds) or _peeling_weight(bounds) < 1:
-        return 0
-    return 6 * (bounds.n >= 12 and 120 <= bounds.graph.m <= 14 * bounds.n)
-
-
 def _growth_weight(bounds: Bounds) -> float:
     """It yields to peeling. With several types and many cycles it seldom ends."""
     problem, graph = bounds.problem, bounds.problem.graph
@@ -105,7 +98,6 @@ FINDERS = (
     GREEDY,
     # Most small questions are settled by growth before a tournament would be set up.
     Row("local search", "search", local_search.job, _local_weight, delay=0.012, parallel=True),
-    Row("gleaning", "search", gleaning.job, _gleaning_weight, delay=1.5),
 )
 PROVERS = (
     Row("growth", "search", partial(bisect, growth.job, "search"), _growth_weight),

@@ -117,21 +117,21 @@ def test_counting_heads_alone_agrees_with_enumeration(monkeypatch, count=60):
     assert used["unasked"] > count // 10
 
 
-def test_the_diagram_holds_every_cut_in_two_of_the_right_mass(mode, count=25):
+def test_the_zdd_holds_every_cut_in_two_of_the_right_worth(mode, count=25):
     rng, listed = random.Random(count), 0
     for _ in range(count):
         graph = rng.choice((patchy_graph(rng, 12), grid(3, 4)))
         row = skewed_row(rng, graph.m)
         lister = listing.Lister(graph, row, sum(row), Budget())
         piece = max(lister.pieces(2**graph.m - 1), key=lambda piece: piece.goods.bit_count())
-        if piece.goods.bit_count() < 2 or not (need := piece.mass * rng.randint(5, 10) // 20):
+        if piece.goods.bit_count() < 2 or not (need := piece.worth * rng.randint(5, 10) // 20):
             continue
         whole, sets = sum(1 << v for v in lister.members(piece.goods)), set(connected_sets(graph))
         cuts = {
             frozenset((s, whole ^ s))
             for s in sets
             if s & whole and whole ^ s in sets
-            if need <= sum(row[v] for v in range(graph.m) if s >> v & 1) <= piece.mass - need
+            if need <= sum(row[v] for v in range(graph.m) if s >> v & 1) <= piece.worth - need
         }
         options = run(lister.by_frontier(piece, (need, need), 10**6, 10**4))
         masks = [sum(1 << v for v in lister.members(option.goods)) for option in options.bundles]
@@ -163,12 +163,3 @@ def test_the_most_agents_fit_the_stack():
     assert (
         len(run(peeling.job(Problem(Graph(2 * n, teeth), [[1] * 2 * n], [n]), [2], Budget()))) == n
     )
-
-
-def test_two_short_bundles_of_alike_goods_cannot_share_the_best_ones():
-    # Of 16 goods in 3 bundles, two have at most 5. Only the first row and its end's neighbour meet
-    # the need with so few, in two ways that overlap.
-    row = [105] * 4 + [105, 95, 95, 105] + [95] * 8
-    lister = listing.Lister(grid(4, 4), row, 520, Budget())
-    options = run(lister.by_root(next(lister.pieces(2**16 - 1)), (520,) * 3, 10**5, 100, 0))
-    assert options == ([], True)

@@ -1,5 +1,10 @@
 """The search: list the options for one bundle of a piece, peel each off, and split what is left.
 
+A list is *complete* if in every split of the piece, some bundle contains one of its options. What
+that bundle has besides can join a neighbour or be left over, so the rest still has a split. A piece
+is refuted only when all options of a complete list are. Other lists are guesses, which can only
+find a split. Options that are left for later stay on their list.
+
 Each *task*, a piece and the needs that it must meet, remembers its options and its answer. So the
 search can leave a hard branch for another, and come back later with nothing lost.
 """
@@ -17,22 +22,26 @@ from mmssat.runtime.scheduler import Job
 from mmssat.search.provers.peeling.listing import Lister, Needs, Option, Piece
 
 # The search recurses on agents, holds sets as masks, and hands needs to pieces in every way.
-MOST_AGENTS, MOST_GOODS, MOST_EDGES, MOST_PARTIES = 120, 1200, 20_000, 4096
+MOST_AGENTS, MOST_GOODS, MOST_EDGES, MOST_SUBSETS = 120, 1200, 20_000, 4096
+# The options that are remembered. Beyond this, answers are forgotten and may be worked out again.
 MOST_REMEMBERED = 2**18
-# In steps: the first and the last effort at listing. Each is some times the one before.
+# In steps: the first and the last effort at listing. Each is some times the one before, so that
+# the lists that were given up cost only a part of the last.
 FIRST_EFFORT, LAST_EFFORT, GROWTH = 6_000, 2**40, 4
-# The least effort at which a list that may lack options is worth trying: for up to three agents,
-# and for more.
+# The least effort at which guesses are tried, for up to three agents and for more. Sooner finds
+# splits sooner, but a guess that fails proves nothing.
 GUESS_FOR_FEW, GUESS = 90_000, 350_000
-# The effort that earns room for one more option, and for one more guess.
+# The effort that earns room for one more option, and for one more guess. Python ranks each of
+# them, so this keeps its time in proportion to the kernels'.
 _OPTION_EFFORT, _GUESS_EFFORT, _MOST_GUESSES = 100, 500, 4096
-# The steps below a task for each one that goes to listing. Unless the search is eager, a list
-# that may lack options earns only one.
+# The steps that the options get for each step of listing, before a shorter list is looked for.
+# Unless the search is eager, guesses get only one.
 _TRUST = 6
 # An option's turn lasts this many steps for each agent, or a part of what all options have had.
+# Longer turns trust the scores more.
 TURN, _PART = 3_000_000, 8
-# What Python spends on flooding a good, and on a party of agents for a piece.
-_GOOD_STEPS, _PARTY_STEPS = 30, 1_000
+# What Python spends on flooding a good, and on a subset of agents for a piece.
+_GOOD_STEPS, _SUBSET_STEPS = 30, 1_000
 
 # A need and the goods that meet it, for each agent.
 Split = list[tuple[int, int]]
@@ -64,7 +73,7 @@ def applies(problem: Problem) -> bool:
         return False
     if len(problem.rows) == 1:
         return True
-    is_few = math.prod(count + 1 for count in problem.counts) <= MOST_PARTIES
+    is_few = math.prod(count + 1 for count in problem.counts) <= MOST_SUBSETS
     return is_few and len({scale(row)[0] for row in problem.rows}) == 1
 
 
@@ -101,21 +110,21 @@ class Peeler:
 
     def solve(self, needs: Needs) -> Job[Split | None]:
         """Meet the needs with all the goods."""
-        return self._split(2 ** len(self.lister.mass) - 1, needs, math.inf)
+        return self._split(2 ** len(self.lister.values) - 1, needs, math.inf)
 
     def _split(self, goods: int, needs: Needs, until: float) -> Job[Split | None]:
         """Meet the needs with any goods. One that meets the largest need is a bundle alone."""
         split = []
         while needs and goods:
             heaviest = goods & -goods
-            if self.lister.mass[heaviest.bit_length() - 1] < needs[-1]:
+            if self.lister.values[heaviest.bit_length() - 1] < needs[-1]:
                 break
             split.append((needs[-1], heaviest))
             goods, needs = goods ^ heaviest, needs[:-1]
         if not needs:
             return split
         yield from self.lister.spend(_GOOD_STEPS * goods.bit_count())
-        pieces = [piece for piece in self.lister.pieces(goods) if piece.mass >= needs[0]]
+        pieces = [piece for piece in self.lister.pieces(goods) if piece.worth >= needs[0]]
         pieces.sort(key=lambda piece: piece.goods.bit_count())
         rest = yield from self._share_out(pieces, needs, until)
         return None if rest is None else split + rest
@@ -129,19 +138,19 @@ class Peeler:
         if len(pieces) == 1:
             return (yield from self._peel(pieces[0], needs, until))
         served: list[Counter[int]] = []
-        for party, others in _parties(needs):
-            yield from self.lister.spend(_PARTY_STEPS)
-            fits = _may_fit(pieces[:1], party) and _may_fit(pieces[1:], others)
-            if not fits or any(Counter(party) <= larger for larger in served):
+        for subset, others in _subsets(needs):
+            yield from self.lister.spend(_SUBSET_STEPS)
+            fits = _may_fit(pieces[:1], subset) and _may_fit(pieces[1:], others)
+            if not fits or any(Counter(subset) <= larger for larger in served):
                 continue
-            if (first := (yield from self._peel(pieces[0], party, until))) is not None:
+            if (first := (yield from self._peel(pieces[0], subset, until))) is not None:
                 if (rest := (yield from self._share_out(pieces[1:], others, until))) is not None:
                     return first + rest
-                served.append(Counter(party))
+                served.append(Counter(subset))
         return None
 
     def _peel(self, piece: Piece, needs: Needs, until: float) -> Job[Split | None]:
-        """Meet the needs in one piece, which has the mass for them."""
+        """Meet the needs in one piece, which is worth enough for them."""
         if len(needs) < 2:
             return [(need, piece.goods) for need in needs]
         lister, task = self.lister, self._task(piece, needs)
@@ -180,7 +189,7 @@ class Peeler:
 
     def _take(self, bundle: Option, piece: Piece, needs: Needs, until: float) -> Job[Split | None]:
         """Peel a bundle off, and give the rest to the other agents."""
-        left = Piece(piece.goods ^ bundle.goods, piece.mass - bundle.mass)
+        left = Piece(piece.goods ^ bundle.goods, piece.worth - bundle.worth)
         others = needs[: bundle.place] + needs[bundle.place + 1 :]
         if bundle.leaves_one_piece:
             rest = yield from self._share_out([left], others, until)
@@ -218,13 +227,13 @@ class Peeler:
 def _may_fit(pieces: Sequence[Piece], needs: Needs) -> bool:
     if not needs:
         return True
-    room = sum(min(piece.mass // needs[0], piece.goods.bit_count()) for piece in pieces)
-    return room >= len(needs) and sum(piece.mass for piece in pieces) >= sum(needs)
+    room = sum(min(piece.worth // needs[0], piece.goods.bit_count()) for piece in pieces)
+    return room >= len(needs) and sum(piece.worth for piece in pieces) >= sum(needs)
 
 
-def _parties(needs: Needs) -> Iterator[tuple[Needs, Needs]]:
-    """Yield every way to divide the needs in two. No first part comes after one within it."""
+def _subsets(needs: Needs) -> Iterator[tuple[Needs, Needs]]:
+    """Yield every way to divide the needs in two. No first subset comes after one within it."""
     counts = Counter(needs)
     for taken in product(*(range(count, -1, -1) for count in counts.values())):
-        party = Counter(dict(zip(counts, taken, strict=True)))
-        yield tuple(party.elements()), tuple((counts - party).elements())
+        subset = Counter(dict(zip(counts, taken, strict=True)))
+        yield tuple(subset.elements()), tuple((counts - subset).elements())

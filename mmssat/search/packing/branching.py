@@ -21,11 +21,11 @@ from mmssat.search.packing.simplex import TOLERANCE, Basis
 
 # The columns that are tried first where there are many. More make each pivot slower, and fewer
 # hold a packing less often. Each further try has `_WIDENING` times as many.
-_CORE, _WIDENING = 2_000, 3
+_CORE, _WIDENING = 3_000, 3
 # Takers are parted once they disagree on this many of the solution's bundles. Later they would
 # share more nodes, but each would have a weaker bound.
-_CONTESTED = 2.5
-# Each round of cuts adds rows, which slow all pivots after it.
+_CONTESTED = 3
+# The rounds of cuts at the root. Other nodes have one, since a round costs as much as a node.
 _CUT_ROUNDS = 5
 _APART, _TOGETHER = 0, 1
 
@@ -153,7 +153,7 @@ def _by_goods(node: _Node, v: int, w: int, barred: Array, spare: float) -> list[
     return [
         node._replace(
             is_kept=node.is_kept & (held != count),
-            cut_rounds=0,
+            cut_rounds=1,
             branch=_Branch((side, v, w), barred[side], spare),
         )
         for side, count in ((_APART, 2), (_TOGETHER, 1))
@@ -163,6 +163,7 @@ def _by_goods(node: _Node, v: int, w: int, barred: Array, spare: float) -> list[
 def _by_takers(node: _Node, contested: Array) -> list[_Node]:
     """Part the takers by the bundle on which they disagree most evenly."""
     half = int(contested[abs(np.bitwise_count(contested) - node.sought.bit_count() / 2).argmin()])
+    node = node._replace(cut_rounds=max(node.cut_rounds, 1))
     return [node._replace(sought=node.sought & ~half), node._replace(sought=half)]
 
 

@@ -14,7 +14,7 @@ class Packing(NamedTuple):
     """Choose n columns so that no resource is used more often than its capacity.
 
     Resources 0…m-1 are the goods. Resource m is free, and pads the rows of `items`, which list
-    what each column uses. Later resources stand for types of agents, and for cuts.
+    what each column uses. Later ones stand for types of agents, and the last `cuts` for cuts.
 
     Several packings are sought at once: for each bit, one of columns that have it in `takers`.
     `costs` are a first guess at the prices.
@@ -26,6 +26,7 @@ class Packing(NamedTuple):
     takers: Array
     capacities: Array
     costs: Array
+    cuts: int = 0
 
     def only(self, columns: Array | slice) -> "Packing":
         """Keep some of the columns."""

@@ -19,6 +19,13 @@ class Measures(NamedTuple):
     price: Array
 
 
+class Place:
+    """The size of the set, and how much of `found` is filled."""
+
+    size: int
+    filled: int
+
+
 class Listing(NamedTuple):
     """The graph and the question, the set that is growing, and the bundles found."""
 
@@ -26,10 +33,10 @@ class Listing(NamedTuple):
     first: Array
     heads: Array
     goods: Measures
-    need: Array
-    dearest: Array
-    # The size of the set. Then, by size: the last good taken, and the sums so far.
-    size: Array
+    need: int
+    dearest: int
+    at: Place
+    # By size: the last good taken, and the sums so far.
     members: Array
     sums: Measures
     # The candidates at a size are `border[turn[size]:end[size]]`. At size 0 they are all goods.
@@ -40,14 +47,13 @@ class Listing(NamedTuple):
     since: Array
     # By size: how many members came to the border through the good that was taken then.
     children: Array
-    # Each bundle's goods and then -1, and how much of that is filled.
+    # Each bundle's goods and then -1.
     found: Array
-    filled: Array
 
 
 def grow(s: Listing, until: int) -> int:
     """List bundles. `FOUND` means that `found` must be emptied."""
-    m, size, need, status = len(s.since), s.size[0], s.need[0], PAUSED
+    m, size, need, status = len(s.since), s.at.size, s.need, PAUSED
     goods, sums = s.goods, s.sums
     while s.clock[0] < until:
         s.clock[0] += 4
@@ -59,13 +65,13 @@ def grow(s: Listing, until: int) -> int:
             s.children[s.since[s.members[size]]] -= 1
             size -= 1
             continue
-        if s.filled[0] + m >= len(s.found):
+        if s.at.filled + m >= len(s.found):
             status = FOUND
             break
         v = s.border[s.turn[size]]
         s.turn[size] += 1
         price = sums.price[size] + goods.price[v]
-        if price > s.dearest[0]:
+        if price > s.dearest:
             continue
         size += 1
         s.members[size], sums.price[size] = v, price
@@ -74,9 +80,9 @@ def grow(s: Listing, until: int) -> int:
         s.children[s.since[v]] += 1
         if sums.most[size] >= need and not _has_spare_leaf(s, size):
             for k in range(size):
-                s.found[s.filled[0] + k] = s.members[k + 1]
-            s.found[s.filled[0] + size] = -1
-            s.filled[0] += size + 1
+                s.found[s.at.filled + k] = s.members[k + 1]
+            s.found[s.at.filled + size] = -1
+            s.at.filled += size + 1
             s.clock[0] += 4 * size
         end = s.end[size - 1]
         s.turn[size] = s.turn[size - 1] if size > 1 and sums.least[size] < need else end
@@ -88,14 +94,14 @@ def grow(s: Listing, until: int) -> int:
                     end += 1
             s.clock[0] += s.first[v + 1] - s.first[v]
         s.end[size] = end
-    s.size[0] = size
+    s.at.size = size
     return status
 
 
 @subroutine
 def _has_spare_leaf(s: Listing, size: int) -> bool:
     """Whether the set stays surely enough without a good by which no other came."""
-    spare = s.sums.least[size] - s.need[0]
+    spare = s.sums.least[size] - s.need
     for k in range(1, size):
         if s.goods.least[s.members[k]] <= spare and s.children[k] <= (k == 1):
             return True

@@ -9,10 +9,10 @@ from mmssat.core.graph import Bundles, Graph
 from mmssat.core.problem import Row
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget, OutOfTime
-from mmssat.runtime.kernels import EXHAUSTED, Array, integers, zeros
+from mmssat.runtime.kernels import EXHAUSTED, Array, integers, record, zeros
 from mmssat.runtime.scheduler import SLICE, Job
 from mmssat.search.packing.columns import totals
-from mmssat.search.packing.growth import Listing, Measures, grow
+from mmssat.search.packing.growth import Listing, Measures, Place, grow
 
 # The most goods in all bundles together, and the most steps to list them: about a second.
 MAX_ENTRIES, _MAX_STEPS = 10_000_000, 1_000_000_000
@@ -109,9 +109,9 @@ def _listed(graph: Graph, goods: Measures, need: int, dearest: int, budget: Budg
         first=first,
         heads=heads,
         goods=Measures(*(measure[order] for measure in goods)),
-        need=np.array([need]),
-        dearest=np.array([dearest]),
-        size=zeros(1),
+        need=need,
+        dearest=dearest,
+        at=record(Place),
         members=zeros(m + 1),
         sums=Measures(*(zeros(m + 1) for _ in goods)),
         border=np.arange(2 * m),
@@ -120,13 +120,12 @@ def _listed(graph: Graph, goods: Measures, need: int, dearest: int, budget: Budg
         since=zeros(m),
         children=zeros(m + 1),
         found=np.empty(100_000, dtype=np.int16),
-        filled=zeros(1),
     )
     pieces, status, entries = [], None, 0
     while status != EXHAUSTED:
         status = kernels.advance(grow, s, _STEPS, budget)
-        pieces.append(s.found[: s.filled[0]].copy())
-        entries, s.filled[0] = entries + s.filled[0], 0
+        pieces.append(s.found[: s.at.filled].copy())
+        entries, s.at.filled = entries + s.at.filled, 0
         # The first goods have the most bundles, but not ten times their part.
         allowed = min(1, 10 * s.turn[0] / m)
         if entries > allowed * MAX_ENTRIES or s.clock[0] > allowed * _MAX_STEPS:

@@ -69,7 +69,7 @@ def sift(packing: Packing, demand: int, size: int, budget: Budget) -> Job[Basis]
 
 
 def cut(packing: Packing, basis: Basis, triples: list[Array]) -> tuple[Packing, Basis]:
-    """Add subset-row cuts.
+    """Add subset-row cuts, and drop those that no longer bind.
 
     Of any three goods, at most one bundle has two. So those bundles share a new resource.
     """
@@ -77,15 +77,21 @@ def cut(packing: Packing, basis: Basis, triples: list[Array]) -> tuple[Packing, 
     is_member = np.zeros((size, more), dtype=np.int8)
     is_member[np.array(triples).T, np.arange(more)] = 1
     uses = totals(is_member, packing.items) > 1
-    added = np.where(uses, np.arange(size, size + more, dtype=np.uint16), np.uint16(m))
-    items = np.hstack([packing.items, added])
-    items = np.take_along_axis(items, np.argsort(items == m, axis=1, kind="stable"), axis=1)
+    dropped = np.intersect1d(~basis.columns, np.arange(size - packing.cuts, size))
+    # Sorting moves the padding to the end while it has the highest number.
+    last, kept = np.uint16(2**16 - 1), np.delete(np.arange(size), dropped)
+    number = np.full(size, last)
+    number[kept], number[m] = np.arange(len(kept)), last
+    added = np.where(uses, np.arange(len(kept), len(kept) + more, dtype=np.uint16), last)
+    items = np.sort(np.hstack([number[packing.items], added]))
+    items = items[:, : (items != last).any(axis=0).sum()]
     stronger = packing._replace(
-        items=items[:, : (items != m).sum(axis=1).max()],
-        capacities=np.append(packing.capacities, [1] * more),
-        costs=np.append(packing.costs, [0] * more),
+        items=np.where(items == last, np.uint16(m), items),
+        capacities=np.append(packing.capacities[kept], np.ones(more, dtype=int)),
+        costs=np.append(packing.costs[kept], np.zeros(more)),
+        cuts=packing.cuts - len(dropped) + more,
     )
-    return stronger, basis.with_rows(uses[basis.columns.clip(0)].T & (basis.columns >= 0))
+    return stronger, basis.changed(dropped, uses)
 
 
 def violated(solution: Support) -> list[Array]:

@@ -19,7 +19,7 @@ from mmssat.search.packing.columns import Packing, first_prices
 # The part of the upper bounds by which the first needs lie below them.
 _FIRST_STRIDE = Fraction(1, 1000)
 # The seconds that a question gets at least, before an easier one is asked.
-_PATIENCE = 0.3
+_PATIENCE = 0.5
 
 
 def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
@@ -28,22 +28,20 @@ def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
     This is `bisect` for several bounds at once, where one question answers some and not others.
     """
     stride, spent, was_met = _FIRST_STRIDE, 0.0, False
-    while shares := [bounds for bounds in group if not bounds.closed]:
+    while gaps := {b: gap for b in group if (gap := b.upper - b.lower)}:
         budget.check()
-        steps = [
-            max(0, min(int(stride * b.upper), (b.upper - b.lower - 1) // (1 + was_met)))
-            for b in shares
-        ]
-        needs = [b.upper - step for b, step in zip(shares, steps, strict=True)]
-        limit, cost = max(_PATIENCE, spent), 0.0
-        for seconds in _ask(shares, needs, budget):
+        steps = {b: min(int(stride * b.upper), (gaps[b] - 1) // (1 + was_met)) for b in gaps}
+        needs = {b: b.upper - step for b, step in steps.items()}
+        limit, idle, waiting = max(_PATIENCE, spent / 2), 0.0, len(needs)
+        for seconds in _ask([*needs], [*needs.values()], budget):
             yield seconds
-            if (cost := cost + seconds) > limit and any(steps):
+            before, waiting = waiting, sum(b.lower < need <= b.upper for b, need in needs.items())
+            spent, idle = spent + seconds, idle + seconds if waiting == before else 0
+            if idle > limit and any(steps.values()):
                 break
-        spent += cost
-        was_met = any(b.lower >= need for b, need in zip(shares, needs, strict=True))
-        taken = max(map(Fraction, (step + 1 for step in steps), needs))
-        stride = taken / 3 if cost > limit else max(stride, 3 * taken)
+        was_met = any(b.lower >= need for b, need in needs.items())
+        taken = max(Fraction(steps[b] + 1, need) for b, need in needs.items())
+        stride = taken / 3 if idle > limit else max(stride, 3 * taken)
 
 
 def _ask(shares: Sequence[ShareBounds], needs: Sequence[int], budget: Budget) -> Job[None]:

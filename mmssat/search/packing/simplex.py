@@ -19,15 +19,16 @@ from mmssat.search.packing.columns import Packing, totals
 # A weight within the first of its range is in it. Smaller entries than the second are no pivots.
 # Ratios within the third are ties, which go to the largest entry (Harris's rule).
 TOLERANCE, _PIVOT, _TIE = 1e-6, 1e-7, 1e-9
-_STEPS = 3_000_000
-# In `Basis.columns`: no column of the packing, and one that has left it, whose weight must go.
-SLACK, BARRED = -1, -2
+_STEPS = 2_000_000
+# Stands for a column that has left the packing, so that its weight must go.
+_BARRED = -(2**40)
 
 
 class Basis(NamedTuple):
     """The column and the weight of each row, and each resource's price beyond its cost.
 
-    `inverse` is stored column by column, and `norms` has the squared lengths of its rows.
+    The slack of resource r is the column ~r. `inverse[r]` is the rth column of the inverse, and
+    `norms` has the squared lengths of its rows.
     """
 
     columns: Array
@@ -38,20 +39,30 @@ class Basis(NamedTuple):
 
     def only(self, is_kept: Array) -> "Basis":
         """Return a copy for the packing that keeps some columns."""
-        places = np.append(np.where(is_kept, np.cumsum(is_kept) - 1, BARRED), [BARRED, SLACK])
-        return Basis(places[self.columns], *map(np.copy, self[1:]))
+        places = np.where(is_kept, np.cumsum(is_kept) - 1, _BARRED)
+        columns = np.where(self.columns < 0, self.columns, places[self.columns.clip(0)])
+        return Basis(columns, *map(np.copy, self[1:]))
 
-    def with_rows(self, uses: Array) -> "Basis":
-        """Add resources of capacity 1. `uses[k, i]` says if the column of row i uses the kth."""
-        size, more = len(self.weights), len(uses)
+    def changed(self, dropped: Array, uses: Array) -> "Basis":
+        """Drop resources whose slacks are in the basis, and add some of capacity 1.
+
+        `uses[j, k]` says whether column j uses the kth new one.
+        """
+        rows = ~np.isin(~self.columns, dropped)
+        columns, weights = self.columns[rows], self.weights[rows]
+        size, more = len(columns), uses.shape[1]
+        is_slack = (columns < 0) & (columns != _BARRED)
+        columns[is_slack] += np.searchsorted(dropped, ~columns[is_slack])
+        used = (uses[columns.clip(0)] & (columns >= 0)[:, None]).T
         inverse = np.eye(size + more)
-        inverse[:size, :size] = self.inverse.reshape(size, size)
-        inverse[:size, size:] = np.stack([-inverse[:size, :size][:, u].sum(1) for u in uses], 1)
+        old = inverse[:size, :size] = np.delete(self.inverse, dropped, axis=0)[:, rows]
+        for k, is_using in enumerate(used):
+            inverse[:size, size + k] = -old[:, is_using].sum(axis=1)
         return Basis(
-            np.append(self.columns, [SLACK] * more),
-            np.append(self.weights, 1 - uses @ self.weights),
-            np.append(self.duals, np.zeros(more)),
-            inverse.ravel(),
+            np.append(columns, ~np.arange(size, size + more)),
+            np.append(weights, 1 - used @ weights),
+            np.append(np.delete(self.duals, dropped), np.zeros(more)),
+            inverse,
             np.square(inverse).sum(axis=0),
         )
 
@@ -59,7 +70,7 @@ class Basis(NamedTuple):
 class _State(NamedTuple):
     clock: Array
     basis: Basis
-    m: Array
+    m: int
     # The rows of the packing's `items`, and then an empty one, which costs the penalty.
     items: Array
     # By column, and then by slack: the reduced cost, which stays at least 0, and the pivot row.
@@ -67,16 +78,16 @@ class _State(NamedTuple):
     entries: Array
     # The entering column, in terms of the basis.
     direction: Array
-    # The prices refute the packing once this times `duals` is below `-total_cost`.
+    # The prices refute the packing once these times `duals` are below `-total_cost`.
     capacities: Array
-    total_cost: Array
+    total_cost: float
 
 
 def start(packing: Packing, demand: int) -> Basis:
     """Return the basis that has no column yet."""
     size, weights = len(packing.costs), packing.capacities.astype(float)
     weights[packing.m] = -demand
-    return Basis(zeros(size) + SLACK, weights, np.zeros(size), np.eye(size).ravel(), np.ones(size))
+    return Basis(~np.arange(size), weights, np.zeros(size), np.eye(size), np.ones(size))
 
 
 def prices(packing: Packing, basis: Basis) -> Array:
@@ -96,26 +107,26 @@ def solve(packing: Packing, basis: Basis, budget: Budget, may_stop: bool = True)
     capacities[m] = -packing.n
     s = _State(
         clock=zeros(1),
-        basis=basis,
-        m=np.array([m]),
+        basis=basis._replace(inverse=basis.inverse.ravel()),
+        m=m,
         items=np.append(packing.items, np.full_like(packing.items[0], m)),
         reduced=reduced,
         entries=np.empty_like(reduced),
         direction=np.empty(size),
         capacities=capacities,
-        total_cost=np.array([total_cost * (1 + TOLERANCE) if may_stop else np.inf]),
+        total_cost=float(total_cost * (1 + TOLERANCE) if may_stop else np.inf),
     )
     while kernels.advance(pivots, s, _STEPS, budget) == PAUSED:
         yield SLICE
-    yield SLICE * (0.3 + int(s.clock[0]) % _STEPS / _STEPS)
+    yield SLICE * (1 + int(s.clock[0]) % _STEPS / _STEPS)
     basis.duals[:] = reduced[-size:]
-    basis.columns[basis.columns >= count] = SLACK
+    basis.columns[basis.columns == count] = ~m
 
 
 def pivots(s: _State, until: int) -> int:
     """Bring one weight at a time into its range."""
     while s.clock[0] < until:
-        spare, duals = s.total_cost[0], s.reduced[-len(s.capacities) :]
+        spare, duals = s.total_cost, s.reduced[-len(s.capacities) :]
         for r in range(len(duals)):
             spare += duals[r] * s.capacities[r]
         row = _leaving(s.basis)
@@ -136,7 +147,7 @@ def _leaving(b: Basis) -> int:
     chosen, worst = -1, 0.0
     for i in range(len(b.weights)):
         weight = b.weights[i]
-        if weight < -TOLERANCE or (b.columns[i] == BARRED and weight > TOLERANCE):
+        if weight < -TOLERANCE or (b.columns[i] == _BARRED and weight > TOLERANCE):
             score = weight * weight / max(b.norms[i], _PIVOT)
             if score > worst:
                 chosen, worst = i, score
@@ -146,7 +157,7 @@ def _leaving(b: Basis) -> int:
 @subroutine
 def _fill_entries(s: _State, row: int) -> None:
     """Work out the pivot row, with the sign by which negative entries would mend it."""
-    size, m = len(s.direction), s.m[0]
+    size, m = len(s.direction), s.m
     count = len(s.entries) - size
     sign, by_resource = (1.0 if s.basis.weights[row] < 0 else -1.0), s.entries[count:]
     for r in range(size):
@@ -183,7 +194,7 @@ def _entering(reduced: Array, entries: Array) -> int:
 @subroutine
 def _exchange(s: _State, row: int, column: int) -> None:
     """Put a column, or a slack, into the basis at a row."""
-    b, direction, size, m = s.basis, s.direction, len(s.direction), s.m[0]
+    b, direction, size, m = s.basis, s.direction, len(s.direction), s.m
     count = len(s.entries) - size
     own, sign = (m, -1.0) if column < count else (column - count, 1.0)
     for i in range(size):
@@ -207,4 +218,4 @@ def _exchange(s: _State, row: int, column: int) -> None:
                 changed[i] = new = old - factor * direction[i]
                 norms[i] += new * new - old * old
             s.clock[0] += size
-    b.columns[row] = column
+    b.columns[row] = column if column < count else ~own

@@ -12,7 +12,8 @@ from mmssat.core.problem import active
 from mmssat.encodings import compact
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import SLICE, Job, Scheduler, finish
-from mmssat.search.dividing import annealing, leximin, matching
+from mmssat.search.dividing import leximin, matching
+from mmssat.search.finders import goals, local_search
 from mmssat.solving import strategy
 from mmssat.solving.floor import Floor
 
@@ -82,7 +83,9 @@ def _report(floor: Floor) -> None:
 
 def _finders(floor: Floor, done: Callable[[], bool], budget: Budget) -> Scheduler:
     scheduler, delay = Scheduler(done, budget), 0 if floor.division.is_compact else _HEAD_START
-    scheduler.add_seeded(partial(annealing.job, floor.division), 1, delay, parallel=True)
+    scheduler.add_seeded(
+        partial(local_search.pursue, goals.best_division(floor.division)), 1, delay, parallel=True
+    )
     return scheduler
 
 

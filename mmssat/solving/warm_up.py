@@ -3,14 +3,12 @@
 from mmssat.checking import drat
 from mmssat.checking.encoder.formula import Formula
 from mmssat.core.bounds import Bounds, ShareBounds
-from mmssat.core.division import Division
 from mmssat.core.graph import Graph
 from mmssat.core.problem import Problem
 from mmssat.polynomial import fixed_types, shares
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import finish
-from mmssat.search.dividing import annealing
 from mmssat.search.finders import local_search
 from mmssat.search.growth import search as growth
 from mmssat.search.packing import method as packing
@@ -29,10 +27,6 @@ def warm_up() -> None:
         next(growth.job(cycle, [5], budget), None)
         next(local_search.job(Bounds(cycle, [5]), budget))
         next(descent.job(Bounds(cycle, [5]), budget))
-        division = Division(
-            cycle, [ShareBounds(cycle.graph, row, 2)], [1], cycle.graph, "compact", 0, [[0], [1]]
-        )
-        next(annealing.job(division, budget))
         lister = Lister(cycle.graph, row, 5, budget)
         piece = next(lister.pieces(0b1111))
         finish(lister.by_root(piece, (5, 5), 1, 1, 1), budget)

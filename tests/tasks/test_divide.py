@@ -12,7 +12,7 @@ import pytest
 import mmssat
 from mmssat import InputError, Instance
 from mmssat.runtime import kernels
-from mmssat.search.dividing import annealing
+from mmssat.search.finders import local_search
 from tests.solving.test_rules import agents_of, packings, random_instance, truth
 
 
@@ -80,7 +80,7 @@ def magnified(instance, rng):
 @pytest.mark.parametrize("has_finder", [True, False])
 def test_it_agrees_with_enumeration_under_every_rule(has_finder, monkeypatch):
     if not has_finder:  # a prover that claims too much would hide behind a finder that is right
-        monkeypatch.setattr(annealing, "job", lambda *_: iter(()))
+        monkeypatch.setattr(local_search, "pursue", lambda *_: iter(()))
     rng, verdicts = random.Random(has_finder), Counter()
     for k in range(35):
         instance = random_instance(rng)

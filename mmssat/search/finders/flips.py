@@ -1,70 +1,70 @@
 """Small moves: a good crosses a border, and takes along whatever that cuts off."""
 
-from mmssat.runtime.kernels import subroutine
-from mmssat.search.finders.walk import STAMP, Walk, change, draw, give
+import math
 
-# A move that needs a longer walk to show that its bundle stays connected is not made.
-_LONGEST_WALK = 200
+from mmssat.runtime.kernels import subroutine
+from mmssat.search.finders.walk import Walk, change, draw, extra_cost, give
+
+# A move is not made if showing that its bundle stays connected takes a search of more goods.
+# A higher limit allows a few more moves in large bundles, and makes the failures slower.
+_LONGEST_SEARCH = 200
 
 
 @subroutine
-def flip(s: Walk, v: int, taker: int, allowed: float) -> None:
-    """Give v to an agent next to it, unless that adds more than `allowed` to the energy.
+def flip(s: Walk, v: int, taker: int, allowed: float) -> tuple[int, float]:
+    """Give v to an agent next to it. Return how many goods moved, and the rise in energy.
 
     If its owner cannot spare it, she may take another good in return, from anyone. Such swaps
-    and chains make finer changes than single goods can.
+    and chains make finer changes than single goods can. Nothing moves if those one or two goods
+    alone would add more than `allowed`, which spares most moves the search for what they cut off.
     """
-    weights, giver, moves = s.weights, s.owner[v], 1
-    loss, gain = weights[s.rows[giver] + v], weights[s.rows[taker] + v]
-    rise = change(s, taker, gain)
+    weights, types, giver, flips = s.region.weights, s.region.types, s.owner[v], 1
+    loss, gain = weights[types[giver], v], weights[types[taker], v]
+    cost = extra_cost(s, v, taker)
+    rise = cost + change(s, taker, gain)
     if rise + change(s, giver, -loss) > allowed:
-        s.wanted[taker], moves = v, 2
+        if cost > allowed:
+            return 0, math.inf
+        s.wanted[taker], flips = v, 2
         w = s.wanted[giver]
         if w < 0 or s.owner[w] == giver:
-            return
+            return 0, math.inf
         third = s.owner[w]
-        cost = weights[s.rows[third] + w]
-        rise = change(s, taker, gain - cost) if third == taker else rise + change(s, third, -cost)
-        if rise + change(s, giver, weights[s.rows[giver] + w] - loss) > allowed:
-            return
-    # `found[:moved]` has changed hands, and is given back if the second half of a chain fails.
-    moved, first_giver = 0, giver
-    for left in range(moves - 1, -1, -1):
-        end = dependants(s, v, taker, moved)
-        loss = gain = 0
+        rise, gain = (cost, gain) if third == taker else (rise, 0.0)
+        rise += change(s, third, gain - weights[types[third], w]) + extra_cost(s, w, giver)
+        if rise + change(s, giver, weights[types[giver], w] - loss) > allowed:
+            return 0, math.inf
+    moved, rise = 0, 0.0
+    for _ in range(flips):
+        giver, end = s.owner[v], _dependants(s, v, taker, moved)
+        if end == moved:
+            return moved, math.inf
         for i in range(moved, end):
-            loss += weights[s.rows[giver] + s.found[i]]
-            gain += weights[s.rows[taker] + s.found[i]]
-        allowed -= change(s, giver, -loss) + change(s, taker, gain)
-        if end == moved or (left == 0 and allowed < 0):
-            for i in range(moved):
-                give(s, s.found[i], first_giver)
-            return
-        for i in range(moved, end):
-            give(s, s.found[i], taker)
-        if left:
-            moved, v, taker = end, s.wanted[giver], giver
-            giver = s.owner[v]
+            s.givers[i] = giver
+            rise += give(s, s.found[i], taker)
+        moved, v, taker = end, s.wanted[giver], giver
+    return moved, rise
 
 
 @subroutine
-def dependants(s: Walk, v: int, taker: int, start: int) -> int:
+def _dependants(s: Walk, v: int, taker: int, start: int) -> int:
     """List v, and the goods that its bundle reaches only through v, in `found[start:end]`.
 
-    Return `end`, which is `start` if v cannot go to the taker. Any state will do that has the
-    graph, `clock`, `owner`, `mark`, `found` and the counters `RANDOM` and `STAMP`.
+    Return `end`, which is `start` if v cannot go to the taker. One neighbour of v, the anchor,
+    stays. From each other one, a search either meets goods that stay, or lists a piece that leaves.
     """
+    first, heads = s.region.first, s.region.heads
     agent, size, anchor, touches = s.owner[v], start + 1, -1, False
-    s.counters[STAMP] += 2
-    leaving, staying = s.counters[STAMP] - 1, s.counters[STAMP]
+    s.at.stamp += 2
+    leaving, staying = s.at.stamp - 1, s.at.stamp
     s.found[start], s.mark[v] = v, leaving
-    if len(s.first) == 0:
+    if s.region.is_complete:
         return size
-    low, high = s.first[v], s.first[v + 1]
-    edge = low + draw(s, high - low)
+    low, high = first[v], first[v + 1]
+    edge = low + draw(s.at, high - low)
     for _ in range(high - low):
         edge = edge + 1 if edge + 1 < high else low
-        u = s.heads[edge]
+        u = heads[edge]
         touches |= s.owner[u] == taker
         if s.owner[u] != agent or s.mark[u] >= leaving:
             continue
@@ -74,23 +74,23 @@ def dependants(s: Walk, v: int, taker: int, start: int) -> int:
         done, end, joined = size, size + 1, False
         s.found[size], s.mark[u] = u, leaving
         while done < end and not joined:
-            if end > _LONGEST_WALK:
+            if end > _LONGEST_SEARCH:
                 return start
             x = s.found[done]
             done += 1
-            for e in range(s.first[x], s.first[x + 1]):
-                w = s.heads[e]
+            for e in range(first[x], first[x + 1]):
+                w = heads[e]
                 if s.owner[w] == agent and s.mark[w] != leaving:
                     if s.mark[w] == staying:
                         joined = True
                         break
                     s.found[end], s.mark[w] = w, leaving
                     end += 1
-            s.clock[0] += 2
+            s.clock[0] += 1
         if joined:
             for i in range(size, end):
                 s.mark[s.found[i]] = staying
         else:
             size = end
-    s.clock[0] += 4
+    s.clock[0] += 3
     return size if anchor >= 0 and touches else start

@@ -1,64 +1,74 @@
-"""The finder: a knockout tournament of annealed allocations, whose winners are improved.
+"""The search: a knockout tournament of annealed allocations, whose winners are improved.
 
-Where the heavy goods go is settled early in an annealing, and by luck. So there are many short
-ones, and only those that turn out well get more work.
+Where the heavy goods go is settled early in an annealing, and by chance. So there are many short
+ones, and only those that turn out well get more work. That work is a large neighbourhood search:
+the goods of a few agents are divided anew, and the change stays unless it is for the worse.
 """
 
 import itertools
-import random
+import math
+from functools import partial
 
 import numpy as np
 
 from mmssat.core.bounds import Bounds
-from mmssat.core.exact import Number
-from mmssat.core.graph import group, owners
+from mmssat.core.graph import attach, group, owners
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import Array
-from mmssat.runtime.scheduler import SLICE, Job
-from mmssat.search.finders import lifting
-from mmssat.search.finders.annealing import TOLERANCE, Annealer
-from mmssat.search.finders.parties import balance, cooling, reanneal
-from mmssat.search.finders.starts import Starts
+from mmssat.runtime.scheduler import Job
+from mmssat.search.finders import goals, repair
+from mmssat.search.finders.annealing import Annealer
+from mmssat.search.finders.changes import Changer
+from mmssat.search.finders.goals import Goal, Rounding
 
-# The sweeps of an annealing from a random start: at first, and in the end.
-_FIRST_SWEEPS, _SWEEPS = 100, 600
-# No run of the first round is longer, unless the graph is large. Each round doubles it.
-_FIRST_STEPS = 100_000
-# The rounds without a tournament, and the most matches that one starter then plays.
+# Most instances are easy, so walks start short, and each round doubles them up to a length beyond
+# which more starts gain more than a slower cooling. The first have at most so many steps too.
+_FIRST_SWEEPS, _SWEEPS, _FIRST_STEPS = 400, 3200, 50_000
+# The rounds without a tournament, and the most matches that one start then plays.
 _SHORT_ROUNDS, _DEEPEST = 3, 5
-# Winners are lifted from this depth on. A search gets so many slices, doubled for each match won.
-_LIFTING_DEPTH, _LIFTING_SLICES = 3, 12
+# With more agents, a fresh start never catches up with an incumbent that a preference has shaped.
+_MOST_RESTARTED = 12
+# Winners are repaired from this depth on. A search gets so many slices, doubled for each match won.
+_REPAIR_DEPTH, _REPAIR_SLICES = 3, 12
+# Valuing an offer exactly takes about two steps for each good. A preference gains little by little,
+# so it waits this many before the next one. A time-out loses what was found meanwhile.
+_QUIET_STEPS = 12
+
+Score = tuple[float, ...]
 
 
 def job(bounds: Bounds, budget: Budget) -> Job[None]:
+    """Raise the lower bound for ever."""
+    if not bounds.closed:
+        repaired = bounds if repair.applies(bounds.problem) else None
+        yield from _Tournament(goals.highest_level(bounds), budget, repaired).run()
+
+
+def pursue(goal: Goal, budget: Budget) -> Job[None]:
     """Offer allocations for ever."""
-    if unit := bounds.upper:  # else another thread has closed the bounds
-        yield from _Tournament(bounds, unit, budget).run()
+    yield from _Tournament(goal, budget, None).run()
 
 
 class _Tournament:
-    def __init__(self, bounds: Bounds, unit: Number, budget: Budget) -> None:
-        self.bounds, self.rng, problem = bounds, random.Random(budget.seed), bounds.problem
-        self.annealer = annealer = Annealer(bounds, unit, self.rng, budget)
-        self.starts = Starts(problem, annealer.weights * annealer.scales[:, None], self.rng)
-        are_alike = len({*bounds.targets}) == len({*map(tuple, problem.rows)}) == 1
-        self.changes = [reanneal, reanneal, balance] if are_alike else [reanneal]
-        self.sweeps = _FIRST_SWEEPS
+    def __init__(self, goal: Goal, budget: Budget, repaired: Bounds | None) -> None:
+        self.goal, self.repaired, self.rounding = goal, repaired, Rounding(goal)
+        self.region, self.annealer = self.rounding.region(), Annealer(budget)
+        self.changer = Changer(self.annealer, self.region, goal.prefer)
+        # The incumbent's score, the steps that the last start took, and when offers resume.
+        self.record: Score = (-math.inf,)
+        self.effort, self.quiet = 0, 0
 
     def run(self) -> Job[None]:
-        """Let ever stronger challengers take on the champion. The first rounds are short."""
-        m, champion = self.bounds.problem.graph.m, None
+        """Let ever stronger challengers take on the champion and the incumbent."""
+        m, field = self.region.m, list[Array]()
         for played in itertools.count():
             doubling = 2 ** min(played, 30)
-            self.annealer.longest = max(_FIRST_STEPS, 20 * m) * doubling
-            self.sweeps = min(_FIRST_SWEEPS * doubling, _SWEEPS)
+            self.annealer.longest = max(_FIRST_STEPS, 10 * m) * doubling
+            self.changer.sweeps = min(_FIRST_SWEEPS * doubling, _SWEEPS, 10 * m * m)
             depth = min(max(0, played + 1 - _SHORT_ROUNDS), _DEEPEST)
-            field = [(yield from self._challenger(depth))]
-            if champion is not None:
-                field.append(champion)
-            if incumbent := self.bounds.incumbent:
-                field.append(owners(m, incumbent))
-            champion = yield from self._match(field, depth + 1)
+            if not (self.goal.prefer and depth and self.region.n > _MOST_RESTARTED):
+                field.append((yield from self._challenger(depth)))
+            field = [(yield from self._match(field + self._catch_up(), depth + 1))]
 
     def _challenger(self, depth: int) -> Job[Array]:
         """Return the winner among 2 to the `depth` random starts."""
@@ -66,49 +76,77 @@ class _Tournament:
             one = yield from self._challenger(depth - 1)
             other = yield from self._challenger(depth - 1)
             return (yield from self._match([one, other], depth))
-        annealer, n = self.annealer, self.bounds.problem.n
-        while (owner := self.starts.draw(annealer.budget)) is None:
-            annealer.budget.check()
-            yield SLICE
-        lead, hot = self.rng.choice((0.03, 0.1, 0.3)), self.rng.choice((0.4, 1.2))
-        plan = cooling(annealer, lead, hot, hot / 15, self.sweeps)
-        yield from annealer.run(owner, range(n), plan)
-        self.bounds.offer(group(owner, n))
-        return owner
+        while True:
+            before = self.annealer.spent
+            owner = yield from self.changer.start(self.region)
+            self.effort = self.annealer.spent - before
+            if owner is not None:
+                self._offer(owner)
+                return owner
+            if incumbent := self._catch_up():  # it is the one known way to hold the pins
+                return incumbent[0]
 
     def _match(self, field: list[Array], depth: int) -> Job[Array]:
-        """Pick the allocation with the least energy. Work on it longer, the more it has won."""
-        annealer, problem = self.annealer, self.bounds.problem
-        aim = annealer.base + 0.05 * annealer.grain
-        owner = min(field, key=lambda owner: _energy(annealer.levels(owner), aim))
-        steps = min(self.sweeps * (len(annealer.tails) or 4 * problem.graph.m), annealer.longest)
-        owner = yield from self._improve(owner, steps * 2 ** (depth - 1))
-        self.bounds.offer(group(owner, problem.n))
-        if depth >= _LIFTING_DEPTH and lifting.applies(problem):
-            yield from lifting.lift(annealer, owner, _LIFTING_SLICES * 2**depth)
+        """Pick the best allocation, and work on it longer, the more it has won."""
+        owner = max(field, key=partial(self._score, lead=0.05))
+        owner = yield from self._improve(owner, self.effort * 2 ** (depth - 1))
+        # Its rounded score may tie with the record though it is better.
+        self.goal.offer(group(owner, self.region.n))
+        if self.repaired and depth >= _REPAIR_DEPTH:
+            slices = _REPAIR_SLICES * 2**depth
+            yield from repair.repair(self.repaired, self.annealer, self.region, owner, slices)
         return owner
 
     def _improve(self, owner: Array, patience: int) -> Job[Array]:
-        """Change parties, and keep what does not raise the energy, while that lowers it."""
-        annealer, rng, n = self.annealer, self.rng, self.bounds.problem.n
-        lead, levels = annealer.grain * rng.choice((0.01, 0.03, 0.1, 0.3)), annealer.levels(owner)
+        """Change subsets until so many steps bring no gain, or four times as many are spent."""
+        annealer, lead = self.annealer, self.annealer.rng.choice((0.01, 0.03, 0.1, 0.3))
         end, last = annealer.spent + patience, annealer.spent + 4 * patience
+        score = self._score(owner, lead)
         while annealer.spent < min(end, last):
-            first = int(levels.argmin()) if rng.random() < 0.5 else rng.randrange(n)
-            changed = owner.copy()
-            yield from rng.choice(self.changes)(annealer, changed, first)
-            new = annealer.levels(changed)
-            if new.min() > min(annealer.lower + TOLERANCE, annealer.upper - TOLERANCE):
-                self.bounds.offer(group(changed, n))
-            yield from annealer.prepare()
-            before, after = (_energy(each, annealer.base + lead) for each in (levels, new))
-            if after <= before * (1 + TOLERANCE):
-                owner, levels = changed, new
-            if after < before * (1 - TOLERANCE):
+            changed = yield from self.changer.change(self.region, owner)
+            yield from annealer.prepare(self.region)
+            if changed is None:
+                continue
+            if changed.min() < 0:  # a fresh start may leave out a piece that is no island
+                changed = attach(self.goal.problem.graph.ends, changed)
+            if annealer.spent >= self.quiet and self._offer(changed) and not self.goal.prefer:
+                score = self._score(owner, lead)  # the aim has risen
+            if (new := self._score(changed, lead)) > score:
                 end = annealer.spent + patience
+            if new >= score:
+                owner, score = changed, new
         return owner
 
+    def _score(self, owner: Array, lead: float | None = None) -> Score:
+        """Rank an allocation: the greater, the better.
 
-def _energy(levels: Array, aim: float) -> float:
-    """Unlike the least level, this sees what a bundle wastes that others could have used."""
-    return float((np.maximum(aim - levels, 0) ** 2).sum())
+        With a `lead` and no preference, go by the shortfalls below an aim. Unlike the least margin,
+        they tell what a bundle wastes that others could have used.
+        """
+        region, prefer = self.region, self.goal.prefer
+        margins = region.margins(worths := region.worths(owner))
+        if not prefer and lead is None:
+            return (min(0.0, margins.min()),)
+        if not prefer and lead is not None:
+            return (-(np.maximum(self.changer.base + lead * region.grain - margins, 0) ** 2).sum(),)
+        outside = np.minimum(margins, 0).sum()
+        if prefer == "leximin":
+            return outside, *sorted((worths * region.scales).tolist())
+        return outside, -region.cost(owner, prefer)
+
+    def _offer(self, owner: Array) -> bool:
+        """Pass on an allocation if it is a record, and say whether it is."""
+        if is_record := (score := self._score(owner)) > self.record:
+            self.goal.offer(group(owner, self.region.n))
+            self.record, self.changer.base = score, score[0]
+            self.quiet = self.annealer.spent + _QUIET_STEPS * self.region.m * bool(self.goal.prefer)
+        return is_record
+
+    def _catch_up(self) -> list[Array]:
+        """Learn what all jobs have found. Return the incumbent, if there is one."""
+        self.region = self.rounding.region()
+        if not (bundles := self.goal.incumbent()):
+            return []
+        self.record = self._score(owner := owners(self.region.m, bundles))
+        self.changer.base = self.record[0]
+        return [owner]

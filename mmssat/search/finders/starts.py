@@ -1,115 +1,116 @@
-"""Random allocations to start from: connected, holding the pins, and spread over the pieces."""
+"""Random allocations to start from: connected, holding the pins, and near the plan if any."""
 
 import heapq
-import random
 from collections import Counter
-from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from mmssat.core.graph import Graph, piece_labels
-from mmssat.core.problem import Problem
+from mmssat.core.graph import group, piece_labels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import Array
+from mmssat.search.finders.region import Region
 
+# Trees that still cross after so many rounds are given up for a start with other costs.
 _ROUTING_ROUNDS = 20
 
 
-class Starts:
-    """Draws starts for one problem. `parts[t, v]` is the part of t's need that good v meets."""
+def draw(region: Region, idling: float, noise: np.random.Generator, budget: Budget) -> Array | None:
+    """Grow bundles from seeds, over each island that has one. None if the pins were not joined.
 
-    def __init__(self, problem: Problem, parts: Array, rng: random.Random) -> None:
-        self.problem, self.rng, graph = problem, rng, problem.graph
-        self.parts = np.minimum(parts, 1)
-        pins = problem.pins
-        self.pins = {a: pins[t] for a, t in enumerate(problem.types) if pins and pins[t]}
-        labels = np.zeros(graph.m, int) if graph.is_complete else piece_labels(graph.m, graph.ends)
-        self.piece = np.unique(labels, return_inverse=True)[1]
-        self.piece_parts = np.array([np.bincount(self.piece, row) for row in self.parts])
-
-    def draw(self, budget: Budget) -> Array | None:
-        """Return an owner per good, -1 in ownerless pieces. None if the pins were not joined."""
-        graph, n = self.problem.graph, self.problem.n
-        routes = _route(graph, self.pins, self.rng, budget)
-        if routes is None:
-            return None
-        owner = np.full(graph.m, -1)
-        for agent, route in routes.items():
-            owner[list(route)] = agent
-        if not self._seed(owner, [a for a in self.rng.sample(range(n), n) if a not in routes]):
-            return None
-        if graph.is_complete:
-            return np.where(
-                owner < 0, np.array(self.rng.sample(range(graph.m), graph.m)) % n, owner
-            )
-        owners, order = owner.tolist(), np.flatnonzero(owner >= 0).tolist()
-        self.rng.shuffle(order)
-        for v in order:
-            for w in graph.neighbours[v]:
-                if owners[w] < 0:
-                    owners[w] = owners[v]
-                    order.append(w)
-        return np.array(owners)
-
-    def _seed(self, owner: Array, agents: list[int]) -> bool:
-        """Give each agent a free good, a heavy one by preference. False if there are too few."""
-        noise = np.random.default_rng(self.rng.getrandbits(32))
-        count, spread = self.piece_parts.shape[1], self.rng.choice((0.01, 0.1, 0.5, 2))
-        room = np.bincount(self.piece[owner < 0], minlength=count)
-        if room.sum() < len(agents):
-            return False
-        settled = np.bincount(self.piece[[pins[0] for pins in self.pins.values()]], minlength=count)
-        queues: dict[tuple[int, int], list[int]] = {}
-        for agent in agents:
-            t, piece = self.problem.types[agent], 0
-            if count > 1:
-                # She goes to the piece where an equal part is largest, more or less.
-                appeal = (
-                    (self.piece_parts[t] + 1e-9) / (settled + 1) * noise.lognormal(0, spread, count)
-                )
-                piece = int(np.argmax(appeal * (room > 0)))
-                settled[piece] += 1
-                room[piece] -= 1
-            if (t, piece) not in queues:
-                goods = np.flatnonzero(self.piece == piece)
-                parts = self.parts[t, goods]
-                keys = noise.exponential(size=len(goods)) / (parts + 1e-9) * (parts < 1)
-                queues[t, piece] = goods[np.argsort(-keys)].tolist()
-            while owner[v := queues[t, piece].pop()] >= 0:
-                pass
-            owner[v] = agent
-        return True
+    `idling` is the chance that an agent who needs nothing gets nothing.
+    """
+    if (owner := _route(region, noise, budget)) is None:
+        return None
+    tails, heads = region.tails, region.heads
+    # Whoever has goods in the plan keeps the piece of them that is round her pins, or a random one.
+    planned = noise.permutation(np.flatnonzero((region.homes >= 0) & (owner < 0)))
+    agents, firsts = np.unique(region.homes[planned], return_index=True)
+    is_new = ~np.isin(agents, owner) if len(agents) else agents > 0
+    owner[planned[firsts[is_new]]] = agents[is_new]
+    waiting = noise.permutation(np.flatnonzero(np.bincount(owner + 1, None, region.n + 1)[1:] == 0))
+    stays = (region.lows[waiting] > 0) | (noise.random(len(waiting)) >= idling)
+    stays[:1] |= len(waiting) == region.n
+    _seed(region, owner, waiting[stays].tolist(), noise)
+    if len(planned):
+        wished = np.where(owner < 0, region.homes, owner)
+        label = _pieces(region, wished[tails] == wished[heads])
+        owner = np.where(np.isin(label, label[owner >= 0]), wished, -1)
+    if region.is_complete:
+        return np.where(owner < 0, noise.choice(owner[owner >= 0], region.m), owner)
+    while (open_arcs := np.flatnonzero((owner[tails] >= 0) & (owner[heads] < 0))).size:
+        budget.check()
+        owner[heads[open_arcs]] = owner[tails[open_arcs]]
+    return owner
 
 
-def _route(
-    graph: Graph, pins: dict[int, Sequence[int]], rng: random.Random, budget: Budget
-) -> dict[int, set[int]] | None:
+def _pieces(region: Region, kept: Array) -> Array:
+    """Label the goods by the piece that some arcs connect them to."""
+    if region.is_complete:
+        return np.zeros(region.m, dtype=np.int64)
+    return piece_labels(region.m, np.column_stack([region.tails[kept], region.heads[kept]]))
+
+
+def _seed(region: Region, owner: Array, agents: list[int], noise: np.random.Generator) -> None:
+    """Give each agent a free good while there are any, a heavy one by preference."""
+    piece = np.unique(_pieces(region, region.tails < region.heads), return_inverse=True)[1]
+    count, spread = piece.max() + 1, noise.choice((0.01, 0.1, 0.5, 2))
+    room = np.bincount(piece[owner < 0], minlength=count)
+    settled = np.bincount(piece[owner >= 0], minlength=count).clip(max=1)
+    queues: dict[tuple[int, int], list[int]] = {}
+    for agent in agents[: room.sum()]:
+        t, scale, chosen = region.types[agent], region.scales[agent], 0
+        if count > 1:
+            # She goes to the piece where an equal part is largest, more or less.
+            appeal = np.bincount(piece, np.minimum(region.weights[t] * scale, 1)) + 1e-9
+            appeal *= noise.lognormal(0, spread, count) * (room > 0) / (settled + 1)
+            chosen = int(appeal.argmax())
+            settled[chosen] += 1
+            room[chosen] -= 1
+        if (t, chosen) not in queues:
+            goods = np.flatnonzero(piece == chosen)
+            parts = region.weights[t, goods] * scale
+            keys = noise.exponential(size=len(goods)) / (parts + 1e-9) * (parts < 1)
+            queues[t, chosen] = goods[np.argsort(-keys)].tolist()
+        while owner[v := queues[t, chosen].pop()] >= 0:
+            pass
+        owner[v] = agent
+
+
+def _route(region: Region, noise: np.random.Generator, budget: Budget) -> Array | None:
     """Join each agent's pins by disjoint trees. Goods that two trees want get dearer each round."""
-    routes = {agent: set(goods) for agent, goods in pins.items()}
-    if graph.is_complete or all(len(route) == 1 for route in routes.values()):
-        return routes
-    costs = [0.1 + rng.random() ** 3 for _ in range(graph.m)]
-    pinned = set().union(*routes.values())
-    uses = Counter(pinned)
+    owner, pinned = region.pins.copy(), np.flatnonzero(region.pins >= 0).tolist()
+    if region.is_complete or len(pinned) == len({*owner[pinned].tolist()}):
+        return owner
+    pins = {agent: goods for agent, goods in enumerate(group(owner, region.n)) if goods}
+    heads = region.heads.tolist()
+    neighbours = [heads[start:stop] for start, stop in pairwise(region.first.tolist())]
+    costs, uses = (0.1 + noise.random(region.m) ** 3).tolist(), Counter(pinned)
+    trees = {agent: set(goods) for agent, goods in pins.items()}
     for _ in range(_ROUTING_ROUNDS):
-        for agent in rng.sample(list(pins), len(pins)):
+        for agent in noise.permutation(list(pins)).tolist():
             budget.check()
-            uses.subtract(routes[agent])
-            tree = _tree(graph, pins[agent], pinned.difference(pins[agent]), costs, uses)
+            uses.subtract(trees[agent])
+            tree = _tree(neighbours, pins[agent], {*pinned}.difference(pins[agent]), costs, uses)
             if tree is None:
                 return None
-            routes[agent] = tree
+            trees[agent] = tree
             uses.update(tree)
-        contested = [v for v, count in uses.items() if count > 1]
-        if not contested:
-            return routes
+        if not (contested := [v for v, count in uses.items() if count > 1]):
+            for agent, tree in trees.items():
+                owner[list(tree)] = agent
+            return owner
         for v in contested:
-            costs[v] *= 1.5 + rng.random()
+            costs[v] *= 1.5 + noise.random()
     return None
 
 
 def _tree(
-    graph: Graph, pins: Sequence[int], barred: set[int], costs: list[float], uses: Counter[int]
+    neighbours: list[list[int]],
+    pins: list[int],
+    barred: set[int],
+    costs: list[float],
+    uses: Counter[int],
 ) -> set[int] | None:
     """Grow a tree by the cheapest path to the nearest pin, again and again."""
     tree, missing = {pins[0]}, set(pins[1:])
@@ -126,7 +127,7 @@ def _tree(
                 heapq.heappush(heap, (0.0, v))
                 v = parent[v]
         elif far == distance[v]:
-            for w in graph.neighbours[v]:
+            for w in neighbours[v]:
                 further = far + costs[w] * (1 + 8 * uses[w])
                 if w not in barred and further < distance.get(w, np.inf):
                     distance[w], parent[w] = further, v

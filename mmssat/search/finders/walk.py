@@ -1,87 +1,167 @@
-"""The state of one annealing run, and the steps that all its moves are made of."""
+"""The state of one walk over allocations, and the steps that all its moves are made of.
 
+The *energy* of an allocation is its cost, for cut edges and moved goods, plus a penalty for each
+agent. That is her squared distance below an *aim*, plus her price for being outside her window.
+
+Between moves, every bundle is connected and holds its pins, `worths`, `counts` and `cost` agree
+with `owner`, and `border` lists every good that is next to another bundle.
+"""
+
+import math
 from typing import NamedTuple
 
 from mmssat.runtime.kernels import Array, subroutine
+from mmssat.search.finders.region import Region
 
-# Places in `counters`. No record is set before the WATCHED agent's score passes the last one.
-RANDOM, STAMP, WATCHED, STAGE, STAGE_END, STAGE_LENGTH, RECOMBINING = range(7)
-# Places in `levels`. The aim is some way above BASE, which rises with the record.
-AIM, BASE, RECORD, GOAL, PEAK, SLOPE = range(6)
+
+class Rules(NamedTuple):
+    """What stays fixed during a walk. It has `stages` of so many steps each."""
+
+    stages: int
+    stage_steps: int
+    # What each stage multiplies the temperature and the lead by.
+    cooling: float
+    closing: float
+    cut_weight: float
+    move_weight: float
+    # The part of all moves that are recombinations.
+    recombining: float
+    # Whether worths, and not margins, are drawn to the aim, and rank by leximin.
+    is_leximin: bool
+    # Whether the walk ends once everyone is in her window.
+    stops: bool
+
+
+class Progress:
+    """The numbers that change during a walk."""
+
+    random: int
+    stage: int
+    temperature: float
+    # The aim is `base + lead`. The base rises with the record's margin.
+    base: float
+    lead: float
+    # Since the start.
+    cost: float
+    listed: int
+    stamp: int
+
+
+class Record:
+    """Of the best allocation on the way: by least margin up to 0, then by cost or by leximin."""
+
+    margin: float
+    cost: float
+    # The agent whose margin was least when last they were compared.
+    watched: int
+    # How many goods were given since. If they are more than the log holds, any may have been.
+    logged: int
 
 
 class Walk(NamedTuple):
-    """A walk over allocations. Its energy is the sum of (aim - level)² over those below the aim."""
+    """The state of the kernel."""
 
     clock: Array
-    counters: Array
-    levels: Array
-    # The graph as in `Graph.adjacency`; both are empty if it is complete.
-    first: Array
-    heads: Array
-    # The agents who take part. Move i offers the good `offered[i]` to the owner of `beside[i]`.
-    party: Array
-    offered: Array
-    beside: Array
-    # The agents whose least score is the record.
-    judged: Array
-    weights: Array
-    # By agent: where her row of weights starts, what she has, and how that makes a level.
-    rows: Array
-    worths: Array
-    floors: Array
-    scales: Array
-    # By agent: the last good that she would have taken, had its owner been able to spare it.
-    wanted: Array
-    owner: Array
-    # The owners when the record was set.
+    at: Progress
+    region: Region
+    rules: Rules
+    # The record, its owners and its scaled worths in ascending order, and the goods given since.
+    record: Record
     best: Array
-    # By stage.
-    leads: Array
-    temperatures: Array
-    luck: Array
-    # Scratch space for walks through bundles.
-    mark: Array
+    best_ranked: Array
+    log: Array
+    # By agent. `wanted` is the last good that she would have taken, could its owner spare it.
+    worths: Array
+    counts: Array
+    prices: Array
+    wanted: Array
+    # By good. The list `border[:listed]` may also hold goods that no longer belong there.
+    owner: Array
+    is_listed: Array
+    border: Array
+    # The current move lists its goods in `found`, and whose they were in `givers`.
     found: Array
+    givers: Array
+    # Scratch space. A mark counts only if it is as new as `stamp`, so none is ever cleared.
+    mark: Array
     parent: Array
     frontier: Array
     sums: Array
+    ranked: Array
 
 
 @subroutine
-def draw(s: Walk, size: int) -> int:
+def draw(at: Progress, size: int) -> int:
     """Return a random number below `size`, from a 32-bit xorshift."""
-    x: int = s.counters[RANDOM]
+    x = at.random
     x ^= (x << 13) & 0xFFFFFFFF
     x ^= x >> 17
     x ^= (x << 5) & 0xFFFFFFFF
-    s.counters[RANDOM] = x
+    at.random = x
     return x * size >> 32
 
 
 @subroutine
-def level(s: Walk, agent: int, worth: int) -> float:
-    """Return an agent's level, if her bundle had this worth."""
-    result: float = (worth - s.floors[agent]) * s.scales[agent]
+def margin(lows: Array, highs: Array, scales: Array, agent: int, worth: float) -> float:
+    """Return an agent's margin, if her bundle had this worth."""
+    result: float = min(worth - lows[agent], highs[agent] - worth) * scales[agent]
     return result
 
 
 @subroutine
-def energy(s: Walk, agent: int, worth: int) -> float:
-    """Return an agent's part of the energy, if her bundle had this worth."""
-    shortfall: float = max(0.0, s.levels[AIM] - level(s, agent, worth))
-    return shortfall * shortfall
+def penalty(s: Walk, agent: int, worth: float) -> float:
+    """Return an agent's penalty, if her bundle had this worth."""
+    r = s.region
+    inside = margin(r.lows, r.highs, r.scales, agent, worth)
+    drawn = worth * r.scales[agent] if s.rules.is_leximin else inside
+    lack = max(0.0, s.at.base + s.at.lead - drawn)
+    result: float = lack * lack - s.prices[agent] * min(inside, 0.0)
+    return result
 
 
 @subroutine
-def change(s: Walk, agent: int, gain: int) -> float:
-    """Return what a gain in an agent's worth would add to the energy."""
-    return energy(s, agent, s.worths[agent] + gain) - energy(s, agent, s.worths[agent])
+def change(s: Walk, agent: int, gain: float) -> float:
+    """Return what a gain in an agent's worth would add to her penalty."""
+    return penalty(s, agent, s.worths[agent] + gain) - penalty(s, agent, s.worths[agent])
 
 
 @subroutine
-def give(s: Walk, v: int, taker: int) -> None:
-    """Move one good."""
-    giver, s.owner[v] = s.owner[v], taker
-    s.worths[giver] -= s.weights[s.rows[giver] + v]
-    s.worths[taker] += s.weights[s.rows[taker] + v]
+def extra_cost(s: Walk, v: int, taker: int) -> float:
+    """Return what giving one good to the taker would add to the cost."""
+    r, giver, cut = s.region, s.owner[v], 0.0
+    if s.rules.cut_weight == 0:
+        return 0.0
+    if r.cuts_all_pairs:
+        cut += s.counts[giver] - 1 - s.counts[taker]
+    for e in range(r.first[v], r.first[v + 1]):
+        other = s.owner[r.heads[e]]
+        cut += r.lengths[e] * (int(other == giver) - int(other == taker))
+    moved = r.sizes[v] * (int(r.homes[v] == giver) - int(r.homes[v] == taker))
+    result: float = s.rules.cut_weight * cut + s.rules.move_weight * moved
+    return result
+
+
+@subroutine
+def give(s: Walk, v: int, taker: int) -> float:
+    """Move one good, and return what that adds to the energy: infinity if it breaks a pin."""
+    r, giver, record = s.region, s.owner[v], s.record
+    if giver == taker:
+        return 0.0
+    loss, gain = r.weights[r.types[giver], v], r.weights[r.types[taker], v]
+    cost = extra_cost(s, v, taker)
+    rise = cost + change(s, giver, -loss) + change(s, taker, gain)
+    s.owner[v] = taker
+    s.at.cost += cost
+    s.worths[giver] -= loss
+    s.worths[taker] += gain
+    s.counts[giver] -= 1
+    s.counts[taker] += 1
+    for e in range(r.first[v], r.first[v + 1] + 1):
+        w = r.heads[e] if e < r.first[v + 1] else v
+        if not s.is_listed[w] and (s.owner[w] != taker or w == v):
+            s.border[s.at.listed], s.is_listed[w] = w, 1
+            s.at.listed += 1
+    if record.logged < len(s.log):
+        s.log[record.logged] = v
+    record.logged += 1
+    return math.inf if r.pins[v] == giver else rise

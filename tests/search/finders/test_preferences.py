@@ -1,4 +1,4 @@
-"""The finder of `divide` alone, on maps whose best division is known by construction."""
+"""The local search under a preference, on maps whose best division is known by construction."""
 
 import random
 from fractions import Fraction
@@ -13,7 +13,7 @@ from mmssat.core.division import Division
 from mmssat.core.graph import Graph
 from mmssat.core.problem import Problem
 from mmssat.runtime.budget import Budget
-from mmssat.search.dividing import annealing
+from mmssat.search.finders import goals, local_search
 
 SIDE = 6
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(SIDE, SIDE))
@@ -27,15 +27,17 @@ def improved(rows, counts, prefer, at_least, is_done, pins=()):
     graph = Graph(SIDE**2, list(GRID.edges))
     problem, shares = Problem(graph, rows, counts, pins), [ShareBounds(graph, r, 4) for r in rows]
     division = Division(problem, shares, [1] * len(rows), graph, prefer, at_least, STRIPES)
-    level = division.level()
+    ratio = division.level()
 
     def check():
-        assert all(nx.is_connected(GRID.subgraph(bundle)) for bundle in division.best.bundles)
+        bundles = division.best.bundles
+        assert all(nx.is_connected(GRID.subgraph(bundle)) for bundle in filter(None, bundles))
         assert sorted(v for bundle in division.best.bundles for v in bundle) == sorted(GRID)
-        assert division.level() >= level and problem.holds_pins(division.best.bundles)
+        assert division.level() >= ratio and problem.holds_pins(division.best.bundles)
 
     division.on_change = check
-    return any(is_done(division.best) for _ in islice(annealing.job(division, Budget()), 3000))
+    job = local_search.pursue(goals.best_division(division), Budget())
+    return any(is_done(division.best) for _ in islice(job, 3000))
 
 
 @pytest.mark.parametrize("unit", [1, 10**400])

@@ -1,0 +1,112 @@
+"""What is annealed, and how: a random start for all agents, or the goods of a few of them.
+
+Wherever a parameter is drawn from a few values, no one of them suits every instance.
+"""
+
+import numpy as np
+
+from mmssat.runtime.kernels import Array
+from mmssat.runtime.scheduler import Job
+from mmssat.search.finders.annealing import Annealer, Cooling
+from mmssat.search.finders.region import Region
+from mmssat.search.finders.subsets import balance, gather, neighbours
+
+# With less room than this in their windows, in grains, walks seldom find all agents inside.
+_TIGHT = 0.05
+# A moved good costs as much as this many cut edges, so that these only break ties.
+_EDGES_TO_A_MOVE = 64
+
+
+class Changer:
+    """Draws the walks for one preference. `sweeps` is their length, and `base` their lowest aim."""
+
+    def __init__(self, annealer: Annealer, region: Region, prefer: str | None) -> None:
+        self.annealer, self.rng, self.prefer = annealer, annealer.rng, prefer
+        self.has_cost = prefer in ("compact", "near")
+        self.are_alike = (region.weights == region.weights[0]).all() and not np.ptp(region.scales)
+        self.sweeps, self.base = 0.0, 0.0
+
+    def start(self, region: Region) -> Job[Array | None]:
+        """Anneal a random start, if one is found."""
+        cooling = self._cooling(region, None)._replace(stops=not self.prefer)
+        return (yield from self.annealer.anneal(region, None, cooling))
+
+    def change(self, region: Region, owner: Array) -> Job[Array | None]:
+        """Divide the goods of a few agents anew. None means that nothing came of it."""
+        rng, margins = self.rng, region.margins(region.worths(owner))
+        is_tight = not self.has_cost or margins.mean() < _TIGHT * region.grain
+        # The nearer all are to their windows, the less is left for annealing to gain.
+        odds = 0.8 if -0.003 * region.grain < margins.min() < 0 else 1 / 3
+        balances = self.are_alike and is_tight and rng.random() < odds
+        subset = self._subset(region, owner, margins, balances)
+        part, goods, start = region.restricted(owner, subset)
+        if not part.m:
+            return None
+        end: Array | None = start
+        if self.has_cost or not balances:
+            # Without a cost, recombinations do what a fresh start would.
+            afresh = rng.random() < (0.5 if self.prefer else 0.05)
+            end = yield from self.annealer.anneal(
+                part.widened(0.2) if balances else part,
+                None if afresh else start,
+                self._cooling(part, start),
+            )
+        if end is None:
+            return None
+        is_dearer = self.has_cost and part.cost(end, self.prefer) > part.cost(start, self.prefer)
+        if is_dearer and margins.min() >= 0:
+            return None
+        if balances:
+            end = yield from self._balance(part, end)
+        changed = owner.copy()
+        changed[goods] = np.array([*subset, -1])[end]
+        return changed
+
+    def _subset(self, region: Region, owner: Array, margins: Array, balances: bool) -> list[int]:
+        """Pick neighbours, half of the time round the agent who is furthest outside her window."""
+        rng, beside = self.rng, neighbours(region, owner)
+        is_needy = (margins.min() < 0 or not self.has_cost) and rng.random() < 0.5
+        first = [int(margins.argmin()) if is_needy else rng.randrange(region.n)]
+        # With a distant agent among them, one can leave a crowded place for a rich one.
+        odds = 0 if balances else 0.05 if self.has_cost and self.are_alike else 0.2
+        if not beside(first[0]) or rng.random() < odds:
+            first.append(rng.randrange(region.n))
+        sizes = (3, 3, 4, 6, 8, 64) if balances else (2, 3, 3, 4, 5, 6)
+        return gather(beside, first, rng.choice(sizes), rng)
+
+    def _balance(self, region: Region, owner: Array) -> Job[Array]:
+        sweeps = self.rng.choice((1000, 3000))
+        if self.has_cost:
+            # Short borders offer few worths, so this walk warms up, and gives them up bit by bit.
+            cooling = self._cooling(region, owner)._replace(hot=0.4, cold=2, sweeps=sweeps)
+        else:
+            cooling = Cooling(0.09, 0.09, sweeps, recombining=0.1)
+        if self.prefer == "leximin":
+            mean = np.full(region.n, region.worths(owner).mean())
+            region = region._replace(lows=mean, highs=mean)
+        return balance(self.annealer, region, owner, cooling._replace(lead=0, price=0, stops=True))
+
+    def _cooling(self, region: Region, owner: Array | None) -> Cooling:
+        """Return how to anneal a subset that has this allocation, or else all agents."""
+        rng, sweeps = self.rng, self.sweeps
+        if owner is not None:
+            sweeps *= rng.choice((0.15, 0.15, 0.5))
+        if self.prefer == "compact":
+            return Cooling(rng.uniform(0.6, 1.6), 0.2, sweeps, price=0.5, cut_weight=1)
+        if self.prefer == "near":
+            cooling = Cooling(rng.uniform(0.2, 0.6), 0.1, sweeps, price=0.3)
+            return cooling._replace(move_weight=1, cut_weight=1 / _EDGES_TO_A_MOVE)
+        # Among several types it matters more who gets a good than how evenly the worths come out.
+        warmth = 1 if self.are_alike or owner is None else rng.choice((1, 3))
+        lead = warmth * rng.choice((0.03, 0.1, 0.3))
+        if owner is None:
+            cold = (hot := rng.choice((0.4, 1.2))) / 15
+        else:
+            hot, cold = rng.choice((0.15, 0.4, 0.8)), warmth * rng.choice((0.02, 0.05))
+        cooling = Cooling(hot**2, cold**2, sweeps, lead, self.base, recombining=0.4)
+        if not self.prefer:
+            return cooling
+        # Leximin raises the worst off among these agents, and a long lead those above her too.
+        parts = np.ones(1) if owner is None else region.worths(owner) * region.scales
+        base, lead = min(parts[parts > 0], default=1), lead * rng.choice((1, 5))
+        return cooling._replace(lead=lead, base=base, price=0.3, is_leximin=True)

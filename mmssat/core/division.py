@@ -1,72 +1,82 @@
 """The incumbent that the finders and provers of `divide` share.
 
-Allocations rank first by how near they come to the floor, and then by the preference. While a
-share is open, two needs stand for the true one: `needs` surely suffice, and `least_needs` are
-surely due. Finders meet the former. Provers rule out what meets the latter, so that their proofs
-hold whatever the shares turn out to be.
+Allocations rank first by how near they come to the floor or the band, and then by the preference.
+While a share is open, two needs stand for the true one: `needs` surely suffice, and `least_needs`
+are surely due. Finders meet the former. Provers rule out what meets the latter, so that their
+proofs hold whatever the shares turn out to be.
 """
 
 import math
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from mmssat.core.bounds import WorthBounds
 from mmssat.core.exact import Number
-from mmssat.core.graph import Bundles, Graph, cut_edges, extend, owners
+from mmssat.core.graph import Bundles, Graph, Indices, cut_edges, extend, owners
 from mmssat.core.problem import Problem, worth
 from mmssat.runtime.scheduler import Job
 
-PREFERENCES = ("leximin", "compact")
+PREFERENCES = ("leximin", "compact", "near")
 
 # A job that works on the shares until an allocation is known to meet the floor, or to miss it.
 Judge = Callable[[Bundles], Job[None]]
 
 
 class Rated(NamedTuple):
-    """A bundle for each agent, with their worths, the parts in ascending order, and the cut."""
+    """A bundle for each agent, with their worths, the parts in ascending order, and its counts."""
 
     bundles: Bundles
     worths: list[int]
     parts: list[Fraction]
     cut: int
+    moved: int
+
+    @property
+    def deviation(self) -> Number:
+        """How far the parts lie from 1."""
+        return max(1 - self.parts[0], self.parts[-1] - 1) if self.parts else 0
 
 
+@dataclass(eq=False)
 class Division:
-    """The best allocation so far. Any thread may improve it.
+    """The best allocation so far above a floor. Any thread may improve it.
 
-    An agent's *part* is her worth over her type's divisor; those with divisor 0 have none.
+    An agent's *part* is her worth over her type's `proportional` share, unless that is 0.
     Only the edges of `borders` count as cut. The problem's others lead through common goods.
+    `homes` has each good's owner in the plan, or -1.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        shares: Sequence[WorthBounds],
-        entitlements: Sequence[Number],
-        borders: Graph,
-        prefer: str,
-        at_least: Number,
-        start: Bundles,
-    ) -> None:
-        self.problem, self.shares, self.borders = problem, shares, borders
-        self.is_compact, self.at_least = prefer == "compact", at_least
-        self.entitlements = entitlements
-        self.divisors = [total * w for total, w in zip(problem.totals, entitlements, strict=True)]
-        self.best = self.rate(start)
-        # What is proven: so many of the smallest parts are best, and no fewer edges can be cut.
-        self.settled, self.fewest = 0, 0
-        self.closed_by = "counting"
-        self.on_change: Callable[[], object] = lambda: None
-        self._lock = threading.Lock()
+    problem: Problem
+    shares: Sequence[WorthBounds]
+    proportional: Sequence[Fraction]
+    borders: Graph
+    prefer: str
+    start: Bundles
+    homes: Indices | None = None
+    at_least: Number = 1
+    # What is proven: so many of the smallest parts are best, and no `cost` is below `fewest`.
+    settled: int = 0
+    fewest: int = 0
+    closed_by: str = "counting"
+    on_change: Callable[[], object] = field(default=lambda: None)
+
+    def __post_init__(self) -> None:
+        self.best, self._lock = self.rate(self.start), threading.Lock()
+
+    @property
+    def cost(self) -> int:
+        """What `compact` or `near` counts in the incumbent."""
+        return self.best.moved if self.prefer == "near" else self.best.cut
 
     @property
     def closed(self) -> bool:
-        """Whether nothing that meets `least_needs` is better by the preference."""
-        if self.is_compact:
-            return self.best.cut <= self.fewest
-        return self.settled == len(self.best.parts)
+        """Whether nothing that meets `least_needs` and `limits` is better by the preference."""
+        if self.prefer == "leximin":
+            return self.settled == len(self.best.parts)
+        return self.cost <= self.fewest
 
     @property
     def uppers(self) -> list[int]:
@@ -78,20 +88,24 @@ class Division:
         """The lower bound on each type's share. One with a positive upper bound is at least 1."""
         return [max(bounds.lower, min(bounds.upper, 1)) for bounds in self.shares]
 
-    def level(self) -> Number:
+    def ratio(self) -> Number:
         """Return the part of her share that every agent provably gets, up to `at_least`."""
-        return self._level(self.best, self.uppers)
+        return self._nearness(self.best, self.uppers)
 
     def needs(self) -> list[int]:
-        """Return the worth with which each type surely stays at that level."""
+        """Return the worth with which each type surely stays at that ratio."""
         uppers = self.uppers
-        level = self._level(self.best, uppers)
-        return [math.ceil(level * upper) for upper in uppers]
+        ratio = self._nearness(self.best, uppers)
+        return [math.ceil(ratio * upper) for upper in uppers]
 
     def least_needs(self) -> list[int]:
-        """Return the worth without which each type surely falls below that level."""
-        level = self.level()
-        return [math.ceil(level * lower) for lower in self.lowers]
+        """Return the worth without which each type surely falls below that ratio."""
+        ratio = self.ratio()
+        return [math.ceil(ratio * lower) for lower in self.lowers]
+
+    def limits(self) -> list[int] | None:
+        """Return the most that each type may get, if there is such a thing."""
+        return None
 
     def missed(self, rated: Rated, needs: Sequence[int]) -> list[int]:
         """Return the types in which some agent gets less than her need."""
@@ -100,13 +114,14 @@ class Division:
 
     def rate(self, bundles: Bundles) -> Rated:
         """Give out the leftover goods, and measure the allocation."""
-        problem, divisors = self.problem, self.divisors
+        problem, fair = self.problem, self.proportional
         bundles = extend(problem.graph, bundles)
         worths = [worth(problem.rows[t], b) for t, b in zip(problem.types, bundles, strict=True)]
         held = zip(problem.types, worths, strict=True)
-        parts = sorted(Fraction(value, divisors[t]) for t, value in held if divisors[t])
-        cut = cut_edges(self.borders, owners(problem.graph.m, bundles))
-        return Rated(bundles, worths, parts, cut)
+        parts = sorted(value / fair[t] for t, value in held if fair[t])
+        owner = owners(problem.graph.m, bundles)
+        moved = 0 if self.homes is None else int(((owner != self.homes) & (owner >= 0)).sum())
+        return Rated(bundles, worths, parts, cut_edges(self.borders, owner), moved)
 
     def offer(self, bundles: Bundles) -> Rated:
         """Take a connected bundle for each agent, if they are better. Goods may be left over."""
@@ -120,10 +135,49 @@ class Division:
         return rated
 
     def _rank(self, rated: Rated, uppers: Sequence[int]) -> tuple[object, ...]:
-        """Each preference breaks the other's ties."""
-        order = (-rated.cut, rated.parts) if self.is_compact else (rated.parts, -rated.cut)
-        return self._level(rated, uppers), *order
+        """The other preferences break ties."""
+        first = rated.parts if self.prefer == "leximin" else -rated.moved
+        return self._nearness(rated, uppers), first, -rated.cut, rated.parts
 
-    def _level(self, rated: Rated, uppers: Sequence[int]) -> Number:
+    def _nearness(self, rated: Rated, uppers: Sequence[int]) -> Number:
         held = zip(self.problem.types, rated.worths, strict=True)
         return min([self.at_least, *(Fraction(value, uppers[t]) for t, value in held if uppers[t])])
+
+
+@dataclass(eq=False)
+class EvenDivision(Division):
+    """The best allocation so far within a band. The shares play no part.
+
+    A bundle can be too good here. That is why `rate` gives out the leftovers before it measures.
+    """
+
+    within: Number = 0
+    # What is proven: no allocation has a smaller deviation.
+    least_deviation: Number = 0
+
+    @property
+    def band(self) -> Number:
+        """The deviation up to which allocations compete with the incumbent."""
+        return max(self.within, self.best.deviation)
+
+    @property
+    def is_met(self) -> bool:
+        """Whether that is the true band."""
+        return self.best.deviation <= max(self.within, self.least_deviation)
+
+    def windows(self, band: Number) -> tuple[list[int], list[int]]:
+        """Return the least and the most that each type may get within a band."""
+        lows = [max(0, math.ceil((1 - band) * fair)) for fair in self.proportional]
+        return lows, [math.floor((1 + band) * fair) for fair in self.proportional]
+
+    def needs(self) -> list[int]:
+        return self.windows(self.band)[0]
+
+    def least_needs(self) -> list[int]:
+        return self.needs()
+
+    def limits(self) -> list[int]:
+        return self.windows(self.band)[1]
+
+    def _nearness(self, rated: Rated, uppers: Sequence[int]) -> Number:
+        return -max(self.within, rated.deviation)

@@ -1,117 +1,165 @@
-"""The fewest cut edges: by counting, and by the flow model with a Boolean for each border."""
+"""The one model of `divide`: the flow model, with a window for each agent's worth, and a cost.
+
+Unlike the other models it gives out every good of a piece that anyone is on, since a leftover
+that joined a neighbour afterwards could make that bundle too good, or change hands.
+"""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import compress
-from typing import TYPE_CHECKING
+from itertools import count
+from typing import TYPE_CHECKING, TypeVar
 
 from mmssat.core.division import Division, Judge
-from mmssat.core.graph import Bundles, Graph, pieces
-from mmssat.core.problem import Problem, active, is_active
+from mmssat.core.graph import Bundles, Graph, Indices
+from mmssat.core.problem import Problem
 from mmssat.encodings import flow, ownership
 from mmssat.encodings.ownership import Ownership
 from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Solution, solve
-from mmssat.errors import InputError
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import Job
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import IntVar, LinearExpr
+    from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-# The solver cannot pause, so it starts again and again, each time with more effort.
+T = TypeVar("T")
+# An agent's type, and the least and the most that she may get.
+Window = tuple[int, int, int]
+
+# The solver cannot pause, so it starts again and again. Faster growth repeats less of its work,
+# and keeps the finders waiting longer.
 _FIRST_EFFORT, _GROWTH = 0.1, 3
 
 
-def count(division: Division) -> None:
-    """Bound the cut edges by the number of bundles, which is exact on trees and cycles.
-
-    Agents who need nothing don't count, since merging their bundles cuts no more edges.
-    """
-    problem, borders = division.problem, division.borders
-    flags = is_active(problem, division.least_needs())
-    kept = [
-        b if flags[t] else [] for t, b in zip(problem.types, division.best.bundles, strict=True)
-    ]
-    if not any(kept):  # one agent gets everything, so let it be one who wants most of it
-        t = min(range(len(flags)), key=lambda t: problem.rows[t].count(0))
-        kept[problem.types.index(t)] = pieces(problem.graph)[0]
-    division.offer(kept)
-    bundles = sum(compress(problem.counts, flags))
-    if borders.is_complete:  # at best, all bundles but one are single goods
-        division.fewest = sum(range(borders.m - bundles + 1, borders.m))
-    elif bundles > 1 and borders.kind == "cycle":
-        division.fewest = bundles
-    else:
-        division.fewest = max(0, bundles - len(pieces(borders)))
-
-
-def job(division: Division, judge: Judge, budget: Budget) -> Job[None]:
-    """Look for fewer cut edges among all that might meet the floor, until there is none."""
-    effort = _FIRST_EFFORT
-    while not division.closed:
-        found: list[Bundles] = []
-        try:
-            _minimize(division, found, replace(budget, effort=effort))
-        except OutOfTime:
-            effort *= _GROWTH
-        except InputError:  # OR-Tools will not load
+def cheapest(division: Division, judge: Judge, budget: Budget) -> Job[None]:
+    """Look for fewer cut edges or moved goods among all that might compete, until there is none."""
+    found: list[Bundles] = []
+    for effort in (_FIRST_EFFORT * _GROWTH**tries for tries in count()):
+        if division.closed:
             return
-        for bundles in found:
-            division.offer(bundles)
+        try:
+            _minimize(division, found.append, replace(budget, effort=effort))
+        except OutOfTime:
+            budget.check()
+        finally:
+            for bundles in found:
+                division.offer(bundles)
         yield effort
         if found:
             yield from judge(found[-1])
+            found.clear()
 
 
-def _minimize(division: Division, found: list[Bundles], budget: Budget) -> None:
-    """List ever better allocations of the active agents, and record that the last is best."""
-    needs, cut = division.least_needs(), division.best.cut
-    problem, wanted = active(division.problem, needs)
-    flags = is_active(division.problem, needs)
-    # Bundles have no names, so each split is met once, and not once for each way to hand it out.
-    own, _ = flow.connected(Problem(problem.graph, problem.rows[:1], [problem.n]), budget)
-    takes = _hand_out(own, problem, wanted, budget)
-    objective = _cut(own, division.borders, budget)
-    own.model.add(objective < cut)
-    own.model.minimize(objective)
-
-    def keep(solution: Solution) -> None:
-        takers = [list(map(solution.value, row)).index(1) for row in takes]
-        given = iter(problem.by_agent(list(zip(takers, own.bundles(solution), strict=True))))
-        found.append([next(given) if flags[t] else [] for t in division.problem.types])
-
-    # On a complete graph only sizes count, which the linear relaxation sees and clauses do not.
-    settings = CLAUSE_LEARNING | {"linearization_level": 2 * division.borders.is_complete}
-    best = solve(own.model, budget, keep, **settings, num_workers=1)
-    division.fewest, division.closed_by = best.value(objective) if best else cut, "cpsat-flow"
-
-
-def _hand_out(
-    own: Ownership, problem: Problem, needs: list[int], budget: Budget
-) -> list[list[IntVar]]:
-    """Return, by bundle and type, whether an agent of that type takes it. She must be content."""
-    model = own.model
-    takes = [[model.new_bool_var("") for _ in needs] for _ in own.owns]
-    for column, count in zip(zip(*takes, strict=True), problem.counts, strict=True):
-        model.add(sum(column) == count)
-    for owned, options in zip(own.owns, takes, strict=True):
-        model.add_exactly_one(options)
-        for t, (row, need, taken) in enumerate(zip(problem.rows, needs, options, strict=True)):
+def meet(
+    problem: Problem, needs: Sequence[int], limits: Sequence[int], budget: Budget
+) -> Job[Bundles | None]:
+    """Give each agent from her need up to her type's limit. None is a proof that nothing does."""
+    for effort in (_FIRST_EFFORT * _GROWTH**tries for tries in count()):
+        yield effort / _GROWTH
+        own, read = _model(problem, needs, limits, False, budget)
+        try:
+            solution = solve(
+                own.model, replace(budget, effort=effort), None, **CLAUSE_LEARNING, num_workers=1
+            )
+        except OutOfTime:
             budget.check()
-            for v in problem.pins[t] if problem.pins else ():
-                model.add_implication(taken, owned[v])
-            if problem.totals[t] >> MAX_BITS:  # if she passes it by, her need is a gift
-                passed = model.new_bool_var("")
-                model.add(passed + taken == 1)
-                ownership.compare_by_digits(model, [*owned, passed], [*row, need], need, budget)
-            else:
-                # She must leave enough for all who value the goods as she does.
-                alike = [k for k, other in enumerate(problem.rows) if other == row]
-                spare = problem.totals[t] - sum(needs[k] * problem.counts[k] for k in alike)
-                worth = ownership.weighted(owned, row)
-                model.add_linear_constraint(worth, need, need + spare).only_enforce_if(taken)
-    return takes
+        else:
+            break
+    return read(solution) if solution else None
+
+
+def _minimize(division: Division, keep: Callable[[Bundles], None], budget: Budget) -> None:
+    """Pass on ever better allocations, and record that the last is best."""
+    problem, cost, homes = division.problem, division.cost, division.homes
+    needs = list(map(division.least_needs().__getitem__, problem.types))
+    own, read = _model(problem, needs, division.limits(), homes is not None, budget)
+    objective = _cut(own, division.borders, budget) if homes is None else _moved(own, homes, budget)
+    own.model.add(objective < cost)
+    own.model.minimize(objective)
+    # Where only sizes count, or which goods, the linear relaxation sees what clauses do not.
+    is_linear = division.borders.is_complete or homes is not None
+    settings = CLAUSE_LEARNING | {"linearization_level": 2 * is_linear, "num_workers": 1}
+    best = solve(own.model, budget, lambda solution: keep(read(solution)), **settings)
+    division.fewest, division.closed_by = best.value(objective) if best else cost, "cpsat-flow"
+
+
+def _model(
+    problem: Problem,
+    needs: Sequence[int],
+    limits: Sequence[int] | None,
+    is_named: bool,
+    budget: Budget,
+) -> tuple[Ownership, Callable[[Solution], Bundles]]:
+    """Model the allocations that keep everyone in her window. Also return a reader of solutions.
+
+    If `is_named`, bundle i is agent i's. Otherwise bundles have no names, so that each split is met
+    once, and not once for each way to hand it out.
+    """
+    graph, most = problem.graph, limits or problem.totals
+    windows = [(t, need, most[t]) for t, need in zip(problem.types, needs, strict=True)]
+    is_due = {w: bool(w[1] or (problem.pins and problem.pins[w[0]])) for w in windows}
+    # With no limit and no plan, whoever needs nothing is left out: merging cuts no more edges.
+    counts = Counter(w for w in windows if is_due[w] or limits or is_named)
+    sizes = [1] * problem.n if is_named else [min(counts.total(), graph.m)]
+    bundles = Problem(graph, [problem.rows[0]] * len(sizes), sizes)
+    own, _ = flow.connected(bundles, budget, may_be_empty=not all(map(is_due.get, counts)))
+    model = own.model
+    for a, b in () if graph.is_connected else graph.edges:
+        model.add(sum(row[a] for row in own.owns) == sum(row[b] for row in own.owns))
+    # By bundle and window: whether an agent with that window takes it.
+    options = [[w] for w in windows] if is_named else [list(counts)] * len(own.owns)
+    takes = [{w: model.new_bool_var("") for w in choice} for choice in options]
+    for w, agents in counts.items():
+        taken = sum(choice[w] for choice in takes if w in choice)
+        model.add(taken == agents if is_due[w] else taken <= agents)
+    rows = {t: tuple(problem.rows[t]) for t, _, _ in counts}
+    needed = Counter[tuple[int, ...]]()
+    for (t, need, _), agents in counts.items():
+        needed[rows[t]] += need * agents
+    for owned, choice in zip(own.owns, takes, strict=True):
+        model.add_exactly_one(choice.values())
+        for (t, need, limit), taken in choice.items():
+            # She must leave enough for all who value the goods as she does.
+            limit = min(limit, problem.totals[t] - needed[rows[t]] + need)
+            _keep_within(model, owned, problem, (t, need, limit), taken, budget)
+
+    def read(solution: Solution) -> Bundles:
+        given: dict[Window, Bundles] = {w: [] for w in windows}
+        for choice, bundle in zip(takes, own.bundles(solution), strict=True):
+            given[next(w for w in choice if solution.value(choice[w]))].append(bundle)
+        return [given[w].pop(0) if given[w] else [] for w in windows]
+
+    return own, read
+
+
+def _keep_within(
+    model: CpModel,
+    owned: list[IntVar],
+    problem: Problem,
+    window: Window,
+    taken: IntVar,
+    budget: Budget,
+) -> None:
+    """If the bundle is taken, it holds her pins and its worth lies in her window."""
+    budget.check()
+    t, need, limit = window
+    row, total = problem.rows[t], problem.totals[t]
+    for v in problem.pins[t] if problem.pins else ():
+        model.add_implication(taken, owned[v])
+    if need > limit:
+        model.add(taken == 0)
+    elif total >> MAX_BITS:
+        # A limit is a need of the goods outside. If she passes the bundle by, each is a gift.
+        passed, outside = model.new_bool_var(""), [model.new_bool_var("") for _ in owned]
+        for one, other in zip([taken, *owned], [passed, *outside], strict=True):
+            model.add(one + other == 1)
+        for goods, least in ((owned, need), (outside, total - limit)):
+            ownership.compare_by_digits(model, [*goods, passed], [*row, least], least, budget)
+    else:
+        worth = ownership.weighted(owned, row)
+        model.add_linear_constraint(worth, need, limit).only_enforce_if(taken)
 
 
 def _cut(own: Ownership, borders: Graph, budget: Budget) -> LinearExpr:
@@ -120,7 +168,7 @@ def _cut(own: Ownership, borders: Graph, budget: Budget) -> LinearExpr:
     if borders.is_complete:
         inside = [model.new_int_var(0, borders.edge_count, "") for _ in own.owns]
         for owned, edges in zip(own.owns, inside, strict=True):
-            size = model.new_int_var(1, m, "")
+            size = model.new_int_var(0, m, "")
             model.add(size == sum(owned))
             model.add_element(size, [k * (k - 1) // 2 for k in range(m + 1)], edges)
         return borders.edge_count - ownership.weighted(inside, [1] * len(inside))
@@ -131,3 +179,12 @@ def _cut(own: Ownership, borders: Graph, budget: Budget) -> LinearExpr:
             model.add_bool_or(cut, ~owned[a], owned[b])
             model.add_bool_or(cut, owned[a], ~owned[b])
     return ownership.weighted(cuts, [1] * len(cuts))
+
+
+def _moved(own: Ownership, homes: Indices, budget: Budget) -> LinearExpr:
+    """Return the number of goods that go to another agent than the plan says."""
+    moves = [own.model.new_bool_var(f"moved_{v}") for v in range(len(homes))]
+    for v, home in enumerate(homes.tolist()):
+        budget.check()
+        own.model.add(moves[v] == sum(row[v] for i, row in enumerate(own.owns) if i != home))
+    return ownership.weighted(moves, [1] * len(moves))

@@ -85,8 +85,10 @@ def _allocation(problem: Problem, needs: Sequence[int], budget: Budget) -> Owner
     return own
 
 
-def connected(problem: Problem, budget: Budget) -> tuple[Ownership, dict[int, list[IntVar]]]:
-    """Model the splits into connected bundles.
+def connected(
+    problem: Problem, budget: Budget, may_be_empty: bool = False
+) -> tuple[Ownership, dict[int, list[IntVar]]]:
+    """Model the splits into connected bundles: all of them, or all that have no empty bundle.
 
     Also return, for each good, whether each neighbour is in its bundle. A complete graph has
     no need of those, nor of the flow.
@@ -96,7 +98,7 @@ def connected(problem: Problem, budget: Budget) -> tuple[Ownership, dict[int, li
     ownership.break_symmetry(own, chains, budget)
     if problem.graph.is_complete:
         return own, {}
-    joins, outflows = _add_edges(own, budget)
+    joins, outflows = _add_edges(own, problem.graph.m - (1 if may_be_empty else problem.n), budget)
     model = own.model
     for before, v in enumerate(own.order[1:]):
         budget.check()
@@ -111,11 +113,10 @@ def connected(problem: Problem, budget: Budget) -> tuple[Ownership, dict[int, li
 
 
 def _add_edges(
-    own: Ownership, budget: Budget
+    own: Ownership, most: int, budget: Budget
 ) -> tuple[dict[int, list[IntVar]], list[list[LinearExprT]]]:
     """Let flow pass along the edges inside bundles. Return each good's joins and outflows."""
     model, graph = own.model, own.problem.graph
-    most = graph.m - own.problem.n
     joins: dict[int, list[IntVar]] = {v: [] for v in range(graph.m)}
     outflows: list[list[LinearExprT]] = [[] for _ in range(graph.m)]
     for a, b in graph.edges:

@@ -1,31 +1,35 @@
-"""The strategy of `divide`: reach the floor, then run finders and provers on the preference."""
+"""The strategy of `divide`: reach the floor or the band, then work on the preference."""
 
-import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
+import numpy as np
+
 from mmssat.core.bounds import Bounds
-from mmssat.core.graph import Bundles
+from mmssat.core.division import Division, EvenDivision
+from mmssat.core.graph import Bundles, group, piece_labels
 from mmssat.core.problem import active
 from mmssat.encodings import compact
-from mmssat.runtime.budget import Budget
-from mmssat.runtime.scheduler import SLICE, Job, Scheduler, finish
-from mmssat.search.dividing import leximin, matching
+from mmssat.errors import InputError
+from mmssat.runtime.budget import Budget, OutOfTime
+from mmssat.runtime.scheduler import SLICE, Job, Scheduler, finish, rounds
+from mmssat.search.dividing import counting, leximin, matching
 from mmssat.search.finders import goals, local_search
-from mmssat.solving import strategy
+from mmssat.solving import band, strategy
 from mmssat.solving.floor import Floor
 
-# The seconds of the first and the longest round on the floor. Each has a half more than the last.
-_FIRST_ROUND, _LONGEST_ROUND = 0.004, 0.5
-# If the floor holds out, this last part of the time goes to the preference alone.
-_LAST_PART = 0.2
-# The nominal seconds that go to ties in compactness, once the cut is proven.
+# Longer rounds on the floor would be slow to notice that its question has changed.
+_LONGEST_ROUND = 0.5
+# If the floor or the band holds out, this last part of the time goes to the preference alone.
+_LAST_PART, _MOST_LAST_SECONDS = 0.2, 60
+# The nominal seconds that go to ties, once the cut edges or the moved goods are proven.
 _TIES = 0.01
 # Small instances are settled within this, and need not wait for a kernel or for the solver to load.
 _HEAD_START = 0.02
-# Proofs get a full turn up to this many pairs of an agent and a good, and less beyond.
+# Proofs get a full turn up to this many pairs of an agent and a good, then less, and then none.
 _PROVABLE, _MOST_MODELLED = 150, 20_000
 # A model is not begun before the finders have had time enough: a second at this size.
 _MODELLED_A_SECOND = 1000
@@ -33,64 +37,126 @@ _MODELLED_A_SECOND = 1000
 
 def improve(floor: Floor) -> None:
     """Work until the incumbent is proven best, or time runs out."""
-    division, budget = floor.division, floor.state.budget
-    floor.sketch_shares()
+    state, division, budget = floor.state, floor.division, floor.state.budget
+    _offer_plan(division)
+    with suppress(OutOfTime):
+        sketching = replace(budget.within(budget.left() / 4), workers=1)
+        if not state.shares_are_searched:
+            state.close_shares(sketching)
+        state.sketch_shares(sketching)
     _reach(floor, budget)
     _report(floor)
     division.on_change = partial(_report, floor)
-    if division.is_compact:
-        compact.count(division)
-    elif matching.applies(division):
+    counting.bound_moves(division)
+    if division.prefer == "compact":
+        counting.bound_cut(division)
+    elif division.prefer == "leximin" and matching.applies(division):
         finish(matching.job(division, budget), budget)
-    search = _finders(floor, lambda: division.closed, budget)
-    size = division.problem.n * division.problem.graph.m
-    weight = max(0.03, min(1, _PROVABLE / size) ** 2)
-    if not division.is_compact:
-        ask = partial(_ask, floor, search.budget)
-        search.add(leximin.job(division, ask, floor.judge), max(0.3, weight), 0)
-    elif size <= _MOST_MODELLED:
-        delay = _HEAD_START + (size / _MODELLED_A_SECOND) ** 2
-        search.add(compact.job(division, floor.judge, search.budget), weight, delay)
+    search = _finders(goals.best_division(division), lambda: division.closed, budget)
+    if division.prefer == "leximin":
+        proof = leximin.job(division, partial(_ask, floor, search.budget), floor.judge)
+        search.add(_unless_refused(proof), max(0.3, _proof_weight(division)), 0)
+    else:
+        _add_model(search, division, compact.cheapest(division, floor.judge, search.budget))
     search.add(floor.loosen(), 0.1, 0)
     search.run()
-    if division.is_compact and len(division.problem.rows) > 1:
-        _finders(floor, lambda: False, replace(budget, workers=1)).run(_TIES)
+    if division.prefer != "leximin" and len(division.problem.rows) > 1:
+        _finders(goals.best_division(division), lambda: False, replace(budget, workers=1)).run(
+            _TIES
+        )
+
+
+def _offer_plan(division: Division) -> None:
+    """Offer the largest piece of each of the plan's bundles, which is all of a valid plan."""
+    graph, homes = division.problem.graph, division.homes
+    if homes is None:
+        return
+    if not graph.is_complete:
+        label = piece_labels(graph.m, graph.ends[np.equal(*homes[graph.ends.T])])
+        by_size = np.argsort(-np.bincount(label)[label], kind="stable")
+        largest = label[by_size[np.unique(homes[by_size], return_index=True)[1]]]
+        homes = np.where(np.isin(label, largest), homes, -1)
+    division.offer(group(homes, division.problem.n))
 
 
 def _reach(floor: Floor, budget: Budget) -> None:
-    """Return once the floor is met. In case it never is, the preference gets some time too."""
-    budget.report("looking for an allocation that meets the floor")
-    finders = _finders(floor, lambda: False, budget)
-    seconds, reserve = _FIRST_ROUND, min(_LAST_PART * budget.left(), 60)
-    # With pins, these finders are the quickest to hit exact worths.
-    weight = 3 if floor.division.problem.pins else 1
+    """Return once the floor or the band is met. If it holds out, the preference gets time too."""
+    division, reserve = floor.division, min(_LAST_PART * budget.left(), _MOST_LAST_SECONDS)
     floor.exchange()
-    while not floor.is_met:
-        budget.check()
-        floor.approach(seconds)
-        if not floor.is_met and (seconds > _HEAD_START or budget.left() < reserve):
-            finders.run(weight * seconds if budget.left() > reserve else math.inf)
-        seconds = min(1.5 * seconds, _LONGEST_ROUND, budget.left() / 20)
+    with suppress(OutOfTime):
+        if isinstance(division, EvenDivision):
+            _reach_band(floor, division, budget.within(budget.left() - reserve))
+        else:
+            budget.report("looking for an allocation that meets the floor")
+        for seconds in rounds(budget, _LONGEST_ROUND):
+            if floor.is_met or budget.left() < reserve:
+                break
+            floor.approach(min(seconds, budget.left() / 20))
+    if not floor.is_met:
+        _finders(goals.best_division(division), lambda: floor.is_met, budget).run()
+
+
+def _reach_band(floor: Floor, division: EvenDivision, budget: Budget) -> None:
+    budget.report("looking for an allocation within the band")
+    bounds = [0, *counting.deviations(division)]
+    if floor.is_split and division.proportional[0]:
+        bounds.append(1 - division.uppers[0] / division.proportional[0])
+    division.least_deviation = max(bounds)
+    search = _finders(goals.least_deviation(division), lambda: division.is_met, budget)
+    _add_model(search, division, band.prove(division, search.budget))
+    search.run()
 
 
 def _report(floor: Floor) -> None:
     division = floor.division
-    if division.is_compact:
-        floor.state.budget.report(f"the floor is met: {division.best.cut} cut edges so far")
-    elif division.best.parts:
-        floor.state.budget.report("the floor is met: raising the worst off")
+    met = "the band is met" if isinstance(division, EvenDivision) else "the floor is met"
+    so_far = {
+        "leximin": "raising the worst off",
+        "compact": f"{division.cost} cut edges so far",
+        "near": f"{division.cost} goods moved so far",
+    }
+    floor.state.budget.report(f"{met}: {so_far[division.prefer]}")
 
 
-def _finders(floor: Floor, done: Callable[[], bool], budget: Budget) -> Scheduler:
-    scheduler, delay = Scheduler(done, budget), 0 if floor.division.is_compact else _HEAD_START
-    scheduler.add_seeded(
-        partial(local_search.pursue, goals.best_division(floor.division)), 1, delay, parallel=True
-    )
+def _finders(goal: goals.Goal, done: Callable[[], bool], budget: Budget) -> Scheduler:
+    scheduler, delay = Scheduler(done, budget), _HEAD_START if goal.prefer == "leximin" else 0
+    scheduler.add_seeded(partial(local_search.pursue, goal), 1, delay, parallel=True)
     return scheduler
 
 
+def _size(division: Division) -> int:
+    return division.problem.n * division.problem.graph.m
+
+
+def _proof_weight(division: Division) -> float:
+    return max(0.03, min(1, _PROVABLE / _size(division)) ** 2)
+
+
+def _add_model(search: Scheduler, division: Division, job: Job[None]) -> None:
+    if (size := _size(division)) <= _MOST_MODELLED:
+        delay = _HEAD_START + (size / _MODELLED_A_SECOND) ** 2
+        search.add(_unless_refused(job), _proof_weight(division), delay)
+
+
+def _unless_refused(job: Job[None]) -> Job[None]:
+    with suppress(InputError):  # OR-Tools will not load, so the finders go on alone
+        yield from job
+
+
 def _ask(floor: Floor, budget: Budget, needs: Sequence[int]) -> Job[Bundles | None]:
-    """Put a need for each agent to the finders and provers of `auto`."""
+    """Meet a need for each agent. The model is asked only if `auto` makes a bundle too good."""
+    division = floor.division
+    bundles = yield from _ask_auto(floor, budget, needs)
+    if bundles is None or not isinstance(division, EvenDivision):
+        return bundles
+    if division.rate(bundles).deviation <= division.band:
+        return bundles
+    if _size(division) > _MOST_MODELLED:
+        raise OutOfTime
+    return (yield from compact.meet(division.problem, needs, division.limits(), budget))
+
+
+def _ask_auto(floor: Floor, budget: Budget, needs: Sequence[int]) -> Job[Bundles | None]:
     yield SLICE / 10
     division, problem = floor.division, floor.division.problem
     if floor.is_split and min(needs) > division.uppers[0]:
@@ -98,12 +164,12 @@ def _ask(floor: Floor, budget: Budget, needs: Sequence[int]) -> Job[Bundles | No
     groups = [(*key, len([*same])) for key, same in groupby(zip(problem.types, needs, strict=True))]
     types, wanted, counts = zip(*groups, strict=True)
     rows, pins = [problem.rows[t] for t in types], [problem.pins[t] for t in types if problem.pins]
-    part, targets = active(replace(problem, rows=rows, counts=counts, pins=pins), wanted)
-    if part.is_overfull or any(map(int.__gt__, targets, part.totals)):
+    smaller, targets = active(replace(problem, rows=rows, counts=counts, pins=pins), wanted)
+    if smaller.is_overfull or any(map(int.__gt__, targets, smaller.totals)):
         return None
-    if not part.n:
+    if not smaller.n:
         return [[] for _ in needs]
-    bounds = Bounds(part, targets)
+    bounds = Bounds(smaller, targets)
     search = strategy.schedule(bounds, replace(budget, workers=1))
     while not bounds.closed:
         spent = search.spent

@@ -3,29 +3,24 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
 from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.core.counting import ratio_bound
-from mmssat.core.division import Division
+from mmssat.core.division import Division, EvenDivision
 from mmssat.core.graph import Bundles
 from mmssat.core.problem import active, holders
-from mmssat.runtime.budget import OutOfTime
-from mmssat.runtime.scheduler import SLICE, Job, Scheduler, finish
-from mmssat.solving import greedy, strategy
+from mmssat.runtime.scheduler import SLICE, Job, Scheduler
+from mmssat.solving import strategy
 from mmssat.solving.state import State
 
-# On so few goods a moment closes most shares, and people like to see theirs.
-_SMALL, _MOMENT = 30, 0.06
-_SHOWN_GOODS = 100_000
-# For compactness, bounds this close leave no room worth having.
+# Bounds within one part in so many leave too little room to save cut edges or moves.
 _NEAR_ENOUGH = 5_000
 
 
 class Floor:
-    """What is known of the floor. `is_met` stays true once it is, and the level is then final."""
+    """What is known of the floor. Once `is_met`, it stays so, and the ratio is final."""
 
     def __init__(self, state: State, division: Division) -> None:
         self.state, self.division, self.is_best_ratio = state, division, False
@@ -37,23 +32,12 @@ class Floor:
 
     @property
     def is_met(self) -> bool:
-        """Whether the incumbent provably meets the floor."""
-        level = self.division.level()
-        is_top = self.is_best_ratio or (self.is_split and level >= 1)
-        return is_top or level == self.division.at_least
-
-    def sketch_shares(self) -> None:
-        """Find the shares where that is quick, and some split of each otherwise."""
-        state, problem = self.state, self.state.problem
-        budget = replace(state.budget.within(state.budget.left() / 4), workers=1)
-        with suppress(OutOfTime):
-            if not state.shares_are_searched:
-                state.close_shares(budget)
-            for bounds in state.scaled.bounds if problem.size <= _SHOWN_GOODS else ():
-                if not bounds.closed:
-                    finish(greedy.job(bounds, budget), budget)
-                if problem.graph.m <= _SMALL:
-                    strategy.schedule(bounds, budget).run(_MOMENT)
+        """Whether the incumbent provably meets the floor, or the band that takes its place."""
+        if isinstance(self.division, EvenDivision):
+            return self.division.is_met
+        reached = self.division.ratio()
+        is_top = self.is_best_ratio or (self.is_split and reached >= 1)
+        return is_top or reached == self.division.at_least
 
     def approach(self, seconds: float) -> None:
         """Spend about so long on each of the questions that can settle the floor."""
@@ -64,9 +48,9 @@ class Floor:
         if not self.is_met and not self.is_split:
             ratio = self._run(division.uppers, seconds * (1 + is_refuted), is_decision=False)
             if ratio.closed and not self.is_met:
-                level, lowers = division.level(), division.lowers
-                above = [math.floor(level * lower) + 1 if lower else 0 for lower in lowers]
-                self.is_best_ratio = lowers == state.uppers and level == ratio.upper
+                reached, lowers = division.ratio(), division.lowers
+                above = [math.floor(reached * lower) + 1 if lower else 0 for lower in lowers]
+                self.is_best_ratio = lowers == state.uppers and reached == ratio.upper
                 self.is_best_ratio = self.is_best_ratio or self._run(above, seconds).upper < 1
         if not self.is_met:
             missed = division.missed(division.best, goal)
@@ -87,6 +71,8 @@ class Floor:
 
     def loosen(self) -> Job[None]:
         """Work on the shares whose upper bounds may keep the finders from something better."""
+        if isinstance(self.division, EvenDivision):
+            return
         while binding := [t for t, is_binding in enumerate(self._binding()) if is_binding]:
             yield from self._tighten(binding)
 
@@ -113,13 +99,13 @@ class Floor:
     def _binding(self) -> Iterable[bool]:
         division = self.division
         least = min(division.best.parts, default=0)
-        for bounds, need, divisor in zip(
-            division.shares, division.needs(), division.divisors, strict=True
+        for bounds, need, fair in zip(
+            division.shares, division.needs(), division.proportional, strict=True
         ):
-            if division.is_compact:
+            if division.prefer != "leximin":
                 yield bool(need) and (bounds.upper - bounds.lower) * _NEAR_ENOUGH > bounds.upper
             else:  # whatever is better gives everyone the least part anyway
-                yield not bounds.closed and need > math.ceil(least * divisor)
+                yield not bounds.closed and need > math.ceil(least * fair)
 
     def _tighten(self, types: Sequence[int]) -> Job[None]:
         for bounds in dict.fromkeys(self.division.shares[t] for t in types):

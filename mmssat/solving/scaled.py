@@ -110,7 +110,7 @@ class Scaled:
             bounds = self.bounds[t]
             lower, upper = (simplest(q * self.unit[name]) for q in (bounds.lower, bounds.upper))
             if bounds.incumbent is not None and bounds not in splits:
-                split = dealt(self.instance, name, list(map(self._in_instance, bounds.incumbent)))
+                split = dealt(self.instance, name, list(map(self.in_instance, bounds.incumbent)))
                 with _as_bug():
                     check_split(self.instance, name, split, lower, upper)
                 splits[bounds] = tuple(map(self._named, split))
@@ -126,14 +126,22 @@ class Scaled:
 
         The bundles are those of the `holders`. Trailing ones may be missing; they are empty.
         """
-        instance, problem = self.instance, self.problem
+        problem = self.problem
         bundles = extend(problem.graph, bundles or [[]])
-        agents = list(map(self._agents, range(len(problem.rows))))
-        places = {
-            next(agents[t]): self._in_instance(bundle)
+        agents = list(map(self.agents, range(len(problem.rows))))
+        held = {
+            next(agents[t]): bundle
             for bundle, t in zip(bundles, holders(problem, needs), strict=False)
             if bundle or problem.n <= problem.graph.m
         }
+        return self.verified(held, needs, part)
+
+    def verified(
+        self, held: Mapping[str, list[int]], needs: Sequence[int], part: Number
+    ) -> Allocation:
+        """Verify that bundles by agent give a part of each type's need, and name their goods."""
+        instance = self.instance
+        places = {agent: self.in_instance(bundle) for agent, bundle in held.items()}
         with _as_bug():
             due = {name: part * needs[t] * self.unit[name] for name, t in self.type_of.items()}
             check_needs(least_worths(instance, places), due)
@@ -142,7 +150,8 @@ class Scaled:
         in_order = sorted(places, key=lambda a: (rank[instance.valuation_of(a)], len(a), a))
         return {agent: self._named(places[agent]) for agent in in_order}
 
-    def _agents(self, t: int) -> Iterator[str]:
+    def agents(self, t: int) -> Iterator[str]:
+        """Return the names of a type's agents."""
         instance, pins = self.instance, self.instance.rules.pins
         if t < len(pins):
             return iter([list(pins)[t]])
@@ -165,7 +174,8 @@ class Scaled:
             return None
         return simplest(reached(self.problem, extend(self.problem.graph, bundles), uppers))
 
-    def _in_instance(self, bundle: list[int]) -> list[int]:
+    def in_instance(self, bundle: list[int]) -> list[int]:
+        """Return the places of some goods in the instance."""
         return [self.places[v] for v in bundle] if self.instance.rules.common else bundle
 
     def _named(self, places: Sequence[int]) -> Bundle:

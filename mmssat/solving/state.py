@@ -196,9 +196,9 @@ class State:
             self._tighteners[bounds].run(seconds * turn)
             self.peers.pass_on(bounds)
 
-    def sketch_shares(self) -> None:
+    def sketch_shares(self, budget: Budget | None = None) -> None:
         """The verdict needs no more, but people like to see their share: spend a little on it."""
-        budget = replace(self.budget, workers=1)
+        budget = replace(budget or self.budget, workers=1)
         for bounds in self.scaled.bounds if self.problem.size <= _SHOWN_GOODS else ():
             if not bounds.closed and self.problem.graph.m <= _SMALL:
                 strategy.schedule(bounds, budget).run(_MOMENT)

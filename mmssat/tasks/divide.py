@@ -1,17 +1,23 @@
-"""`divide`: the best allocation, by leximin or compactness, among those that meet a floor."""
+"""`divide`: the best allocation by a preference, among those above a floor or within a band."""
 
 import warnings
 from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
-from mmssat.core.division import PREFERENCES, Division
-from mmssat.core.exact import Number, as_text, part
-from mmssat.core.graph import Graph
+from mmssat.checking.definitions import held
+from mmssat.core.division import PREFERENCES, Division, EvenDivision
+from mmssat.core.exact import Number, as_text, part, simplest
+from mmssat.core.graph import Graph, owners
 from mmssat.core.problem import holders
+from mmssat.display.words import percent
 from mmssat.errors import InputError, InputWarning, quote
+from mmssat.formats.plans import read_plan
 from mmssat.instance import Instance
-from mmssat.results import DivideResult
+from mmssat.results import Allocation, DivideResult
 from mmssat.runtime.budget import Budget, OutOfTime, Progress
 from mmssat.solving import dividing
 from mmssat.solving.floor import Floor, regrouped
@@ -25,22 +31,32 @@ _PINS_SECONDS = 10
 _TIDY_SECONDS = 0.2
 # A floor of this many shares was more likely meant as a percentage.
 _ODD_FLOOR = 10
+_BETTER = {
+    "leximin": "does more for the worst off",
+    "compact": "cuts fewer edges",
+    "near": "moves fewer goods",
+}
 
 
 def divide(
     instance: Instance,
     prefer: str = "leximin",
-    at_least: Number | float | str = 1,
+    at_least: Number | float | str | None = None,
     time_limit: float | None = TIME_LIMIT,
     *,
+    within: Number | float | str | None = None,
+    plan: Any = None,
+    plan_column: str | None = None,
     workers: int | None = None,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> DivideResult:
     """Return the best allocation among those that give every agent `at_least` times her share.
 
-    Where none does, the best ratio stands in for `at_least`. `prefer` is `"leximin"`, which
-    raises the worst off first, or `"compact"`, which cuts the fewest edges. See docs/divide.md.
+    That is 1 by default. With `within` instead, every bundle must be that near to its proportional
+    share. Where none is, those that come nearest compete. `prefer` is `"leximin"`, which raises
+    the worst off first, `"compact"`, which cuts the fewest edges, or `"near"`, which moves the
+    fewest goods of a `plan`. See docs/divide.md.
 
     >>> result = divide(Instance("path", {"Ann": [5, 1, 0], "Ben": [1, 3, 2]}))
     >>> result.status, result.allocation
@@ -48,14 +64,32 @@ def divide(
     """
     budget = Budget.start(time_limit, workers, seed, progress)
     if not isinstance(prefer, str) or prefer not in PREFERENCES:
-        raise InputError(f"prefer: expected 'leximin' or 'compact', not {quote(prefer)}")
-    if _ODD_FLOOR <= (asked := part(at_least, "at_least")) <= 100:
-        text = f"at_least: this asks for {as_text(asked)} times each share; is a % sign missing?"
-        warnings.warn(text, InputWarning, stacklevel=2)
-    state = State(Scaled(instance), "auto", None, budget)
+        raise InputError(f"prefer: expected 'leximin', 'compact' or 'near', not {quote(prefer)}")
+    if prefer != "near" and (plan is not None or plan_column is not None):
+        raise InputError("plan: it is used only with --prefer near; `score` rates a plan as it is")
+    asked, scaled = _asked(at_least, within), Scaled(instance)
+    planned = read_plan(instance, plan, plan_column).allocation if prefer == "near" else None
+    state = State(scaled, "auto", None, budget)
     _hold_pins(state)
-    floor = Floor(state, _division(state, prefer, asked))
-    return state.run(lambda _: dividing.improve(floor), lambda _: _report(floor, prefer))
+    division, agents = _division(state, prefer, planned, asked)
+    floor = Floor(state, division)
+    return state.run(lambda _: dividing.improve(floor), lambda _: _report(floor, agents, planned))
+
+
+def _asked(at_least: object, within: object) -> dict[str, Any]:
+    """Check the floor or the band, and return it as a keyword of its kind of `Division`."""
+    if within is None:
+        floor = part(1 if at_least is None else at_least, "at_least")
+        if _ODD_FLOOR <= floor <= 100:
+            text = f"at_least: this asks for {as_text(floor)} times each share"
+            warnings.warn(f"{text}; is a % sign missing?", InputWarning, stacklevel=3)
+        return {"at_least": floor}
+    if at_least is not None:
+        raise InputError("within: it takes the place of at_least, so give only one of them")
+    if 1 <= (band := part(within, "within")) <= 100 and "%" not in str(within):
+        text = f"within: this allows a deviation of {percent(band)}; is a % sign missing?"
+        warnings.warn(text, InputWarning, stacklevel=3)
+    return {"within": band}
 
 
 def _hold_pins(state: State) -> None:
@@ -69,15 +103,37 @@ def _hold_pins(state: State) -> None:
     state.budget = budget
 
 
-def _division(state: State, prefer: str, at_least: Number) -> Division:
+def _division(
+    state: State, prefer: str, plan: Allocation | None, asked: dict[str, Any]
+) -> tuple[Division, list[str]]:
+    """Return the division, and the names of its agents."""
     scaled, instance, m = state.scaled, state.scaled.instance, state.problem.graph.m
     # One agent more than there are goods stands for any number: she too goes without.
     problem = replace(state.problem, counts=[min(count, m + 1) for count in state.problem.counts])
-    names = {t: name for name, t in scaled.type_of.items()}
-    names |= enumerate(map(instance.valuation_of, instance.rules.pins))
-    entitlements = [instance.rules.entitlements.get(names[t], 1) for t in range(len(names))]
+    planned = {agent: goods for agent, goods in held(instance, plan or {}).items() if goods}
+    agents = []
+    for t, count in enumerate(problem.counts):
+        names = scaled.agents(t)
+        if count < state.problem.counts[t]:  # those in the plan must not be among the left out
+            free = (a for a in planned if a not in instance.rules.pins)
+            names = chain((a for a in free if scaled.type_of[instance.valuation_of(a)] == t), names)
+        agents += list(dict.fromkeys(islice(names, 2 * count)))[:count]
+    entitled = instance.rules.entitlements
+    whole = sum(entitled.get(name, 1) * count for name, count in instance.counts.items())
+    dues = dict(zip(problem.types, map(instance.valuation_of, agents), strict=True))
+    fair = [
+        Fraction(total * entitled.get(dues[t], 1), whole) for t, total in enumerate(problem.totals)
+    ]
+    homes = (
+        owners(instance.m, [planned.get(a, []) for a in agents])[scaled.places]
+        if plan is not None
+        else None
+    )
     start = regrouped(state.best or [], holders(state.problem, state.uppers), problem.types)
-    return Division(problem, scaled.bounds, entitlements, _borders(scaled), prefer, at_least, start)
+    kind = EvenDivision if "within" in asked else Division
+    return kind(
+        problem, scaled.bounds, fair, _borders(scaled), prefer, start, homes, **asked
+    ), agents
 
 
 def _borders(scaled: Scaled) -> Graph:
@@ -91,54 +147,70 @@ def _borders(scaled: Scaled) -> Graph:
     return Graph(len(scaled.places), ends[(ends >= 0).all(axis=1)])
 
 
-def _report(floor: Floor, prefer: str) -> DivideResult:
+def _report(floor: Floor, agents: list[str], plan: Allocation | None) -> DivideResult:
     state, division, scaled = floor.state, floor.division, floor.state.scaled
     floor.exchange()
-    bundles = floor.in_state_order(division.best.bundles)
-    borders = division.borders if division.is_compact else None
-    tidied = tidy(state.problem, state.uppers, bundles, Budget().within(_TIDY_SECONDS), borders)
-    division.offer(regrouped(tidied, holders(state.problem, state.uppers), division.problem.types))
-    bundles = floor.in_state_order(division.best.bundles)
-    ratio = scaled.reached(bundles)
-    allocation = scaled.reaching(bundles, ratio or 0)
+    _tidy(floor)
+    best, is_crowded = division.best, state.problem.n > state.problem.graph.m
+    ratio = scaled.reached(floor.in_state_order(best.bundles))
+    given = {
+        a: bundle
+        for a, bundle in zip(agents, best.bundles, strict=True)
+        if bundle or not is_crowded
+    }
+    allocation = scaled.verified(given, state.uppers, ratio or 0)
     status = "unknown" if not floor.is_met else "optimal" if division.closed else "feasible"
-    method = division.closed_by if status == "optimal" else "search"
-    state.settle(status, method, _reason(floor))
+    state.settle(status, division.closed_by if status == "optimal" else "search", _reason(floor))
     return DivideResult(
         shares=scaled.shares(),
-        prefer=prefer,
+        prefer=division.prefer,
         at_least=division.at_least,
+        within=division.within if isinstance(division, EvenDivision) else None,
         ratio=ratio,
-        cut_edges=division.best.cut,
+        deviation=simplest(best.deviation),
+        cut_edges=best.cut,
+        moved=None if plan is None else best.moved,
         allocation=allocation,
         unallocated=scaled.unallocated(allocation),
+        plan=plan,
         **state.common_fields(),
     )
 
 
+def _tidy(floor: Floor) -> None:
+    """Offer the allocation in which worthless goods are handed on, if anyone can gain."""
+    problem, uppers, division = floor.state.problem, floor.state.uppers, floor.division
+    if len(problem.rows) > 1 or not all(division.best.bundles):
+        bundles = floor.in_state_order(division.best.bundles)
+        borders = None if division.prefer == "leximin" else division.borders
+        tidied = tidy(problem, uppers, bundles, Budget().within(_TIDY_SECONDS), borders)
+        division.offer(regrouped(tidied, holders(problem, uppers), division.problem.types))
+
+
 def _reason(floor: Floor) -> str:
-    """Say what is proven about the floor, and then about the preference."""
+    """Say what is proven about the floor or the band, and then about the preference."""
     division, cause = floor.division, floor.state.cause
-    asked = "her share" if division.at_least == 1 else f"{_shown(division.at_least)} of her share"
-    if not floor.is_met:
-        return f"{cause} before an allocation that gives everyone {asked} was found or ruled out."
-    if not any(division.uppers):
-        met, rival = "Every share is 0", "no allocation"
-    elif division.level() == division.at_least:
-        met, rival = f"Every agent gets at least {asked}", "no such allocation"
+    if isinstance(division, EvenDivision):
+        near = f"within {percent(division.within, digits=12)} of its proportional share"
+        asked, met = f"keeps every bundle {near}", f"Every bundle is {near}"
+        missed, as_good = f"No allocation {asked} or is more even than this one", "none as even"
+        is_reached = division.band == division.within
     else:
-        met, rival = f"No allocation comes nearer to giving everyone {asked}", "none as near"
-    better = "cuts fewer edges" if division.is_compact else "is better by leximin"
+        share = "her share"
+        if division.at_least != 1:
+            share = f"{percent(division.at_least, digits=12)} of her share"
+        asked = f"gives everyone {share}"
+        met = f"Every agent gets at least {share}" if any(division.uppers) else "Every share is 0"
+        missed, as_good = f"No allocation comes nearer to giving everyone {share}", "none as near"
+        is_reached = division.ratio() == division.at_least
+    if not floor.is_met:
+        return f"{cause} before an allocation that {asked} was found or ruled out."
+    met, rival = (met, "no such allocation") if is_reached else (missed, as_good)
+    rival = rival if any(division.uppers) or isinstance(division, EvenDivision) else "no allocation"
+    better = _BETTER[division.prefer]
     if division.closed:
         return f"{met}, and {rival} {better}."
     if division.settled:
         who = "the worst off" if division.settled == 1 else f"the {division.settled} worst off"
         return f"{met}, and {rival} is better for {who}. {cause} before the rest was proven."
     return f"{met}. {cause} before it was proven that {rival} {better}."
-
-
-def _shown(ratio: Number) -> str:
-    """Write a part as a percentage where that is short and exact."""
-    if ratio < 1000 and (ratio * 10**5).denominator == 1:
-        return f"{float(100 * ratio):.8g}%"
-    return as_text(ratio)[:60]

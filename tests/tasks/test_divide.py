@@ -153,7 +153,7 @@ def test_no_time_is_unknown_and_still_an_allocation():
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"prefer": "nice"}, "prefer: expected 'leximin' or 'compact'"),
+        ({"prefer": "nice"}, "prefer: expected 'leximin', 'compact' or 'near'"),
         ({"at_least": "most"}, "at_least: 'most' is not a number"),
         ({"at_least": "-1%"}, "at_least: -1 is negative"),
         ({"time_limit": -1}, "time limit"),

@@ -1,1 +1,1 @@
-"""The finders of `divide`, and the proof that an allocation is leximin."""
+"""The provers of `divide` that need no model of their own."""

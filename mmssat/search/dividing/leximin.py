@@ -23,7 +23,7 @@ _MOST_CASES = 200_000
 
 
 def job(division: Division, ask: Ask, judge: Judge) -> Job[None]:
-    """Raise and settle the parts in ascending order. The floor must be met already."""
+    """Raise and settle the parts in ascending order. The floor or the band must be met already."""
     cases: set[Case] = {()}
     for k in range(len(division.best.parts)):
         alive = []
@@ -66,12 +66,12 @@ def _exhaust(division: Division, case: Case, k: int, ask: Ask, judge: Judge) -> 
 def _needs(division: Division, case: Case, part: Fraction, above: bool) -> list[int]:
     """Return a need for each agent: her worth in the case, or else the part or more than it."""
     needs, least = [], division.least_needs()
-    for t, (count, divisor) in enumerate(
-        zip(division.problem.counts, division.divisors, strict=True)
+    for t, (count, fair) in enumerate(
+        zip(division.problem.counts, division.proportional, strict=True)
     ):
-        free = math.floor(part * divisor) + 1 if above else math.ceil(part * divisor)
+        free = math.floor(part * fair) + 1 if above else math.ceil(part * fair)
         fixed = [value for kind, value in case if kind == t]
-        wanted = fixed + [free if divisor else 0] * (count - len(fixed))
+        wanted = fixed + [free if fair else 0] * (count - len(fixed))
         needs += [max(need, least[t]) for need in wanted]
     return needs
 
@@ -79,10 +79,10 @@ def _needs(division: Division, case: Case, part: Fraction, above: bool) -> list[
 def _successors(division: Division, case: Case, part: Fraction) -> Iterator[Case]:
     """Give the part to one more agent, of any type that can have exactly that much."""
     least = division.least_needs()
-    for t, divisor in enumerate(division.divisors):
-        value = part * divisor
+    for t, fair in enumerate(division.proportional):
+        value = part * fair
         has_room = sum(kind == t for kind, _ in case) < division.problem.counts[t]
-        if divisor and has_room and value.denominator == 1 and value >= least[t]:
+        if fair and has_room and value.denominator == 1 and value >= least[t]:
             yield tuple(sorted([*case, (t, int(value))]))
 
 

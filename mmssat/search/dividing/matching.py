@@ -1,7 +1,6 @@
 """One good each: the leximin allocation where agents are as many as the goods worth having."""
 
 from collections import Counter
-from fractions import Fraction
 
 from mmssat.core.division import Division
 from mmssat.core.graph import Bundles
@@ -28,7 +27,7 @@ def job(division: Division, budget: Budget) -> Job[None]:
 
     problem, n = division.problem, division.problem.n
     parts = {
-        (agent, n + v): Fraction(value, division.divisors[t])
+        (agent, n + v): value / division.proportional[t]
         for agent, t in enumerate(problem.types)
         for v, value in enumerate(problem.rows[t])
         if value

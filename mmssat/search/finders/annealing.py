@@ -9,7 +9,7 @@ import numpy as np
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import PAUSED, Array, advance, record, zeros
 from mmssat.runtime.scheduler import SLICE, Job, slices
-from mmssat.search.finders import starts
+from mmssat.search.finders import multilevel, starts
 from mmssat.search.finders.kernel import anneal
 from mmssat.search.finders.region import Region
 from mmssat.search.finders.walk import Progress, Record, Rules, Walk
@@ -64,8 +64,24 @@ class Annealer:
         """Count the work of a few passes over a region."""
         yield from self.charge(_SETUP_STEPS + len(region.heads) // 2 + region.m)
 
-    def anneal(self, region: Region, owner: Array | None, cooling: Cooling) -> Job[Array | None]:
-        """Anneal an allocation, or else a random start, if one is found that holds the pins."""
+    def anneal(
+        self, region: Region, owner: Array | None, cooling: Cooling, coarsest: float
+    ) -> Job[Array | None]:
+        """Anneal an allocation, or else a random start, if one is found that holds the pins.
+
+        With more than `coarsest` goods to a bundle, that is done on a coarser region, and refined.
+        """
+        if region.m > coarsest * region.n and (
+            merged := multilevel.coarsen(region, owner, coarsest, self.noise)
+        ):
+            yield from self.charge(4 * len(region.heads))
+            coarse, start, cluster = merged
+            if cooling.price:
+                coarse = coarse.widened(multilevel.ROOM)
+            if (rough := (yield from self.anneal(coarse, start, cooling, coarsest))) is not None:
+                owner = rough[cluster]
+                hot = cooling.cold * (cooling.hot / cooling.cold) ** multilevel.REHEATING
+                cooling = cooling._replace(hot=hot, recombining=0.0)
         if owner is None:
             yield from self.prepare(region)
             # An agent who does without saves a border, or frees a scarce good.

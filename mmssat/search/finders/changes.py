@@ -11,6 +11,9 @@ from mmssat.search.finders.annealing import Annealer, Cooling
 from mmssat.search.finders.region import Region
 from mmssat.search.finders.subsets import balance, gather, neighbours
 
+# The goods to a bundle that a region is coarsened to. With fewer, a walk settles the shapes sooner,
+# and knows less of the borders that they will have.
+_COARSEST = (10, 20, 40)
 # With less room than this in their windows, in grains, walks seldom find all agents inside.
 _TIGHT = 0.05
 # A moved good costs as much as this many cut edges, so that these only break ties.
@@ -29,7 +32,7 @@ class Changer:
     def start(self, region: Region) -> Job[Array | None]:
         """Anneal a random start, if one is found."""
         cooling = self._cooling(region, None)._replace(stops=not self.prefer)
-        return (yield from self.annealer.anneal(region, None, cooling))
+        return (yield from self.annealer.anneal(region, None, cooling, self._coarsest(True)))
 
     def change(self, region: Region, owner: Array) -> Job[Array | None]:
         """Divide the goods of a few agents anew. None means that nothing came of it."""
@@ -50,6 +53,7 @@ class Changer:
                 part.widened(0.2) if balances else part,
                 None if afresh else start,
                 self._cooling(part, start),
+                self._coarsest(afresh),
             )
         if end is None:
             return None
@@ -61,6 +65,11 @@ class Changer:
         changed = owner.copy()
         changed[goods] = np.array([*subset, -1])[end]
         return changed
+
+    def _coarsest(self, afresh: bool) -> int:
+        """Coarsening pays sooner for shapes than for worths, and for new shapes most of all."""
+        depths = (1,) if afresh else (1, 4, 16)
+        return self.rng.choice(_COARSEST) * self.rng.choice(depths) * (1 if self.has_cost else 8)
 
     def _subset(self, region: Region, owner: Array, margins: Array, balances: bool) -> list[int]:
         """Pick neighbours, half of the time round the agent who is furthest outside her window."""

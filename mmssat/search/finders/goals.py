@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmssat.core.bounds import Bounds
-from mmssat.core.division import Division
+from mmssat.core.division import Division, EvenDivision
 from mmssat.core.exact import Number
 from mmssat.core.graph import Bundles, Graph, Indices
 from mmssat.core.problem import Problem
@@ -54,17 +54,23 @@ def highest_level(bounds: Bounds) -> Goal:
     return Goal(bounds.problem, windows, lambda: bounds.incumbent, bounds.offer)
 
 
+def least_deviation(division: EvenDivision) -> Goal:
+    """The least margin is `within` less the deviation."""
+    fair, within = division.proportional, division.within
+    band = Windows([(1 - within) * p for p in fair], [(1 + within) * p for p in fair], fair)
+    return Goal(division.problem, lambda: band, lambda: division.best.bundles, division.offer)
+
+
 def best_division(division: Division) -> Goal:
     """The windows hold what competes with the incumbent."""
-    whole = sum(map(division.entitlements.__getitem__, division.problem.types))
-    fair = [Fraction(divisor, whole) for divisor in division.divisors]
     return Goal(
         division.problem,
-        lambda: Windows(division.needs(), None, fair),
+        lambda: Windows(division.needs(), division.limits(), division.proportional),
         lambda: division.best.bundles,
         division.offer,
-        "compact" if division.is_compact else "leximin",
+        division.prefer,
         division.borders,
+        division.homes,
     )
 
 

@@ -26,14 +26,15 @@ def improved(rows, counts, prefer, at_least, is_done, pins=()):
     """Run the finder from four stripes, and check every allocation that it makes the incumbent."""
     graph = Graph(SIDE**2, list(GRID.edges))
     problem, shares = Problem(graph, rows, counts, pins), [ShareBounds(graph, r, 4) for r in rows]
-    division = Division(problem, shares, [1] * len(rows), graph, prefer, at_least, STRIPES)
-    ratio = division.level()
+    fair = [Fraction(total, 4) for total in problem.totals]
+    division = Division(problem, shares, fair, graph, prefer, STRIPES, at_least=at_least)
+    ratio = division.ratio()
 
     def check():
         bundles = division.best.bundles
         assert all(nx.is_connected(GRID.subgraph(bundle)) for bundle in filter(None, bundles))
         assert sorted(v for bundle in division.best.bundles for v in bundle) == sorted(GRID)
-        assert division.level() >= ratio and problem.holds_pins(division.best.bundles)
+        assert division.ratio() >= ratio and problem.holds_pins(division.best.bundles)
 
     division.on_change = check
     job = local_search.pursue(goals.best_division(division), Budget())
@@ -53,7 +54,7 @@ def test_pins_stay_with_their_agents():
 def test_each_gets_the_quadrant_that_only_she_values():
     rng = random.Random(1)
     rows = [[rng.randint(1, 50) * (q == t) for q in QUADRANT.tolist()] for t in (3, 0, 2, 1)]
-    assert improved(rows, [1] * 4, "leximin", 0, lambda best: best.parts == [Fraction(1)] * 4)
+    assert improved(rows, [1] * 4, "leximin", 0, lambda best: best.parts == [4] * 4)
 
 
 @pytest.mark.parametrize("prefer", ["leximin", "compact"])

@@ -1,0 +1,37 @@
+"""The band of `divide`: reaching it, or proving that the incumbent is as even as can be."""
+
+import math
+from fractions import Fraction
+
+from mmssat.core.division import EvenDivision
+from mmssat.encodings import compact
+from mmssat.runtime.budget import Budget
+from mmssat.runtime.scheduler import Job
+
+
+def prove(division: EvenDivision, budget: Budget) -> Job[None]:
+    """Ask the model for `within`, and once that is refuted for less than the incumbent's deviation.
+
+    Each allocation that it finds is followed by a question halfway down, to shorten a long descent.
+    """
+    problem, refuted, halves = division.problem, division.least_deviation, False
+    asks_within = refuted <= division.within
+    while not division.is_met:
+        deviation = division.best.deviation
+        if asks_within or halves:
+            band = division.within if asks_within else Fraction(refuted + deviation, 2)
+            lows, highs = division.windows(band)
+        else:
+            band, fair = deviation, division.proportional
+            lows = [max(0, math.floor((1 - band) * p) + 1) if p else 0 for p in fair]
+            highs = [max(0, math.ceil((1 + band) * p) - 1) for p in fair]
+        question = compact.meet(problem, [lows[t] for t in problem.types], highs, budget)
+        try:
+            while division.best.deviation >= band:  # until the finder has the answer
+                yield next(question)
+        except StopIteration as end:
+            if halves := end.value is not None:
+                division.offer(end.value)
+            else:
+                division.least_deviation = refuted = band
+        asks_within = False

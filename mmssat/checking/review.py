@@ -138,22 +138,19 @@ def _divide(audit: Audit) -> None:
         if (prefer := data.get("prefer")) not in PREFERENCES:
             raise Fault(f"there is no preference {quote(prefer)}")
         worths = audit.reaches(ratio or 0)
+        is_banded, is_proven = data.get("within") is not None, audit.status != "unknown"
+        if is_proven and is_banded:
+            if number_in(data, "deviation") > number_in(data, "within"):
+                audit.trusted.append(Claim("no allocation has a smaller deviation"))
+        elif is_proven and ratio is not None and ratio < number_in(data, "at_least"):
+            what = "the ratio that is given as the best"
+            _no_ratio_above(audit, ratio, worths, what, "no allocation has a higher ratio")
         _measures(audit, places := audit.held(data["allocation"]))
         if prefer == "near" or data.get("moved") is not None:
             count = definitions.moved(audit.held(data.get("plan")), places)
             _states(audit, "moved", count, f"moves {words.counted(count, 'good')} from the plan")
-        if audit.status == "unknown":
-            return
-        if data.get("within") is not None:
-            rivals = "within the band"
-            if number_in(data, "deviation") > number_in(data, "within"):
-                audit.trusted.append(Claim("no allocation has a smaller deviation"))
-        else:
-            rivals = "that meets the floor"
-            if ratio is not None and ratio < number_in(data, "at_least"):
-                what = "the ratio that is given as the best"
-                _no_ratio_above(audit, ratio, worths, what, "no allocation has a higher ratio")
         if audit.status == "optimal" and (prefer != "near" or number_in(data, "moved")):
+            rivals = "within the band" if is_banded else "that meets the floor"
             audit.trusted.append(Claim(f"no allocation {rivals} is better by {prefer!r}"))
 
 

@@ -167,3 +167,21 @@ def test_a_tampered_division(change, fault):
     result = mmssat.divide(instance).to_dict()
     assert mmssat.verify(instance, result).ok
     assert fault in mmssat.verify(instance, result | change).faults[0]
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"deviation": 0}, "has the deviation 1/3"),
+        ({"deviation": None}, "deviation"),
+        ({"within": "close"}, "not a number"),
+        ({"moved": 0}, "moves 1 good"),
+        ({"plan": None}, "missing"),
+    ],
+)
+def test_a_tampered_division_within_a_band_and_near_a_plan(change, fault):
+    instance = mmssat.Instance("path", {"a": [1, 1, 1]}, {"a": 2})
+    result = mmssat.divide(instance, "near", within=0, plan={"a#1": instance.goods}).to_dict()
+    verification = mmssat.verify(instance, result)
+    assert verification.ok and "no allocation has a smaller deviation" in verification.trusted
+    assert fault in mmssat.verify(instance, result | change).faults[0]

@@ -16,7 +16,7 @@ from mmssat.polynomial import fixed_types
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import Job, Scheduler
 from mmssat.search.bisection import bisect, with_restarts
-from mmssat.search.finders import local_search
+from mmssat.search.finders import local_search, repair
 from mmssat.search.growth import search as growth
 from mmssat.search.packing import method as packing
 from mmssat.search.provers import partitioning, slots
@@ -53,6 +53,12 @@ def _local_weight(bounds: Bounds) -> float:
     """With many goods to a bundle a proof is out of reach. On a line, local moves do little."""
     roomy = isinstance(bounds, ShareBounds) and bounds.graph.m > 14 * bounds.n
     return 0 if _on_a_line(bounds) else 1 + roomy
+
+
+def _repair_weight(bounds: Bounds) -> float:
+    """A decision needs nothing but one allocation. Other bounds need their proofs too."""
+    applies = not _on_a_line(bounds) and repair.applies(bounds)
+    return applies * (2 if bounds.is_decision else 0.5)
 
 
 def _peeling_weight(bounds: Bounds) -> float:
@@ -98,6 +104,7 @@ FINDERS = (
     GREEDY,
     # Most small questions are settled by growth before a tournament would be set up.
     Row("local search", "search", local_search.job, _local_weight, delay=0.012, parallel=True),
+    Row("repair", "search", repair.job, _repair_weight, delay=0.1),
 )
 PROVERS = (
     Row("growth", "search", partial(bisect, growth.job, "search"), _growth_weight),

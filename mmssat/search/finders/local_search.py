@@ -16,7 +16,7 @@ from mmssat.core.graph import attach, group, owners
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import Job
-from mmssat.search.finders import goals, repair
+from mmssat.search.finders import goals
 from mmssat.search.finders.annealing import Annealer
 from mmssat.search.finders.changes import Changer
 from mmssat.search.finders.goals import Goal, Rounding
@@ -28,8 +28,6 @@ _FIRST_SWEEPS, _SWEEPS, _FIRST_STEPS = 400, 3200, 50_000
 _SHORT_ROUNDS, _DEEPEST = 3, 5
 # With more agents, a fresh start never catches up with an incumbent that a preference has shaped.
 _MOST_RESTARTED = 12
-# Winners are repaired from this depth on. A search gets so many slices, doubled for each match won.
-_REPAIR_DEPTH, _REPAIR_SLICES = 3, 12
 # Valuing an offer exactly takes about two steps for each good. A preference gains little by little,
 # so it waits this many before the next one. A time-out loses what was found meanwhile.
 _QUIET_STEPS = 12
@@ -40,18 +38,17 @@ Score = tuple[float, ...]
 def job(bounds: Bounds, budget: Budget) -> Job[None]:
     """Raise the lower bound for ever."""
     if not bounds.closed:
-        repaired = bounds if repair.applies(bounds.problem) else None
-        yield from _Tournament(goals.highest_level(bounds), budget, repaired).run()
+        yield from pursue(goals.highest_level(bounds), budget)
 
 
 def pursue(goal: Goal, budget: Budget) -> Job[None]:
     """Offer allocations for ever."""
-    yield from _Tournament(goal, budget, None).run()
+    yield from _Tournament(goal, budget).run()
 
 
 class _Tournament:
-    def __init__(self, goal: Goal, budget: Budget, repaired: Bounds | None) -> None:
-        self.goal, self.repaired, self.rounding = goal, repaired, Rounding(goal)
+    def __init__(self, goal: Goal, budget: Budget) -> None:
+        self.goal, self.rounding = goal, Rounding(goal)
         self.region, self.annealer = self.rounding.region(), Annealer(budget)
         self.changer = Changer(self.annealer, self.region, goal.prefer)
         # The incumbent's score, the steps that the last start took, and when offers resume.
@@ -92,9 +89,6 @@ class _Tournament:
         owner = yield from self._improve(owner, self.effort * 2 ** (depth - 1))
         # Its rounded score may tie with the record though it is better.
         self.goal.offer(group(owner, self.region.n))
-        if self.repaired and depth >= _REPAIR_DEPTH:
-            slices = _REPAIR_SLICES * 2**depth
-            yield from repair.repair(self.repaired, self.annealer, self.region, owner, slices)
         return owner
 
     def _improve(self, owner: Array, patience: int) -> Job[Array]:

@@ -1,9 +1,10 @@
-"""Raising an allocation above the incumbent, by exact searches round its worst bundles.
+"""Large neighbourhood search with an exact step: a few agents divide their goods anew.
 
-Near the optimum a bundle with a city has few options, and each of them upsets half a dozen
-other bundles. No walk finds that. The peeling search does, or soon shows that a subset cannot.
+Near the optimum a bundle has few options, and each of them upsets half a dozen other bundles.
+No walk finds that. An exact search does, or soon shows that these agents cannot do better.
 """
 
+import random
 from collections import Counter
 from collections.abc import Sequence
 
@@ -11,83 +12,107 @@ import numpy as np
 
 from mmssat.core.bounds import Bounds
 from mmssat.core.graph import Graph, attach, group, owners
-from mmssat.core.problem import Problem, scale, worth
-from mmssat.runtime.budget import Budget
+from mmssat.core.problem import Problem, worth
+from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import SLICE, Job
-from mmssat.search.finders.annealing import Annealer
-from mmssat.search.finders.region import Region
-from mmssat.search.finders.subsets import gather, neighbours
+from mmssat.search.packing import method as packing
 from mmssat.search.provers.peeling import search as peeling
-from mmssat.search.rounding import BITS, with_rounding
+from mmssat.search.rounding import with_rounding
 
 # Walks have done what fewer agents can do among themselves.
-_FIRST_SIZE = 4
+_FEWEST = 3
+# Subsets grow by this when a search fails, and shrink by one when it is given up. So they settle
+# at the largest size that mostly ends.
+_GROWTH = 0.1
+# The seconds of a search at first. They grow by half whenever so many searches' time gains nothing.
+_FIRST_LIMIT, _PATIENCE = 0.04, 8
 
 
-def applies(problem: Problem) -> bool:
-    """Whether the peeling search takes subsets of the agents. All may be too many for it."""
-    if problem.pins or problem.graph.is_complete:
-        return False
-    first, *others = problem.rows
-    return all(scale(row)[0] == scale(first)[0] for row in others)
+def applies(bounds: Bounds) -> bool:
+    """Whether there are subsets of agents, and an exact search that suits them."""
+    problem = bounds.problem
+    is_exact = packing.suits(problem) or peeling.applies(problem)
+    return problem.n > _FEWEST and is_exact and not problem.pins
 
 
-def repair(
-    bounds: Bounds, annealer: Annealer, region: Region, owner: Array, patience: int
-) -> Job[None]:
-    """Change `owner` in place, and offer it as often as it passes the incumbent.
-
-    A subset that cannot do better grows by half, and a search is given up after `patience` slices.
-    The map as a whole is left to the provers.
-    """
-    problem, size, subset = bounds.problem, _FIRST_SIZE, list[int]()
-    while len(subset) < problem.n - 1 and not bounds.closed:
-        yield from annealer.prepare(region)
-        needs, bundles = bounds.needs_above(bounds.lower), group(owner, problem.n)
-        pairs = enumerate(zip(problem.types, bundles, strict=True))
-        short = [agent for agent, (t, goods) in pairs if worth(problem.rows[t], goods) < needs[t]]
-        if not short:
-            bounds.offer(bundles)
+def job(bounds: Bounds, budget: Budget) -> Job[None]:
+    """Lessen the incumbent's shortfalls, and start from the incumbent again when that stalls."""
+    problem, rng = bounds.problem, random.Random(budget.seed)
+    size, limit = _FEWEST + 1.0, _FIRST_LIMIT
+    while not bounds.closed:
+        budget.check()
+        yield SLICE
+        if not bounds.incumbent:
             continue
-        worst = min(short, key=region.margins(region.worths(owner)).__getitem__)
-        size = min(size, problem.n - 1)
-        larger = gather(neighbours(region, owner), subset or [worst], size, annealer.rng)
-        if len(larger) == len(subset):  # they have a piece of the graph to themselves
-            return
-        subset = larger
-        is_met = yield from _meet(problem, owner, sorted(subset), needs, patience, annealer.budget)
-        if is_met is None:
-            return
-        subset, size = ([], _FIRST_SIZE) if is_met else (subset, size + size // 2)
+        owner, idle = owners(problem.graph.m, bounds.incumbent), 0.0
+        while idle < _PATIENCE * limit and not bounds.closed:
+            search, spent = _step(bounds, owner, round(size), rng, budget), SLICE
+            try:
+                while spent < limit:
+                    spent += (cost := next(search))
+                    yield cost
+                size -= 1
+            except StopIteration as end:
+                idle, size = (-spent, size) if end.value else (idle, size + _GROWTH)
+            except OutOfTime:  # the search gave up, or else the check says that time is up
+                budget.check()
+                size -= 1
+            idle, size = idle + spent, min(max(size, _FEWEST), problem.n - 1)
+            yield SLICE
+        limit *= 1.5
+
+
+def _step(bounds: Bounds, owner: Array, size: int, rng: random.Random, budget: Budget) -> Job[bool]:
+    """Try to give one agent some of what she lacks, while nobody comes to lack more."""
+    problem, bundles = bounds.problem, group(owner, bounds.problem.n)
+    by_type = bounds.targets if bounds.is_decision else bounds.needs_above(bounds.lower)
+    aims = [by_type[t] for t in problem.types]
+    worths = [
+        worth(problem.rows[t], goods) for t, goods in zip(problem.types, bundles, strict=True)
+    ]
+    if not (short := [agent for agent in range(problem.n) if worths[agent] < aims[agent]]):
+        bounds.offer(bundles)
+        return True
+    first, needs = rng.choice(short), [max(1, min(pair)) for pair in zip(aims, worths, strict=True)]
+    needs[first] = worths[first] + max(1, (aims[first] - worths[first]) >> rng.randrange(4))
+    surplus = [min(has, 2 * need) / need - 1 for has, need in zip(worths, needs, strict=True)]
+    subset = _neighbourhood(problem.graph, owner, first, size, np.maximum(surplus, 0), rng)
+    if is_met := (yield from _meet(problem, owner, subset, needs, budget)):
+        bounds.offer(group(owner, problem.n))
+    return is_met
+
+
+def _neighbourhood(
+    graph: Graph, owner: Array, first: int, size: int, surplus: Array, rng: random.Random
+) -> list[int]:
+    """Add neighbours to an agent. Those with a long border and much to spare are likelier."""
+    n, subset = len(surplus), [first]
+    borders = np.zeros((n + 1, n + 1))  # the last is for goods that nobody has
+    np.add.at(borders, tuple(owner[graph.ends].T), 1)
+    odds = (borders + borders.T)[:n, :n] * (surplus + surplus.mean() / 3 + 1e-9)
+    while len(subset) < size:
+        odds[:, subset[-1]] = 0
+        if not (weights := odds[subset].sum(axis=0)).any():
+            break
+        subset += rng.choices(range(n), weights.tolist())
+    return subset
 
 
 def _meet(
-    problem: Problem,
-    owner: Array,
-    subset: list[int],
-    needs: Sequence[int],
-    patience: int,
-    budget: Budget,
-) -> Job[bool | None]:
-    """Meet the subset's needs with its own goods. None means that the search was given up."""
+    problem: Problem, owner: Array, subset: list[int], needs: Sequence[int], budget: Budget
+) -> Job[bool]:
+    """Change `owner` so that a subset's own goods meet its needs, if they can."""
     inside = np.isin(owner, subset)
     goods, ends = np.flatnonzero(inside), problem.graph.ends
     graph = Graph(len(goods), (np.cumsum(inside) - 1)[ends[inside[ends].all(axis=1)]])
-    counts = Counter(problem.types[agent] for agent in subset)
-    rows = [[problem.rows[t][v] for v in goods.tolist()] for t in counts]
-    smaller = Problem(graph, rows, [*counts.values()])
-    if not (all(smaller.totals) and peeling.applies(smaller)):
-        return None
-    decider = with_rounding(peeling.job, None) if max(smaller.totals) >> BITS else peeling.job
-    search = decider(smaller, [needs[t] for t in counts], budget)
-    try:
-        for _ in range(patience):
-            yield next(search)
-    except StopIteration as end:
-        yield SLICE
-        if end.value is None:
-            return False
-        owner[goods] = np.array(subset)[attach(graph.ends, owners(graph.m, end.value))]
-        return True
-    return None
+    subset = sorted(subset, key=lambda agent: (problem.types[agent], needs[agent]))
+    counts = Counter((problem.types[agent], needs[agent]) for agent in subset)
+    rows = [[problem.rows[t][v] for v in goods.tolist()] for t, _ in counts]
+    smaller, wanted = Problem(graph, rows, [*counts.values()]), [need for _, need in counts]
+    if smaller.n < 2 or smaller.is_overfull or any(map(int.__gt__, wanted, smaller.totals)):
+        return False
+    decider = with_rounding(peeling.job, None) if peeling.applies(smaller) else packing.job
+    if found := (yield from decider(smaller, wanted, budget)):
+        owner[goods] = np.array([*subset, -1])[attach(graph.ends, owners(graph.m, found))]
+    return bool(found)

@@ -4,6 +4,7 @@ Their bundles are listed once, and one tree of packings is searched for all of t
 them only where they disagree about bundles that matter.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -20,6 +21,8 @@ from mmssat.search.packing.columns import Packing, first_prices
 _FIRST_STRIDE = Fraction(1, 1000)
 # The seconds that a question gets at least, before an easier one is asked.
 _PATIENCE = 0.5
+# The lists that may prove too long before the job steps aside. Each costs up to a second.
+_REFUSALS = 2
 
 
 def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
@@ -27,18 +30,23 @@ def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
 
     This is `bisect` for several bounds at once, where one question answers some and not others.
     """
-    stride, spent, was_met = _FIRST_STRIDE, 0.0, False
+    stride, spent, was_met, refusals = _FIRST_STRIDE, 0.0, False, 0
     while gaps := {b: gap for b in group if (gap := b.upper - b.lower)}:
         budget.check()
         steps = {b: min(int(stride * b.upper), (gaps[b] - 1) // (1 + was_met)) for b in gaps}
         needs = {b: b.upper - step for b, step in steps.items()}
         limit, idle, waiting = max(_PATIENCE, spent / 2), 0.0, len(needs)
-        for seconds in _ask([*needs], [*needs.values()], budget):
-            yield seconds
-            before, waiting = waiting, sum(b.lower < need <= b.upper for b, need in needs.items())
-            spent, idle = spent + seconds, idle + seconds if waiting == before else 0
-            if idle > limit and any(steps.values()):
-                break
+        try:
+            for seconds in _ask([*needs], [*needs.values()], budget):
+                yield seconds
+                before, waiting = waiting, sum(b.lower < q <= b.upper for b, q in needs.items())
+                spent, idle = spent + seconds, idle + seconds if waiting == before else 0
+                if idle > limit and any(steps.values()):
+                    break
+        except listing.TooMany:  # higher needs leave less slack, and so fewer bundles
+            if (refusals := refusals + 1) > _REFUSALS or not any(steps.values()):
+                raise
+            idle = math.inf
         was_met = any(b.lower >= need for b, need in needs.items())
         taken = max(Fraction(steps[b] + 1, need) for b, need in needs.items())
         stride = taken / 3 if idle > limit else max(stride, 3 * taken)

@@ -1,32 +1,27 @@
 """Repair keeps bundles connected, and gets as far as an exact search on a subset does."""
 
 import random
+from itertools import islice
 
 import networkx as nx
-import numpy as np
 import pytest
 
-from mmssat.core.bounds import ShareBounds, WeightedShareBounds
+from mmssat.core.bounds import Bounds, ShareBounds, WeightedShareBounds
 from mmssat.core.graph import Graph, group
-from mmssat.core.problem import Problem
+from mmssat.core.problem import Problem, worth
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.scheduler import finish
-from mmssat.search.finders import goals, repair
-from mmssat.search.finders.annealing import Annealer
+from mmssat.search.finders import repair
 
 # A ladder of six rungs, whose last good leads to two goods that are bundles alone.
 LADDER = [(v, v + 1) for v in range(0, 12, 2)] + [(v, v + 2) for v in range(10)]
 GRAPH = Graph(14, [*LADDER, (11, 12), (12, 13)])
 
 
-def repaired(bounds, owner, patience=1000):
-    owner = np.array(owner)
+def repaired(bounds, owner):
     bounds.offer(group(owner, bounds.problem.n))
-    annealer, region = Annealer(Budget()), goals.Rounding(goals.highest_level(bounds)).region()
-    for _ in range(10):  # a subset is drawn at random, and may leave out the agent who could help
-        if not bounds.closed:
-            finish(repair.repair(bounds, annealer, region, owner, patience), Budget())
-    for bundle in bounds.incumbent + group(owner, bounds.problem.n):
+    for _ in islice(repair.job(bounds, Budget()), 600):
+        pass
+    for bundle in bounds.incumbent:
         assert nx.is_connected(nx.Graph(GRAPH.edges).subgraph(bundle))
     return bounds.lower
 
@@ -47,13 +42,11 @@ def test_unequal_entitlements():
     assert repaired(bounds, [0, 1, 2, 1] + [3] * 9 + [4]) == 4
 
 
-def test_a_search_that_is_given_up_changes_nothing():
-    bounds = ShareBounds(GRAPH, [1] * 12 + [0, 99], 5)
-    assert repaired(bounds, [0, 1, 2, 1] + [3] * 9 + [4], patience=0) == 1
-
-
-def test_applies_to_multiples_of_one_row_without_pins():
-    row = list(range(14))
-    assert repair.applies(Problem(GRAPH, [row, [3 * value for value in row]], [1, 1]))
-    assert not repair.applies(Problem(GRAPH, [row, row[::-1]], [1, 1]))
-    assert not repair.applies(Problem(GRAPH, [row, row], [1, 1], [[0], []]))
+@pytest.mark.parametrize("seed", range(3))
+def test_agents_who_nearly_agree_get_what_they_need(seed):
+    rng = random.Random(seed)
+    prices = [10 * rng.randint(5, 50) for _ in range(12)] + [0, 5000]
+    rows = [[price + rng.randrange(9) for price in prices] for _ in range(5)]
+    planted = [[0, 1, 2], [3, 5, 7], [4, 6, 8], [9, 10, 11], [12, 13]]
+    bounds = Bounds(Problem(GRAPH, rows, [1] * 5), [*map(worth, rows, planted)])
+    assert repaired(bounds, [0, 1, 2, 1] + [3] * 9 + [4]) == 1

@@ -99,7 +99,8 @@ def opinions(answer: Answer) -> Iterator[Table]:
             rows.append(
                 [f"worth to {words.name(name, 16)}", *(words.rounded(x, digits) for x in seen)]
             )
-        yield Table(["bundle", *(f"{words.name(h.holder, 14)}'s" for h in holdings)], rows)
+        holders = (words.name(holding.holder, 14) for holding in holdings)
+        yield Table(["bundle", *(f"{who}'{'s' * (who[-1] != 's')}" for who in holders)], rows)
 
 
 def _splits(answer: Answer) -> Table:

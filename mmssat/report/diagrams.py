@@ -94,7 +94,8 @@ class Diagram:
                 unnamed.pop(v, None)
         for meaning in dict.fromkeys(unnamed.values()):
             spots = self.points[[v for v in unnamed if unnamed[v] == meaning]]
-            width = self.scale * (13 if meaning == "pinned" else min(9, 180 / math.sqrt(self.m)))
+            crowd = min(self.m, 20 * len(spots))
+            width = self.scale * (13 if meaning == "pinned" else min(9, 180 / math.sqrt(crowd)))
             style: Any = {"marker": f"${SIGNS[meaning]}$", "c": INK, "ec": "white", "zorder": 5}
             x, y = spots.T
             self.axes.scatter(x, y, width**2, lw=width / 16, rasterized=self.dense, **style)

@@ -13,7 +13,7 @@ from .experiments.generators.generate import generate as generate
 from .formats import load as load
 from .formats import save as save
 from .hunting.hunt import hunt as hunt
-from .hunting.result import HuntResult as HuntResult
+from .hunting.record import HuntResult as HuntResult
 from .instance import Instance as Instance
 from .report.plot import plot as plot
 from .results import AllocateResult as AllocateResult

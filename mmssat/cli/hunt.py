@@ -8,12 +8,12 @@ import mmssat
 from mmssat.cli import common
 from mmssat.core.exact import as_text
 from mmssat.errors import Interrupted
-from mmssat.hunting.result import HuntResult
+from mmssat.hunting.record import HuntResult
 
 
 @click.command()
 @click.option(
-    "--graph", required=True, metavar="G", help="path, cycle, complete, grid:RxC or a graph file."
+    "--graph", required=True, metavar="G", help="any, path, cycle, complete, grid:RxC or a file."
 )
 @click.option(
     "--goods",
@@ -27,7 +27,7 @@ from mmssat.hunting.result import HuntResult
     "--scale",
     type=int,
     metavar="D",
-    help="What each bundle of an agent's own split is worth. [default on a cycle: any real values]",
+    help="What each bundle of an agent's own split is worth. [default: any real values]",
 )
 @click.option("--below", metavar="RATIO", help="Look only below this ratio, such as 3/4.")
 @common.budget_options
@@ -35,10 +35,8 @@ from mmssat.hunting.result import HuntResult
 @common.output_option(
     "FILE.json", "Save each improvement here as an instance, unless the file holds one as low."
 )
-@click.option("--state", metavar="FILE", help="On a cycle: resume from this file, and save to it.")
-@click.option(
-    "--scheduler", metavar="ADDRESS", help="On a cycle: use this Dask scheduler's workers."
-)
+@click.option("--state", metavar="FILE", help="Resume from this file, and save to it.")
+@click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers.")
 def hunt(
     graph: str,
     goods: int | None,
@@ -56,11 +54,12 @@ def hunt(
 ) -> None:
     """Search for the utilities whose best ratio is lowest.
 
-    With --scale, the status `optimal` holds for that scale only: another may go lower. On a cycle,
-    leave out --scale and --goods to cover all real utilities on every length.
+    The status `optimal` covers all real utilities, or with --scale that scale only. With --graph
+    any, it covers every connected graph of up to --goods goods.
 
     \b
     mmssat hunt --graph cycle --agents 4 --output find.json
+    mmssat hunt --graph any --goods 7 --agents 3
     mmssat ratio find.json
     """
     interrupted = False
@@ -107,3 +106,6 @@ def _show(result: HuntResult) -> None:
     ]
     common.say()
     common.print_table(["good", *header], rows, right=header)
+    if result.parameters["graph"] == "any":
+        common.say()
+        common.say("edges: " + " ".join(f"{a}-{b}" for a, b in instance.graph.edges))

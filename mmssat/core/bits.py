@@ -1,6 +1,6 @@
 """Sets of small numbers, held as the bits of an int."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 
 def bits(mask: int) -> Iterator[int]:
@@ -12,3 +12,8 @@ def bits(mask: int) -> Iterator[int]:
     while mask:
         yield (mask & -mask).bit_length() - 1
         mask &= mask - 1
+
+
+def mask(members: Iterable[int]) -> int:
+    """Return the set of some distinct numbers."""
+    return sum(1 << member for member in members)

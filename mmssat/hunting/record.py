@@ -2,20 +2,34 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from mmssat.core.exact import as_text, simplest
+from mmssat.core.exact import Number, as_text, simplest
+from mmssat.core.graph import Graph
 from mmssat.errors import InputError, InputWarning, SolverError
 from mmssat.hunting import best_find
-from mmssat.hunting.result import HuntResult
+from mmssat.hunting.question import Find
 from mmssat.instance import Instance
-from mmssat.results import Ratio
+from mmssat.results import Ratio, Result
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.files import PathLike
 from mmssat.tasks.best_ratio import best_ratio
+
+
+@dataclass(frozen=True, kw_only=True)
+class HuntResult(Result):
+    """From `hunt`: `optimal`, which holds for what `parameters` cover, or `unknown`.
+
+    `ratio` is the best ratio of `instance`. Both are None where nothing was found.
+    """
+
+    task = "hunt"
+    parameters: Mapping[str, Any]
+    ratio: Number | None
+    instance: Instance | None
 
 
 @dataclass
@@ -29,17 +43,26 @@ class Record:
     method: str
     best: tuple[Instance, Fraction] | None = None
 
-    def confirm(
-        self, rows: Sequence[Sequence[int]], counts: Sequence[int], aim: Fraction
-    ) -> Fraction:
+    def covers(self, instance: Instance) -> bool:
+        """Whether an instance has the hunt's number of agents, and one of its graphs."""
+        blank = self.blank
+        if instance.n != blank.n:
+            return False
+        if self.parameters["graph"] == "any":
+            return instance.m <= blank.m
+        if self.parameters["goods"] is None:
+            return instance.kind == "cycle"
+        return (instance.m, instance.topology.edges) == (blank.m, blank.topology.edges)
+
+    def confirm(self, find: Find, aim: Fraction) -> Fraction:
         """Keep a find once `best_ratio` agrees that it is below the aim, and return its ratio."""
-        instance = self._instance(rows, counts)
+        instance = self._instance(find)
         limit = max(self.budget.left(), best_find.GRACE_SECONDS)
         checked = best_ratio(instance, time_limit=limit, workers=self.budget.workers)
         if checked.status != "optimal":
             raise OutOfTime
         ratio = Fraction((checked.ratio or Ratio(1, 1)).lower)
-        scale = self.parameters["scale"] or Fraction(sum(rows[0]), instance.n)
+        scale = self.parameters["scale"] or Fraction(sum(find.rows[0]), instance.n)
         if ratio >= aim or any(share.lower != scale for share in checked.shares.values()):
             raise SolverError("best_ratio does not confirm a find of the hunt")
         self.best = instance, ratio
@@ -47,52 +70,51 @@ class Record:
         self.save()
         return ratio
 
-    def confirm_ring(
-        self, rows: Sequence[Sequence[int]], counts: Sequence[int], aim: Fraction
-    ) -> Fraction:
-        """Confirm rows that go round a cycle, which may be shorter than the hunt's."""
-        columns = [column for column in zip(*rows, strict=True) if any(column)]
-        if self.parameters["goods"] is not None:
-            columns += [(0,) * len(rows)] * (self.blank.m - len(columns))
-            by_good = sorted(zip(self.blank.topology.ring, columns, strict=True))
-            columns = [column for _, column in by_good]
-        return self.confirm(list(zip(*columns, strict=True)), counts, aim)
-
-    def _instance(self, rows: Sequence[Sequence[int]], counts: Sequence[int]) -> Instance:
+    def _instance(self, find: Find) -> Instance:
+        blank, rows = self.blank, find.rows
+        if self.is_cycle:  # the rows go round a cycle, which may be shorter than the hunt's
+            columns = [column for column in zip(*rows, strict=True) if any(column)]
+            if self.parameters["goods"] is not None:
+                columns += [(0,) * len(rows)] * (blank.m - len(columns))
+                by_good = sorted(zip(blank.topology.ring, columns, strict=True))
+                columns = [column for _, column in by_good]
+            rows = [*map(list, zip(*columns, strict=True))]
         tally: Counter[tuple[int, ...]] = Counter()
-        for row, count in zip(rows, counts, strict=True):
+        for row, count in zip(rows, find.counts, strict=True):
             tally[tuple(row)] += count
         named = {f"a{k}": count for k, count in enumerate(tally.values(), 1)}
+        if find.edges:
+            return Instance(Graph(len(rows[0]), find.edges), list(tally), named)
         if self.parameters["goods"] is None:
             return Instance("cycle", list(tally), named)
-        goods, geometry = self.blank.goods, self.blank.geometry
-        return Instance(self.blank.topology, list(tally), named, goods=goods, geometry=geometry)
+        return Instance(blank.topology, [*tally], named, goods=blank.goods, geometry=blank.geometry)
 
     def save(self) -> None:
         """Write the best find. A failure ends nothing: the result still carries the instance."""
         if self.output is None or self.best is None:
             return
-        any_length = self.parameters["goods"] is None
         try:
-            best_find.save_if_lower(self.output, *self.best, any_length, self.budget)
+            best_find.save_if_lower(self.output, *self.best, self.covers, self.budget)
         except InputError as error:
             warnings.warn(f"a find was not saved: {error}", InputWarning, stacklevel=2)
 
-    def finished(self, grounds: str = "") -> HuntResult:
-        """Report a search that ran to its end, or that a theorem ended."""
+    def conclusion(self) -> str:
+        """Say what a search that ran to its end has shown."""
         found = f"Nothing is below {self._below}"
         if self.best:
             found = f"The lowest ratio is {as_text(self.best[1])}"
         n, types, goods, scale = map(self.parameters.get, ("agents", "types", "goods", "scale"))
         who = f"{n} agents" if types == n else f"{n} agents of at most {types} types"
         where = f"cycles of up to {goods} goods" if goods else "cycles of every length"
-        covered = f"{who} on {where if self.blank.kind == 'cycle' else 'this graph'}"
+        if self.parameters["graph"] == "any":
+            where = f"every connected graph of up to {goods} goods"
+        elif not self.is_cycle:
+            where = "this graph"
+        covered = f"{who} on {where}"
         if scale is None:
-            return self.result(
-                "optimal", f"{found} for {covered}, with any real utilities.{grounds}"
-            )
+            return f"{found} for {covered}, with any real utilities."
         only = f"this holds for scale {scale} only, and another scale may go lower"
-        return self.result("optimal", f"{found}; {only}. It covers {covered}.{grounds}")
+        return f"{found}; {only}. It covers {covered}."
 
     def unfinished(self, cause: str) -> HuntResult:
         """Report a search that was cut short."""
@@ -115,6 +137,11 @@ class Record:
             ratio=simplest(self.best[1]) if self.best else None,
             instance=self.best[0] if self.best else None,
         )
+
+    @property
+    def is_cycle(self) -> bool:
+        """Whether the hunt is on cycles alone."""
+        return self.blank.kind == "cycle" and self.parameters["graph"] != "any"
 
     @property
     def _below(self) -> str:

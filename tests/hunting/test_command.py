@@ -69,3 +69,13 @@ def test_a_graph_file_is_read_and_never_overwritten(tmp_path):
     refused = run(*again, "--output", path)
     assert (refused.exit_code, path.read_text()) == (2, before)
     assert "never overwritten" in refused.stderr
+
+
+def test_a_hunt_on_any_graph_shows_the_graph_and_replaces_a_higher_find(tmp_path):
+    path = tmp_path / "find.json"
+    asked = ["hunt", "--graph", "any", "--goods", 7, "--agents", 3, "--workers", 1, "-o", path]
+    assert "The lowest ratio is 6/7" in run(*asked, "--scale", 7).stdout
+    hunted = run(*asked)
+    assert "5/6 for 3 agents on every connected graph of up to 7 goods, with any" in hunted.stdout
+    assert "edges: v1-" in hunted.stdout
+    assert json.loads(run("ratio", path, "--json").stdout)["ratio"]["upper"] == "5/6"

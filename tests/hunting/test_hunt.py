@@ -168,9 +168,9 @@ def test_other_files_are_not_overwritten(tmp_path, content):
 
 
 def test_a_find_that_best_ratio_contradicts_is_never_returned(monkeypatch):
-    monkeypatch.setattr("mmssat.hunting.refinement.meet", lambda *_: None)
+    monkeypatch.setattr("mmssat.hunting.graphs.clauses.Clauses.forbid_allocations", lambda *_: None)
     with pytest.raises(mmssat.SolverError):
-        hunt(nx.house_graph(), None, 3, scale=3, workers=1)
+        hunt("grid:2x3", None, 3, scale=3, workers=1)
     monkeypatch.setattr("mmssat.hunting.cycles.patterns.can_share", lambda *_: False)
     with pytest.raises(mmssat.SolverError):
         hunt("cycle", None, 3, below="5/6", workers=1)
@@ -180,15 +180,15 @@ def test_a_find_that_best_ratio_contradicts_is_never_returned(monkeypatch):
     ("change", "message"),
     [
         ({"graph": "complete", "goods": None}, "goods: say how many"),
-        ({"graph": "complete", "scale": None}, "scale: give one"),
-        ({"graph": "complete", "state": "state.json"}, "for hunts on a cycle"),
+        ({"graph": "any", "goods": None}, "goods: say how many"),
+        ({"graph": "any", "goods": 31}, "goods: expected a whole number, 1 to 30"),
         ({"below": 0}, "below: expected"),
         ({"below": "5/4"}, "below: expected"),
         ({"below": "low"}, "not a number"),
         ({"scheduler": " "}, "scheduler: expected"),
         ({"state": "no/such/folder/state.json"}, "cannot write it"),
         ({"state": "find.json", "output": "find.json"}, "a file each"),
-        ({"goods": 10**9}, "goods: a hunt takes at most"),
+        ({"goods": 10**9}, "goods: expected a whole number, 1 to 100"),
         ({"agents": 0}, "agents: expected"),
         ({"types": True}, "types: expected"),
         ({"scale": 1.5}, "scale: expected"),

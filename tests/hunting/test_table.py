@@ -16,7 +16,9 @@ ROWS = ROW.findall((DOCS / "theory.md").read_text(encoding="utf-8"))
 
 def test_every_instance_has_a_row():
     assert ROWS
-    assert {DOCS / row[-1] for row in ROWS} == set((DOCS / "../benchmarks/hunts").glob("*.json"))
+    assert {DOCS / row[-1] for row in ROWS} == set(
+        (DOCS / "../benchmarks/hunts").glob("cycle-*.json")
+    )
 
 
 @pytest.mark.parametrize(("agents", "ratio", "goods", "name"), ROWS)

@@ -1,38 +1,13 @@
 """The clauses that every counterexample of one shape satisfies (docs/hunt.md says why)."""
 
 import math
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise, product
-from typing import NamedTuple
 
 from mmssat.hunting.cycles.patterns import Pattern
-
-TRUE = 1
-
-
-class Shape(NamedTuple):
-    """`counts[t]` agents of type t, on a cycle of `goods` where every place is someone's cut.
-
-    The first `shortest` goods are enough for someone, and no shorter arc is enough for anyone.
-    """
-
-    counts: tuple[int, ...]
-    goods: int
-    shortest: int
-
-    @property
-    def slack(self) -> int:
-        """The goods that remain if every agent gets a shortest arc."""
-        return self.goods - sum(self.counts) * self.shortest
-
-    def size(self, aim: Fraction) -> int:
-        """Estimate the clauses, with allocations forbidden from one start."""
-        types, lengths = len(self.counts), self.slack + 2 * self.shortest
-        states = math.prod(count + 1 for count in self.counts)
-        return types * (
-            states * (self.slack + 1) ** 2 // 4 + 2 * self.goods * lengths * (aim.denominator + 5)
-        )
+from mmssat.hunting.formula import TRUE, Formula, Sink
+from mmssat.hunting.question import Shape
 
 
 def fewest_cutters(n: int, aim: Fraction) -> int:
@@ -40,24 +15,20 @@ def fewest_cutters(n: int, aim: Fraction) -> int:
     return math.floor((1 - aim) / aim * n) + 2
 
 
-class Clauses:
-    """Passes clauses to `sink`. An arc is enough if it is worth `aim` times the share."""
+class Clauses(Formula):
+    """Every place is someone's cut. An arc is enough if it is worth `aim` times the share.
 
-    def __init__(
-        self,
-        shape: Shape,
-        aim: Fraction,
-        sink: Callable[[list[int]], None],
-        check: Callable[[], None],
-    ) -> None:
-        self.shape, self.aim, self._sink, self._check = shape, aim, sink, check
+    The first `shortest` goods are enough for someone, and no shorter arc is enough for anyone.
+    """
+
+    def __init__(self, shape: Shape, aim: Fraction, sink: Sink) -> None:
+        super().__init__(sink)
+        self.shape, self.aim = shape, aim
         self._types, self._n, self._m = range(len(shape.counts)), sum(shape.counts), shape.goods
         # No bundle is longer, in an agent's own split or in an allocation.
-        self.longest = shape.shortest + shape.slack
+        self.longest = self._m - (self._n - 1) * shape.shortest
         # An arc of this length cannot lie strictly inside two bundles, so it holds a whole one.
         self._ample = self.longest + shape.shortest - 1
-        self._variables: dict[Hashable, int] = {"true": TRUE}
-        sink([TRUE])
         for t in self._types:
             self._count_cuts(t)
             self._order_arcs(t)
@@ -90,7 +61,8 @@ class Clauses:
 
     def forbid_allocations(self, start: int) -> None:
         """Ask that no allocation have a cut at `start`: the table of Theorem 3.11, in clauses."""
-        counts, shortest, slack = self.shape.counts, self.shape.shortest, self.shape.slack
+        counts, _, shortest = self.shape
+        slack = self.longest - shortest  # the goods that remain if all get a shortest arc
 
         def fits(served: tuple[int, ...], spare: int) -> int:
             """These agents can be served from `start` with `spare` goods beyond the fewest."""
@@ -99,7 +71,6 @@ class Clauses:
             return self._variable("fits", start, served, spare) if any(served) else TRUE
 
         for served in product(*(range(count + 1) for count in counts)):
-            self._check()
             k, now = sum(served), [fits(served, spare) for spare in range(slack + 1)]
             for less, more in pairwise(now):
                 self._add(-less, more)
@@ -116,13 +87,6 @@ class Clauses:
         """Ask that some of these arcs be enough for each type, however they are turned."""
         for t, turn in product(self._types, range(self._m)):
             self._add(*(self.enough(t, start + turn, length) for start, length in arcs))
-
-    def _variable(self, *name: Hashable) -> int:
-        return self._variables.setdefault(name, len(self._variables) + 1)
-
-    def _add(self, *literals: int) -> None:
-        if TRUE not in literals:
-            self._sink([literal for literal in literals if literal != -TRUE] or [-TRUE])
 
     def _cut_within(self, t: int, place: int, length: int) -> int:
         """The literal: a type has a cut among the `length` places after `place`."""
@@ -144,7 +108,6 @@ class Clauses:
             return self._variable("count", t, k, places)
 
         for p in range(m):
-            self._check()
             for k in range(1, n + 2):
                 after, same, fewer = at_least(k, p + 1), at_least(k, p), at_least(k - 1, p)
                 self._add(-same, after)
@@ -179,7 +142,6 @@ class Clauses:
             return self._variable("offset", t, place % self._m, offset)
 
         for p in range(self._m):
-            self._check()
             for offset in range(whole + 1):
                 here, there = at_most(p, offset), offset + step
                 self._add(-here, at_most(p, offset + 1))
@@ -203,33 +165,14 @@ class Clauses:
         """A short arc that is enough for someone is cut by `fewest_cutters`."""
         fewest, shortest = fewest_cutters(self._n, self.aim), self.shape.shortest
         for p, length in product(range(self._m), range(shortest, shortest + fewest)):
-            self._check()
             cutting = [self._cut_within(t, p, length - 1) for t in self._types]
-            many = self._weigh(cutting, fewest)
+            many = self._at_least(zip(cutting, self.shape.counts, strict=True), fewest)[-1]
             for t in self._types:
                 self._add(-self.enough(t, p, length), many)
-
-    def _weigh(self, flags: Iterable[int], least: int) -> int:
-        """Return a literal which implies that the flagged types have `least` agents or more."""
-        reached = [TRUE] + [-TRUE] * least
-        for flag, count in zip(flags, self.shape.counts, strict=True):
-            before = reached
-            reached = [TRUE, *(self._variable(len(self._variables)) for _ in range(least))]
-            for k in range(1, least + 1):
-                self._add(-reached[k], before[k], flag)
-                self._add(-reached[k], before[max(0, k - count)])
-        return reached[least]
 
     def _break_symmetry(self) -> None:
         """Turn a shortest arc to place 0, and sort types of equal counts by their cuts after it."""
         self._add(*(self.enough(t, 0, self.shape.shortest) for t in self._types))
         for t in self._types[1:]:
             if self.shape.counts[t - 1] == self.shape.counts[t]:
-                tied = TRUE
-                for p in range(1, self._m + 1):
-                    first, second = self.cut(t - 1, p), self.cut(t, p)
-                    still = self._variable("tied", t, p)
-                    self._add(-tied, first, -second)
-                    self._add(-tied, first, still)
-                    self._add(-tied, -second, still)
-                    tied = still
+                self._no_less((self.cut(t - 1, p), self.cut(t, p)) for p in range(1, self._m + 1))

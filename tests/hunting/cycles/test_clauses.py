@@ -10,19 +10,29 @@ import pytest
 import mmssat
 from mmssat.encodings.sat.cadical import Cadical
 from mmssat.hunting.cycles import patterns
-from mmssat.hunting.cycles.cases import Case, Job, Searcher, cases
-from mmssat.hunting.cycles.clauses import Clauses, Shape
 from mmssat.hunting.cycles.patterns import Pattern
+from mmssat.hunting.cycles.question import CycleSearch, OnCycles
+from mmssat.hunting.question import Case, Shape
+from mmssat.hunting.turns import Job, Searcher
 from mmssat.runtime.budget import Budget
 
 HUNTS = Path(__file__).parents[3] / "benchmarks" / "hunts"
 
 
+def question(counts, goods):
+    return OnCycles("cycle", goods, sum(counts), len(counts), None, Fraction(3, 4))
+
+
+def cases(counts, goods, aim):
+    return question(counts, goods)._cases([counts], aim)
+
+
 def searched(counts, goods, aim):
     """Whether the hunt's cases hold a find."""
-    outcomes = [Searcher().attempt(Job(c, aim, None), Budget()) for c in cases(counts, goods, aim)]
-    assert all(outcome.rows or outcome.closed for outcome in outcomes)
-    return any(outcome.rows for outcome in outcomes)
+    jobs = (Job(question(counts, goods), case, aim) for case in cases(counts, goods, aim))
+    outcomes = [Searcher().attempt(job, Budget()) for job in jobs]
+    assert all(outcome.find or outcome.closed for outcome in outcomes)
+    return any(outcome.find for outcome in outcomes)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +118,8 @@ def test_a_known_counterexample_satisfies_every_clause(n, unlike, spread, aim):
     shape = Shape(counts, m, min(arcs)[0])
     assert Case(shape) in list(cases(counts, m, aim))
     solver = Cadical(0)
-    clauses = Clauses(shape, aim, solver.add, lambda: None)
+    search, parts = CycleSearch(shape, aim, None, solver.add), question(counts, m).parts
+    clauses = search._clauses
     for start in range(1, clauses.longest):
         clauses.forbid_allocations(start)
     for turn in {p for k, p in arcs if k == shape.shortest}:
@@ -122,8 +133,10 @@ def test_a_known_counterexample_satisfies_every_clause(n, unlike, spread, aim):
         assert solver.solve(sorted(facts), 10**6, Budget()).true
         case = Case(shape)
         for _ in range(m):
-            (case,) = (part for part in case.parts() if facts >= set(part.assumptions(clauses)))
-        assert case.parts() == [case]
+            (case,) = (
+                part for part in parts(case) if facts >= set(search.assumptions(part.owners))
+            )
+        assert parts(case) == [case]
 
 
 def test_values_exist_exactly_where_enumeration_finds_some():
@@ -146,9 +159,9 @@ def test_poor_arcs_that_go_round_without_a_cut_are_forbidden_on_sight():
     looping = Pattern([0, 3, 6], [1, 3, 2] * 3)
     assert patterns.lowest_ratio(looping) == 1
     assert patterns.poor_laps(looping) == [(1, 3), (4, 3), (7, 3)]
-    searcher, job = Searcher(), Job(Case(Shape((1, 1, 1), 9, 3)), Fraction(1), None)
-    searcher.attempt(job, Budget())
-    clauses, added = searcher._clauses, []
-    clauses._sink = added.append
-    assert searcher._realise([Pattern([0, 3, 6], [3] * 9)] * 3, job) is None
+    added = []
+    search = CycleSearch(Shape((1, 1, 1), 9, 3), Fraction(1), None, added.append)
+    clauses = search._clauses
+    clauses.patterns = lambda _: [Pattern([0, 3, 6], [3] * 9)] * 3
+    assert search.examine(set(), Budget()) is None
     assert [clauses.enough(1, start, 3) for start in (1, 4, 7)] in added

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from mmssat.errors import InputError, SolverError, quote
-from mmssat.hunting.cycles.cases import Job, Outcome, Searcher
+from mmssat.hunting.turns import Job, Outcome, Searcher
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.children import Child, Died
 
@@ -38,7 +38,8 @@ def local(budget: Budget) -> Iterator[Pool]:
 
     def work(job: Job) -> Outcome:
         thread = threading.get_ident()
-        if not job.case.owners and job.case.shape.size(job.aim) <= _FEW_CLAUSES:
+        is_shared = job.case.owners and budget.workers > 1
+        if not is_shared and job.question.size(job.case.shape, job.aim) <= _FEW_CLAUSES:
             return searchers[thread].attempt(job, running)
         try:
             return children[thread].call(_work, job, budget.seed, math.inf, watch=running.check)

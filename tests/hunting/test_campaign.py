@@ -4,15 +4,16 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
+import networkx as nx
 import psutil
 import pytest
 
 import mmssat
 from mmssat import InputError, hunt
-from mmssat.hunting.cycles import campaign, cases, pool
+from mmssat.hunting import campaign, pool, turns
 from mmssat.runtime import children
 
-FIFTHS = Fraction(4, 5)
+FIFTHS, SIXTHS = Fraction(4, 5), Fraction(5, 6)
 
 
 def interrupt_after(count, action=None):
@@ -28,44 +29,56 @@ def interrupt_after(count, action=None):
     return progress
 
 
-@pytest.fixture
-def short_turns(monkeypatch):
-    """Cases split after a few conflicts, and all work stays in this process, which knows that."""
-    monkeypatch.setattr(cases, "TURN", 3)
-    monkeypatch.setattr(pool, "Child", InThisProcess)
-    yield
-    pool._rest()
-
-
-class InThisProcess:
-    def call(self, function, *arguments, watch):
-        return function(*arguments)
-
-    def kill(self):
-        pass
-
-
-def test_a_hunt_that_is_stopped_again_and_again_ends_as_one_that_is_not(tmp_path, short_turns):
+@pytest.mark.parametrize(
+    ("asked", "turn", "ratio"), [(("cycle", 12, 4), 3, FIFTHS), (("any", 7, 3), 300, SIXTHS)]
+)
+def test_a_hunt_that_is_stopped_again_and_again_ends_as_one_that_is_not(
+    tmp_path, monkeypatch, asked, turn, ratio
+):
+    monkeypatch.setattr(turns, "TURN", turn)
     path, split = tmp_path / "state.json", []
     for _ in range(100):
         try:
-            result = hunt("cycle", 12, 4, state=path, workers=1, progress=interrupt_after(12))
+            result = hunt(*asked, state=path, workers=1, progress=interrupt_after(25))
             break
         except mmssat.Interrupted as stop:
             assert stop.result.status == "unknown"
             split.append(any(owners for *_, owners in json.loads(path.read_text())["open"]))
     assert sum(split) > 1
-    assert (result.status, result.ratio) == ("optimal", FIFTHS)
-    again = hunt("cycle", 12, 4, state=path)
+    assert (result.status, result.ratio) == ("optimal", ratio)
+    again = hunt(*asked, state=path)
     assert (again.instance, again.statistics) == (result.instance, result.statistics)
 
 
-def test_a_state_of_format_1_resumes(tmp_path):
+@pytest.mark.parametrize(
+    ("name", "asked", "ratio"),
+    [
+        ("format-1.json", ("cycle", 12, 4), FIFTHS),
+        ("format-1-unstarted.json", ("cycle", 9, 3), SIXTHS),
+        ("format-2.json", ("any", 7, 3), SIXTHS),
+    ],
+)
+def test_a_state_of_every_format_resumes(tmp_path, name, asked, ratio):
     path = tmp_path / "state.json"
-    path.write_bytes(Path(__file__).with_name("format-1.json").read_bytes())
+    path.write_bytes(Path(__file__).with_name(name).read_bytes())
     assert json.loads(path.read_text())["open"]
-    result = hunt("cycle", 12, 4, state=path, workers=1)
-    assert (result.status, result.ratio) == ("optimal", FIFTHS)
+    result = hunt(*asked, state=path, workers=1)
+    assert (result.status, result.ratio) == ("optimal", ratio)
+
+
+def test_a_result_of_format_1_is_repeated_from_its_own_fields():
+    stored = json.loads(Path(__file__).with_name("result-format-1.json").read_text())
+    instance = mmssat.Instance.from_dict(stored["instance"])
+    again = hunt(**stored["parameters"] | {"graph": instance.graph}, workers=1).to_dict()
+    assert again.keys() == stored.keys()
+    assert all(again[name] == stored[name] for name in ("status", "ratio", "reason", "parameters"))
+
+
+@pytest.mark.parametrize("first", ["cycle", "any", "complete", "grid:3x3"])
+def test_a_state_is_for_its_own_graph_only(tmp_path, first):
+    hunt(first, 9, 3, state=tmp_path / "state.json", time_limit=0)
+    with pytest.raises(InputError, match="on another graph"):
+        hunt(nx.wheel_graph(9), 9, 3, state=tmp_path / "state.json")
 
 
 @pytest.mark.parametrize(
@@ -75,7 +88,7 @@ def test_a_state_of_format_1_resumes(tmp_path):
         (lambda state: "[1]", "not the state of a hunt"),
         (lambda state: json.dumps(state)[:-9], "cannot resume"),
         (lambda state: json.dumps(state | {"open": []}), "damaged or edited"),
-        (lambda state: json.dumps(state | {"format": 2}), "a later release"),
+        (lambda state: json.dumps(state | {"format": 3}), "a later release"),
         (json.dumps, "with goods 12, not left out"),
     ],
 )
@@ -95,11 +108,14 @@ def test_a_state_that_cannot_be_saved_later_ends_nothing(tmp_path):
         assert hunt("cycle", None, 3, state=path, progress=progress).status == "optimal"
 
 
-def test_processes_share_the_cases_and_end_with_the_hunt(monkeypatch):
+@pytest.mark.parametrize("asked", [("cycle", None, 4), ("any", 8, 4)])
+def test_processes_share_the_cases_and_end_with_the_hunt(monkeypatch, asked):
     monkeypatch.setattr(pool, "_FEW_CLAUSES", 0)
     before, seen = set(psutil.Process().children()), set()
     result = hunt(
-        "cycle", None, 4, workers=2, progress=lambda _: seen.update(psutil.Process().children())
+        *asked,
+        workers=2,
+        progress=lambda _: seen.update(psutil.Process().children()),
     )
     assert (result.status, result.ratio) == ("optimal", FIFTHS)
     assert seen - before
@@ -137,4 +153,5 @@ def test_a_dask_cluster_does_the_same(tmp_path):
     ) as cluster:
         result = hunt("cycle", None, 4, scheduler=cluster.scheduler_address)
         assert cluster.workers[0].state.executed_count >= result.statistics["turns"] > 0
+        assert hunt("any", 7, 3, scheduler=cluster.scheduler_address).ratio == SIXTHS
     assert (result.status, result.ratio, pool._searchers) == ("optimal", FIFTHS, {})

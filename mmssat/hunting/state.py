@@ -6,27 +6,25 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from mmssat.core.exact import as_text
 from mmssat.errors import InputError
-from mmssat.hunting.cycles.cases import Case
-from mmssat.hunting.cycles.clauses import Shape
+from mmssat.hunting.best_find import read_if_there
+from mmssat.hunting.question import Case, Find, Shape
 from mmssat.runtime.files import PathLike, write_atomically
 
-FORMAT = 1
+FORMAT = 2
 _KIND = "hunt-state"
 
 
 @dataclass
 class State:
-    """Whatever is below `aim` lies in one of the `open` cases. The last find had these rows."""
+    """Whatever is below `aim` lies in one of the `open` cases."""
 
     aim: Fraction
     open: list[Case]
-    rows: list[list[int]] = field(default_factory=list)
-    counts: tuple[int, ...] = ()
+    find: Find | None = None
     statistics: Counter[str] = field(default_factory=Counter)
 
 
@@ -37,7 +35,7 @@ def save(path: PathLike, state: State, question: Mapping[str, Any]) -> None:
         "kind": _KIND,
         "question": question,
         "aim": as_text(state.aim),
-        "find": {"rows": state.rows, "counts": state.counts},
+        "find": state.find and state.find._asdict(),
         "statistics": state.statistics,
         "open": [[*case.shape, case.owners] for case in state.open],
     }
@@ -47,11 +45,7 @@ def save(path: PathLike, state: State, question: Mapping[str, Any]) -> None:
 def load(path: PathLike, question: Mapping[str, Any]) -> State | None:
     """Return None if there is nothing to resume. Refuse any file but this very hunt's state."""
     try:
-        if Path(path).exists() and not Path(path).is_file():
-            raise InputError("it is not a regular file")
-        if not Path(path).exists() or not (text := Path(path).read_bytes().strip()):
-            return None
-        return _parse(json.loads(text), question)
+        return _parse(json.loads(text), question) if (text := read_if_there(path)) else None
     except (OSError, ValueError, TypeError, LookupError, RecursionError) as error:
         raise InputError(f"{path}: cannot resume from it, so it is left alone: {error}") from None
 
@@ -59,11 +53,15 @@ def load(path: PathLike, question: Mapping[str, Any]) -> State | None:
 def _parse(content: Any, question: Mapping[str, Any]) -> State:
     if not isinstance(content, dict) or content.get("kind") != _KIND:
         raise InputError("it is not the state of a hunt")
-    if content.get("format") != FORMAT:
-        raise InputError(f"its format is not {FORMAT}; a later release may have written it")
+    if content.get("format") not in (1, FORMAT):
+        raise InputError(f"its format is not 1 or {FORMAT}; a later release may have written it")
     # A lost case would turn into a false theorem.
     if content.pop("sha256", None) != _digest(content):
         raise InputError("it was damaged or edited")
+    # Format 1 was for cycles only, and had a find with no rows where there was none.
+    if content["question"].setdefault("graph", "cycle") != question["graph"]:
+        raise InputError("it is from a hunt on another graph")
+    find = content["find"] or {"rows": []}
     for name, value in question.items():
         if (saved := content["question"][name]) != value:
             was, now = ("left out" if setting is None else setting for setting in (saved, value))
@@ -74,8 +72,7 @@ def _parse(content: Any, question: Mapping[str, Any]) -> State:
             Case(Shape(tuple(counts), goods, shortest), tuple(owners))
             for counts, goods, shortest, owners in content["open"]
         ],
-        content["find"]["rows"],
-        tuple(content["find"]["counts"]),
+        Find(find["rows"], tuple(find["counts"]), find.get("edges")) if find["rows"] else None,
         Counter(content["statistics"]),
     )
 

@@ -1,0 +1,197 @@
+"""The clauses that every counterexample of one shape satisfies (docs/hunt.md says why).
+
+None of them depends on the aim, but for the conflicts, which hold for every lower aim too.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import combinations, permutations, product
+
+from mmssat.core.bits import bits, mask
+from mmssat.core.graph import Graph
+from mmssat.hunting.formula import TRUE, Formula, Sink
+from mmssat.hunting.graphs.symmetry import Permutation
+from mmssat.hunting.graphs.values import Conflict, Split
+from mmssat.hunting.question import Shape
+
+# Symmetric images are compared in so many places. More would slow the solver, and prune little.
+_MOST_COMPARED = 20
+
+
+class Clauses(Formula):
+    """Own splits and poor sets on a graph or, if that is `sought`, on some of its edges.
+
+    The solver tries true first. Variables are signed so that it tries few edges and few poor sets.
+    """
+
+    def __init__(self, shape: Shape, graph: Graph, sought: bool, sink: Sink) -> None:
+        super().__init__(sink)
+        self._shape, self._graph, self._sought = shape, graph, sought
+        self._types, self._n, self._m = range(len(shape.counts)), sum(shape.counts), graph.m
+        self._all = mask(range(graph.m))
+        self._poor: dict[int, list[int]] = {}
+        self._touched: dict[tuple[int, int], list[int]] = {}
+        self._steps: set[tuple[int, int, int]] = set()
+        self._served = [*product(*(range(count + 1) for count in shape.counts))]
+        for t in self._types:
+            self._split(t)
+        singles = [flag for v in range(self._m) for flag in self.poor(1 << v)]
+        if shape.shortest == 1:
+            self._add(*(-flag for flag in singles))
+        else:
+            for flag in singles:
+                self._add(flag)
+        if sought:
+            self._grow_forest("graph", [TRUE] + [-TRUE] * self._m, lambda *_: TRUE, self._m - 1)
+            # An edge within a bundle of every type can be contracted, which leaves fewer goods.
+            for a, b in graph.edges:
+                self._add(-self.edge(a, b), *(-self.together(t, a, b) for t in self._types))
+
+    def together(self, t: int, a: int, b: int) -> int:
+        """The literal: two goods lie in one bundle of a type's own split."""
+        return self._variable("together", t, min(a, b), max(a, b)) if a != b else TRUE
+
+    def first(self, t: int, v: int) -> int:
+        """The literal: a good is the first of its bundle in a type's own split."""
+        return self._variable("first", t, self._all, v)
+
+    def edge(self, a: int, b: int) -> int:
+        """The literal: an edge of the graph is there."""
+        return -self._variable("no edge", min(a, b), max(a, b)) if self._sought else TRUE
+
+    def poor(self, goods: int) -> list[int]:
+        """The literals, one for each type: a set is worth less than the aim."""
+        if goods not in self._poor:
+            flags, outside = [-self._variable("enough", t, goods) for t in self._types], ~goods
+            smaller = _maximal(other for other in self._poor if not other & outside)
+            larger = _maximal(self._all ^ other for other in self._poor if not goods & ~other)
+            for t, flag in enumerate(flags):
+                for other in smaller:
+                    self._add(-flag, self._poor[other][t])
+                for rest in larger:
+                    self._add(-self._poor[self._all ^ rest][t], flag)
+                for v in bits(goods):  # a poor set holds no own bundle
+                    self._add(-flag, *(self.together(t, v, w) for w in bits(self._all & outside)))
+            self._poor[goods] = flags
+        return self._poor[goods]
+
+    def read(self, t: int, true: Collection[int]) -> tuple[Split, list[int]]:
+        """Return a type's own split in a model, and her maximal poor sets."""
+        goods = range(self._m)
+        firsts = (v for v in goods if self.first(t, v) in true)
+        own = tuple(mask(w for w in goods if self.together(t, v, w) in true) for v in firsts)
+        return own, _maximal(one for one, flags in self._poor.items() if flags[t] in true)
+
+    def forbid_allocations(self, split: Split) -> None:
+        """Ask that no way of handing out the bundles of a split gives everyone enough."""
+        used, poor = 0, [self.poor(bundle) for bundle in split]
+        for k, bundle in enumerate(split):
+            if (k, used, bundle) not in self._steps:
+                self._steps.add((k, used, bundle))
+                self._serve(k, used, bundle)
+            used |= bundle
+        # A type finds some bundle enough. If one lies within an own bundle, she finds another so.
+        for t in self._types:
+            self._add(*(-flags[t] for flags in poor))
+            for k, bundle in enumerate(split):
+                v, *others = bits(bundle)
+                apart = (-self.together(t, v, w) for w in others)
+                self._add(*apart, *(-flags[t] for flags in poor[:k] + poor[k + 1 :]))
+
+    def forbid_conflict(self, conflict: Conflict) -> None:
+        """A set holds fewer than k own bundles if the other goods touch more than n − k."""
+        for t in self._types:
+            fewer = [
+                self._touches(t, self._all ^ goods)[self._n - k + 1] for goods, k in conflict.holds
+            ]
+            self._add(*fewer, *(-self.poor(goods)[t] for goods in conflict.poor))
+
+    def break_symmetry(self, moves: Sequence[Permutation]) -> None:
+        """Ask that the own splits, written as edges within bundles, be at least their images.
+
+        The greatest member of an orbit is, so every orbit keeps one.
+        """
+        orders, counts = [list(self._types)], self._shape.counts
+        for s, t in combinations(self._types, 2):
+            if counts[s] == counts[t] and (s == 0 or t == s + 1):
+                orders.append([{s: t, t: s}.get(k, k) for k in self._types])
+        for move, order in product(moves, orders):
+            pairs: dict[frozenset[int], tuple[int, int]] = {}  # a pair tells only the first time
+            for t, (a, b) in product(self._types, self._graph.edges):
+                pair = self.together(t, a, b), self.together(order[t], move[a], move[b])
+                if pair[0] != pair[1]:
+                    pairs.setdefault(frozenset(pair), pair)
+                if len(pairs) == _MOST_COMPARED:
+                    break
+            self._no_less(pairs.values())
+
+    def _split(self, t: int) -> None:
+        """Being together is an equivalence with n classes, each a tree from its first good."""
+        m, n = self._m, self._n
+        for a, b, c in combinations(range(m), 3):
+            x, y, z = self.together(t, a, b), self.together(t, a, c), self.together(t, b, c)
+            self._add(-x, -y, z)
+            self._add(-x, y, -z)
+            self._add(x, -y, -z)
+        firsts = [self.first(t, v) for v in range(m)]
+        self._add(self._touches(t, self._all)[n])
+        self._add(self._at_least([(-flag, 1) for flag in firsts], m - n)[-1])
+        depth = m - 1 - (n - 1) * self._shape.shortest
+        self._grow_forest(t, firsts, lambda a, b: self.together(t, a, b), depth)
+
+    def _grow_forest(
+        self, name: int | str, roots: list[int], allowed: Callable[[int, int], int], depth: int
+    ) -> None:
+        """Every good but the roots has a parent along an allowed edge, which is less deep."""
+        for v, near in enumerate(self._graph.neighbours):
+            parents = [self._variable("parent", name, v, w) for w in near]
+            self._add(roots[v], *parents)
+            for w, parent in zip(near, parents, strict=True):
+                self._add(-parent, allowed(v, w))
+                self._add(-parent, self.edge(v, w))
+                for d in range(depth + 1):
+                    mine = self._variable("within", name, v, d) if d < depth else TRUE
+                    self._add(
+                        -parent, -mine, self._variable("within", name, w, d - 1) if d else -TRUE
+                    )
+
+    def _touches(self, t: int, goods: int) -> list[int]:
+        """Return a literal for each k, which implies that a set meets k of a type's own bundles."""
+        if (t, goods) not in self._touched:
+            firsts = {v: self._variable("first", t, goods, v) for v in bits(goods)}
+            for v, w in combinations(firsts, 2):
+                self._add(-firsts[w], -self.together(t, v, w))
+            self._touched[t, goods] = self._at_least([(f, 1) for f in firsts.values()], self._n)
+        return self._touched[t, goods]
+
+    def _serve(self, k: int, used: int, bundle: int) -> None:
+        """If some k agents can share the used goods, one more can join them with this bundle."""
+        counts, connected = self._shape.counts, self._connected(bundle)
+        for served in (served for served in self._served if sum(served) == k):
+            before = self._variable("share", used, served) if k else TRUE
+            for t, poor in enumerate(self.poor(bundle)):
+                if served[t] < counts[t]:
+                    more = (*served[:t], served[t] + 1, *served[t + 1 :])
+                    after = (
+                        -TRUE if more == counts else self._variable("share", used | bundle, more)
+                    )
+                    self._add(-before, -connected, poor, after)
+
+    def _connected(self, bundle: int) -> int:
+        """Return a literal that is true if a bundle is connected."""
+        if not self._sought:
+            return TRUE
+        if ("connected", bundle) not in self._variables:
+            reached = {v: self._variable("reached", bundle, v) for v in bits(bundle)}
+            self._add(reached[min(reached)])
+            for v, w in permutations(reached, 2):
+                self._add(-reached[v], -self.edge(v, w), reached[w])
+            self._add(self._variable("connected", bundle), *(-flag for flag in reached.values()))
+        return self._variable("connected", bundle)
+
+
+def _maximal(sets: Iterable[int]) -> list[int]:
+    kept: list[int] = []
+    for one in sorted(sets, key=int.bit_count, reverse=True):
+        if not any(one & other == one for other in kept):
+            kept.append(one)
+    return kept

@@ -1,0 +1,126 @@
+"""The search in one shape: examine a model, and learn why it is no counterexample."""
+
+import math
+import random
+from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
+from itertools import chain, islice
+
+from mmssat.core.bits import bits, mask
+from mmssat.core.graph import Graph, extend
+from mmssat.core.problem import Problem, meet
+from mmssat.hunting.formula import Sink
+from mmssat.hunting.graphs import values
+from mmssat.hunting.graphs.clauses import Clauses
+from mmssat.hunting.graphs.question import OnGraphs
+from mmssat.hunting.graphs.symmetry import Permutation, automorphisms
+from mmssat.hunting.graphs.values import Conflict, Split
+from mmssat.hunting.question import Find, Shape
+from mmssat.runtime.budget import Budget
+from mmssat.search import brute
+from mmssat.solving.methods import METHODS
+
+# Few splits are listed, and all forbidden at once. Otherwise each is when a model has it.
+_FEW_GOODS, FEW_SPLITS = 16, 50_000
+# On a complete graph, a conflict is learnt in so many of its forms. More would slow the solver.
+_SHUFFLES = 8
+
+
+class GraphSearch:
+    """No counterexample is lost: a clause is added only if every one satisfies it."""
+
+    def __init__(
+        self, question: OnGraphs, shape: Shape, aim: Fraction, sink: Sink, budget: Budget
+    ) -> None:
+        counts, m, shortest = shape
+        self._question, self._counts, self._aim = question, counts, aim
+        self._sought, self._random = question.graph == "any", random.Random(budget.seed)
+        self._graph = Graph(m, None if isinstance(question.graph, str) else question.graph)
+        self._clauses = Clauses(shape, self._graph, self._sought, sink)
+        self._moves = automorphisms(self._graph, budget)
+        self._clauses.break_symmetry(self._moves)
+        every = brute.splits(self._graph, sum(counts), budget) if m <= _FEW_GOODS else ()
+        listed = [*islice(every, FEW_SPLITS)]
+        self._is_listed = 0 < len(listed) < FEW_SPLITS
+        if self._is_listed:
+            splits = [tuple(map(mask, one)) for one in listed if min(map(len, one)) >= shortest]
+            # Small sets go first, so that each is tied only to those just below it.
+            for bundle in sorted(set(chain(*splits)), key=int.bit_count):
+                self._clauses.poor(bundle)
+            for split in splits:
+                self._clauses.forbid_allocations(split)
+
+    def aim_at(self, aim: Fraction) -> bool:
+        """Whether the clauses hold for another aim, which is then taken up."""
+        self._aim, before = aim, self._aim
+        return aim <= before
+
+    def assumptions(self, owners: Sequence[int]) -> list[int]:
+        """Return a case's literals."""
+        clauses = self._clauses
+        places = (divmod(place, self._graph.m) for place in range(len(owners)))
+        return [
+            clauses.first(t, v) if owner == v else clauses.together(t, owner, v)
+            for (t, v), owner in zip(places, owners, strict=True)
+        ]
+
+    def examine(self, true: Collection[int], budget: Budget) -> Find | None:
+        """Turn a model into utilities, or add the clauses that it shows to be missing."""
+        agents = [self._clauses.read(t, true) for t in range(len(self._counts))]
+        if not (rows := self._rows(agents, budget)):
+            return None
+        edges = [edge for edge in self._graph.edges if self._clauses.edge(*edge) in true]
+        if not self._is_listed:
+            problem = Problem(Graph(self._graph.m, edges), rows, self._counts)
+            need = math.ceil(self._aim * sum(rows[0]) / problem.n)
+            if bundles := meet(problem, [need] * len(rows), METHODS["auto"].allocate, budget):
+                # Whole splits give the strongest clauses: a smaller bundle is sooner poor.
+                split = tuple(map(mask, extend(problem.graph, bundles)))
+                for move in self._forms(split):
+                    image = sorted((_moved(goods, move) for goods in split), key=lambda b: b & -b)
+                    self._clauses.forbid_allocations(tuple(image))
+                return None
+        return Find(rows, self._counts, edges if self._sought else None)
+
+    def _rows(self, agents: list[tuple[Split, list[int]]], budget: Budget) -> list[list[int]]:
+        """Return values that fit every type and have one share, or learn why there are none."""
+        aim, scale, n = self._aim, self._question.scale, sum(self._counts)
+        fits = [values.real(own, poor, self._is_poor, budget) for own, poor in agents]
+        if not any(isinstance(fit, Conflict) for fit in fits):
+            rows = [fit for fit in fits if isinstance(fit, list)]
+            scale = scale or math.lcm(*(sum(row) // n for row in rows))
+            fits = [
+                values.whole(*agent, math.ceil(aim * scale) - 1, scale, budget)
+                if n * scale % sum(row)
+                else [value * n * scale // sum(row) for value in row]
+                for agent, row in zip(agents, rows, strict=True)
+            ]
+        for (own, _), fit in zip(agents, fits, strict=True):
+            if isinstance(fit, Conflict):
+                for move in self._forms(own):
+                    poor = [_moved(goods, move) for goods in fit.poor]
+                    holds = [(_moved(goods, move), k) for goods, k in fit.holds]
+                    self._clauses.forbid_conflict(Conflict(poor, holds))
+        rows = [fit for fit in fits if isinstance(fit, list)]
+        return rows if len(rows) == len(agents) else []
+
+    def _is_poor(self, ratio: Fraction) -> bool:
+        return self._question.aim(ratio) < self._aim
+
+    def _forms(self, split: Split) -> Iterator[Permutation]:
+        """Yield automorphisms. On a complete graph, those that keep a split are of most use."""
+        if not self._graph.is_complete:
+            yield from self._moves
+            return
+        yield self._moves[0]
+        for _ in range(_SHUFFLES):
+            move: dict[int, int] = {}
+            targets = sorted(self._random.sample(split, len(split)), key=int.bit_count)
+            for bundle, target in zip(sorted(split, key=int.bit_count), targets, strict=True):
+                goods = self._random.sample([*bits(target)], target.bit_count())
+                move.update(zip(bits(bundle), goods, strict=True))
+            yield [move[v] for v in range(len(move))]
+
+
+def _moved(goods: int, move: Permutation) -> int:
+    return mask(move[v] for v in bits(goods))

@@ -1,0 +1,81 @@
+"""What a hunt asks, and the cases that it falls into. `cycles/` and `graphs/` fill in the rest."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain
+from typing import Any, NamedTuple
+
+from mmssat.core.exact import as_json
+
+Counts = tuple[int, ...]
+Edges = Sequence[tuple[int, int]]
+
+_FEW_TYPES = 3
+
+
+class Shape(NamedTuple):
+    """`counts[t]` agents of type t and so many goods. No fewer than `shortest` are enough.
+
+    Off cycles, `shortest` is 1 if some single good is enough for someone, and otherwise 2.
+    """
+
+    counts: Counts
+    goods: int
+    shortest: int
+
+
+class Case(NamedTuple):
+    """A shape, and the first choices that make up the agents' own splits."""
+
+    shape: Shape
+    owners: tuple[int, ...] = ()
+
+
+class Find(NamedTuple):
+    """A row of utilities for each type. It has `edges` only where the graph was sought too."""
+
+    rows: list[list[int]]
+    counts: Counts
+    edges: Edges | None = None
+
+
+@dataclass(frozen=True)
+class Question:
+    """`graph` is a keyword or edges. None stands for every length, and for all real utilities."""
+
+    graph: str | Edges
+    goods: int | None
+    agents: int
+    types: int
+    scale: int | None
+    below: Fraction
+
+    def as_json(self) -> dict[str, Any]:
+        """Return it as the state file holds it."""
+        graph = self.graph if isinstance(self.graph, str) else [*map(list, self.graph)]
+        return vars(self) | {"graph": graph, "below": as_json(self.below)}
+
+
+def divisions(n: int, types: int, largest: int) -> Iterator[Counts]:
+    """Yield the ways to divide n agents among so many types, of `largest` at most, evenest first.
+
+    >>> list(divisions(6, 3, 6))
+    [(2, 2, 2), (3, 2, 1), (4, 1, 1)]
+    """
+    if types == 0:
+        yield ()
+        return
+    for first in range(-(-n // types), min(largest, n - types + 1) + 1):
+        for rest in divisions(n - first, types - 1, first):
+            yield (first, *rest)
+
+
+def in_order(n: int, types: int, *, few_first: bool = True) -> Iterator[Counts]:
+    """Yield the divisions into exactly `types`. Types may come out equal, so these cover all.
+
+    Those into two and three types go before them, since they find sooner.
+    """
+    sizes = [*range(2, min(_FEW_TYPES + 1, types) if few_first else 2), types]
+    # With at most one agent unlike the rest, everyone gets her share (Proposition 2.1).
+    return chain.from_iterable(divisions(n, size, n - 2) for size in sizes)

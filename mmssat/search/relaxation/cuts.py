@@ -3,12 +3,34 @@
 from typing import NamedTuple
 
 from mmssat.runtime.kernels import Array, subroutine
-from mmssat.search.relaxation.reach import BORDER, UNSEEN, Domains, flood, is_held
 from mmssat.search.relaxation.simplex import Tableau, add_row, drop_row
 
 # A cut that is violated by less than this is not worth its row.
 VIOLATED = 0.05
 _TINY = 1e-6
+# What `_flood` leaves in `marks`.
+UNSEEN, INSIDE, BORDER = range(3)
+
+
+class Domains(NamedTuple):
+    """One node of the search: the ways to give each good v to an agent i with `allowed[i * m + v]`.
+
+    Agent n is nobody. The search asks whether one of them gives every agent a connected bundle
+    that is worth her need.
+    """
+
+    clock: Array
+    allowed: Array
+    # By agent and good, and by agent.
+    values: Array
+    needs: Array
+    # The neighbours of v are `heads[first[v]:first[v + 1]]`. A complete graph has no `first`.
+    first: Array
+    heads: Array
+    # Scratch space, by good.
+    marks: Array
+    walls: Array
+    queue: Array
 
 
 class Cuts(NamedTuple):
@@ -30,7 +52,6 @@ def next_peak(d: Domains, i: int, parts: Array, tested: Array) -> int:
     for v in range(m):
         if parts[v] > VIOLATED and d.allowed[i * m + v] and not tested[v]:
             height = parts[v] + 1e-3 * d.values[i * m + v] / d.needs[i]
-            height += parts[v] > 1 - _TINY and is_held(d, i, v)
             if height > highest:
                 peak, highest = v, height
     if peak >= 0:
@@ -58,7 +79,7 @@ def add_cut(c: Cuts, d: Domains, i: int, parts: Array, good: int, root: int) -> 
     for side in range(2):
         for v in range(m):
             d.marks[v] = UNSEEN
-        _, worth = flood(d, i, good if side else root)
+        worth = _flood(d, i, good if side else root)
         for v in range(m):
             d.walls[v] = d.marks[v] == BORDER
     while place < len(c.holders) and c.holders[place] >= 0:
@@ -74,6 +95,29 @@ def add_cut(c: Cuts, d: Domains, i: int, parts: Array, good: int, root: int) -> 
     d.clock[0] += 3 * m
     c.holders[place] = i if slack < -VIOLATED else -1
     return place if slack < -VIOLATED else -1
+
+
+@subroutine
+def _flood(d: Domains, i: int, source: int) -> int:
+    """Mark what agent i can reach from a good without passing `walls`, and the walls she meets.
+
+    Return its worth.
+    """
+    base, worth, done, size = i * len(d.marks), 0, 0, 1
+    d.queue[0], d.marks[source] = source, INSIDE
+    while done < size:
+        v = d.queue[done]
+        done += 1
+        worth += d.values[base + v]
+        for arc in range(d.first[v], d.first[v + 1]):
+            w = d.heads[arc]
+            if d.marks[w] == UNSEEN and d.allowed[base + w]:
+                d.marks[w] = BORDER if d.walls[w] else INSIDE
+                if not d.walls[w]:
+                    d.queue[size] = w
+                    size += 1
+        d.clock[0] += d.first[v + 1] - d.first[v]
+    return worth
 
 
 @subroutine

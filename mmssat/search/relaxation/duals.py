@@ -1,8 +1,7 @@
 """The bound of a node, in integers. The duals are only multipliers, and any would be sound."""
 
 from mmssat.runtime.kernels import Array, subroutine
-from mmssat.search.relaxation.cuts import Cuts
-from mmssat.search.relaxation.reach import Domains
+from mmssat.search.relaxation.cuts import Cuts, Domains
 
 # The multipliers are scaled so that all terms add up to this, an eighth of a machine word.
 _ROOM = 2.0**60

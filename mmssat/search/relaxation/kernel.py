@@ -1,7 +1,7 @@
 """The work at one node: solve the relaxation, prune, add cuts, and again while that pays.
 
-Only `prune_by_profits` and `prune_by_reach` refute a node or deny an agent a good. They work in
-integers, and keep every allocation of the node that meets the needs.
+Only `prune_by_profits` refutes a node or denies an agent a good. It works in integers, and keeps
+every allocation of the node that meets the needs.
 """
 
 import math
@@ -10,7 +10,6 @@ from mmssat.runtime.kernels import EXHAUSTED, FOUND, PAUSED
 from mmssat.search.relaxation.cuts import VIOLATED, add_cut, drop_slack_cuts, next_peak, write_row
 from mmssat.search.relaxation.duals import add_up, prune_by_profits
 from mmssat.search.relaxation.flow import find_separator
-from mmssat.search.relaxation.reach import prune_by_reach
 from mmssat.search.relaxation.simplex import (
     drop_columns,
     entering_column,
@@ -73,9 +72,6 @@ def tighten(s: State, until: int) -> int:
         constant = add_up(d, s.cuts, s.units, s.duals[len(s.profits) + 1 :], s.profits)
         if not prune_by_profits(d, s.profits, constant):
             return EXHAUSTED
-        for agent in range(n if len(d.first) else 0):
-            if not prune_by_reach(d, agent):
-                return EXHAUSTED
         if row or not goes_on:
             at.level = math.nan
             return FOUND

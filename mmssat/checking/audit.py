@@ -4,19 +4,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from mmssat.checking.definitions import (
-    Fault,
-    Held,
-    check_needs,
-    check_split,
-    least_worths,
-    secured,
-)
+from mmssat.checking.definitions import Fault, Held, Places, check_allocation, check_split, secured
 from mmssat.checking.encoder.question import Claim
 from mmssat.checking.evident import share_range
 from mmssat.core.exact import Number, exact
 from mmssat.display import words
-from mmssat.errors import InputError, listing, quote
+from mmssat.errors import listing, quote
 from mmssat.instance import Instance
 from mmssat.results import MAX_RESULT_DIGITS
 
@@ -33,6 +26,7 @@ class Audit:
         # The bounds on each valuation's share, as far as they have been read.
         self.lowers: Numbers = {}
         self.uppers: Numbers = {}
+        self.splits: dict[str, Places] = {}  # those that passed their check
         self.checked: list[str] = []
         self.trusted: list[Claim] = []
         self.faults: list[str] = []
@@ -41,8 +35,12 @@ class Audit:
     def claim(self, place: str) -> Iterator[None]:
         try:
             yield
-        except (Fault, InputError) as fault:
+        except (Fault, ValueError) as fault:  # an `InputError`, or a name of too many digits
             self.faults.append(f"{place}: {fault}")
+
+    def number(self, field: str) -> Number | None:
+        """Read a number that may be absent."""
+        return None if self.data.get(field) is None else number_in(self.data, field)
 
     def bundle(self, goods: Any) -> list[int]:
         if not isinstance(goods, list | tuple):
@@ -58,6 +56,15 @@ class Audit:
     def held(self, bundles: Any) -> dict[str, list[int]]:
         return {agent: self.bundle(goods) for agent, goods in _record(bundles).items()}
 
+    def plan(self, field: str) -> Held:
+        """Read a plan. It need not be connected or complete, but it gives no good twice."""
+        places = self.held(self.data.get(field))
+        if len(set().union(*places.values())) < sum(map(len, places.values())):
+            raise Fault("the plan gives a good twice")
+        for agent in places:
+            self.instance.valuation_of(agent)
+        return places
+
     def leaves(self, record: Any, places: Held) -> None:
         left = set(range(self.instance.m)).difference(self.instance.rules.common, *places.values())
         if "unallocated" in record and sorted(self.bundle(record["unallocated"])) != sorted(left):
@@ -69,12 +76,11 @@ class Audit:
         An allocation is also a split, which no upper bound may fall below.
         """
         instance, rules = self.instance, self.instance.rules
-        worths = least_worths(instance, places := self.held(record.get("allocation")))
+        worths = check_allocation(instance, places := self.held(record.get("allocation")), needs)
         self.leaves(record, places)
         for name, upper in ({} if rules.out_of or rules.entitlements else self.uppers).items():
             if secured(instance, name, list(places.values())) > upper:
                 raise Fault(f"its bundles are all worth more than {quote(name)}'s upper bound")
-        check_needs(worths, needs)
         self.checked.append(text)
         return worths
 
@@ -107,16 +113,8 @@ def bounds_in(record: Any, closed: bool) -> tuple[Number, Number]:
     return lower, upper
 
 
-def check_shares(audit: Audit) -> None:
-    """Read the bounds on the shares, and check what splits and counting show of them."""
-    files = {name: f"share-{k}" for k, name in enumerate(sorted(audit.instance.valuations), 1)}
-    with audit.claim("shares"):
-        for name, share in audit.by_valuation("shares").items():
-            with audit.claim(f"the share of {quote(name)}"):
-                _share(audit, name, share, files[name])
-
-
-def _share(audit: Audit, name: str, share: Any, file: str) -> None:
+def check_share(audit: Audit, name: str, share: Any, file: str) -> None:
+    """Read the bounds on a share, and check what its split and counting show of them."""
     verdict = audit.data["task"], audit.status
     lower, upper = bounds_in(share, verdict == ("shares", "optimal"))
     audit.lowers[name], audit.uppers[name] = lower, upper
@@ -129,7 +127,8 @@ def _share(audit: Audit, name: str, share: Any, file: str) -> None:
     at_most = f"the share of {quote(name)} is at most {words.number(upper)}"
     if isinstance(split := share.get("split"), list | tuple):
         with audit.claim(f"the split of {quote(name)}"):
-            check_split(audit.instance, name, list(map(audit.bundle, split)), lower, upper)
+            check_split(audit.instance, name, places := [*map(audit.bundle, split)], lower, upper)
+            audit.splits[name] = places
             audit.checked.append(f"{at_least}, by its split")
     elif split is None and verdict == ("decide", "exists") and lower:
         audit.trusted.append(Claim(at_least))

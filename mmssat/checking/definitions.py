@@ -120,36 +120,28 @@ def held(instance: Instance, allocation: Mapping[str, Iterable[Hashable]]) -> di
     return {agent: instance.names.indices(goods, "a bundle") for agent, goods in allocation.items()}
 
 
-def check_allocation(instance: Instance, allocation: Held) -> None:
-    """Check the partition and the pins."""
+def check_allocation(
+    instance: Instance, allocation: Held, needs: Mapping[str, Number]
+) -> dict[str, Number]:
+    """Check the partition, the pins, and the needs of some valuations. Return `least_worths`."""
     check_partition(instance, list(allocation.values()))
     for agent, pins in instance.rules.pins.items():
         for v in sorted(set(pins).difference(allocation.get(agent, ()))):
             raise Fault(f"{quote(agent)} lacks {quote(instance.goods[v])}, which is pinned to her")
+    least = least_worths(instance, allocation)
+    for name in (name for name in needs if least[name] < needs[name]):
+        worth, need = words.number(least[name]), words.number(needs[name])
+        raise Fault(f"{quote(name)} gets {worth}, less than {need}")
+    return least
 
 
 def flaw(instance: Instance, plan: Held) -> str | None:
     """Say why a plan is no allocation, if it is none."""
     try:
-        check_allocation(instance, plan)
+        check_allocation(instance, plan, {})
     except Fault as fault:
         return str(fault)
     return None
-
-
-def least_worths(instance: Instance, allocation: Held) -> dict[str, Number]:
-    """Check an allocation, and return the least that an agent of each valuation gets."""
-    check_allocation(instance, allocation)
-    return {name: min(values) for name, values in worths(instance, allocation).items()}
-
-
-def check_needs(worths: Mapping[str, Number], needs: Mapping[str, Number]) -> None:
-    """Check that the `least_worths` of an allocation meet a need for each valuation."""
-    for name, worth in worths.items():
-        if worth < needs[name]:
-            raise Fault(
-                f"{quote(name)} gets {words.number(worth)}, less than {words.number(needs[name])}"
-            )
 
 
 # The measures hold for any plan, valid or not. Common goods count in none of them.
@@ -167,6 +159,11 @@ def worths(instance: Instance, allocation: Held) -> dict[str, list[Number]]:
         name = instance.valuation_of(agent)
         found[name].append(sum(map(instance.valuations[name].__getitem__, bundle)))
     return {name: got + [0] * (len(got) < instance.counts[name]) for name, got in found.items()}
+
+
+def least_worths(instance: Instance, allocation: Held) -> dict[str, Number]:
+    """Return the least that an agent of each valuation gets."""
+    return {name: min(got) for name, got in worths(instance, allocation).items()}
 
 
 def ratio(least: Mapping[str, Number], shares: Mapping[str, Number]) -> Number | None:

@@ -1,4 +1,4 @@
-"""What `prove` returns, its folder (docs/proofs.md), and the check of one claim."""
+"""What `prove` returns, its folder (docs/proofs.md), and its check."""
 
 import json
 import os
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mmssat.checking import drat
+from mmssat.checking.audit import Audit
 from mmssat.checking.definitions import Fault
 from mmssat.checking.encoder import ENCODINGS, Plan, encode
 from mmssat.checking.encoder.formula import TooLarge
@@ -92,7 +93,7 @@ def replaceable(folder: PathLike) -> set[str]:
     except OSError as error:
         raise InputError(f"{folder}: cannot write a folder there: {error.strerror}") from None
     try:
-        ours = {INDEX} | {name + end for name in opened(path).plans for end in _SUFFIXES}
+        ours = {INDEX} | {name + end for name in _opened(path).plans for end in _SUFFIXES}
     except InputError:
         ours = set()
     for file in present:
@@ -103,7 +104,7 @@ def replaceable(folder: PathLike) -> set[str]:
     return ours
 
 
-def opened(proof: Proof | PathLike) -> Stored:
+def _opened(proof: Proof | PathLike) -> Stored:
     """Read the list of claims of a proof or its folder."""
     if isinstance(proof, Proof):
         return Stored(Path(), proof.fingerprint, _plans(proof.to_dict()), proof.files.get)
@@ -117,15 +118,28 @@ def opened(proof: Proof | PathLike) -> Stored:
     return Stored(folder, index.get("fingerprint"), plans, partial(_read, folder))
 
 
-def check_claim(instance: Instance, claim: Claim, stored: Stored) -> bool:
-    """Rebuild a claim's formula and check its proof. Return False if it has none."""
-    if claim.name is None or claim.name not in stored.plans:
-        return False
+def check_proof(audit: Audit, proof: Proof | PathLike) -> None:
+    """Move the claims that it proves from `trusted` to `checked`."""
+    stored = _opened(proof)
+    if stored.fingerprint != audit.instance.fingerprint:
+        audit.faults.append("it is for another instance")
+        return
+    for claim in [claim for claim in audit.trusted if claim.name in stored.plans]:
+        try:
+            _check_claim(audit.instance, claim, stored)
+            audit.trusted.remove(claim)
+            audit.checked.append(f"{claim.text}, by the proof {claim.name}.drat")
+        except Fault as fault:
+            audit.faults.append(f"the proof that {claim.text}: {fault}")
+
+
+def _check_claim(instance: Instance, claim: Claim, stored: Stored) -> None:
+    """Rebuild a claim's formula, and check its refutation."""
     cnf, name = f"{claim.name}.cnf", f"{claim.name}.drat"
     if (steps := stored.read(name)) is None:
         raise InputError(f"{stored.place / name}: it is missing, though {INDEX} lists it")
     try:
-        formula, _ = encode(ask(instance, claim), stored.plans[claim.name])
+        formula, _ = encode(ask(instance, claim), stored.plans[str(claim.name)])
     except TooLarge as limit:
         raise Fault(f"its formula would have more than {limit}") from None
     # The stored formula proves nothing, but other checkers will be given it.
@@ -138,7 +152,6 @@ def check_claim(instance: Instance, claim: Claim, stored: Stored) -> bool:
         raise Fault(f"{name}: {fault}") from None
     except InputError as error:
         raise InputError(f"{stored.place / name}: {error}") from None
-    return True
 
 
 def _folder(folder: Any) -> Path:

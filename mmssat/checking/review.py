@@ -5,11 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from mmssat.checking import definitions
-from mmssat.checking.audit import WHOLE, Audit, Numbers, bounds_in, check_shares, number_in
-from mmssat.checking.definitions import (
-    Fault,
-    Held,
-)
+from mmssat.checking.audit import WHOLE, Audit, Numbers, bounds_in, check_share, number_in
+from mmssat.checking.definitions import Fault, Held
 from mmssat.checking.encoder.question import Claim
 from mmssat.checking.evident import existence_theorem, lone_agent_is_content, share_range
 from mmssat.core.division import PREFERENCES
@@ -24,60 +21,63 @@ OTHER_INSTANCE = (
 )
 
 
+def stored(result: Any) -> Mapping[str, Any]:
+    """Return a result in its stored form, if it is of a kind that can be reviewed."""
+    data = result.to_dict() if isinstance(result, Result) else result
+    if not isinstance(data, Mapping) or "task" not in data:
+        raise InputError("it is not a result: it has no field 'task'. The instance comes first")
+    if type(version := data.get("format")) is not int or version != FORMAT:
+        raise InputError(f"format: this release reads format {FORMAT}, not {quote(version)}")
+    if not isinstance(task := data["task"], str) or task not in _TASKS:
+        raise InputError(f"task: can verify {listing([*_TASKS])}, but not {quote(task)}")
+    return data
+
+
 def review(instance: Instance, result: Any) -> Audit:
     """Go through a result, or its `to_dict()`, claim by claim."""
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not {quote(instance)}")
-    data = result.to_dict() if isinstance(result, Result) else result
-    if not isinstance(data, Mapping) or "task" not in data:
-        raise InputError("this is not a result: it has no field 'task'")
-    if type(data.get("format")) is not int or data["format"] != FORMAT:
-        version = quote(data.get("format"))
-        raise InputError(f"format: this release reads results of format {FORMAT}, not {version}")
-    task, audit = data["task"], Audit(instance, data)
-    if not isinstance(task, str) or task not in _TASKS:
-        raise InputError(f"task: can verify {listing([*_TASKS])}, but not {quote(task)}")
-    check, *statuses = _TASKS[task]
+    audit = Audit(instance, data := stored(result))
+    check, *statuses = _TASKS[task := data["task"]]
     if data.get("fingerprint") not in (None, instance.fingerprint):
         audit.faults.append(OTHER_INSTANCE)
     elif audit.status not in statuses:
         audit.faults.append(f"status: {quote(audit.status)} is not a status of {task}")
     elif task != "allocate":
-        check_shares(audit)
+        files = {name: f"share-{k}" for k, name in enumerate(sorted(instance.valuations), 1)}
+        with audit.claim("shares"):
+            for name, share in audit.by_valuation("shares").items():
+                with audit.claim(f"the share of {quote(name)}"):
+                    check_share(audit, name, share, files[name])
     if check and not audit.faults:
-        check(audit)
+        with audit.claim("allocation"):
+            check(audit)
     return audit
 
 
-def _no_allocation(audit: Audit) -> None:
-    if audit.data.get("allocation") is not None:
+def _is_met(audit: Audit, needs: Numbers, text: str) -> bool:
+    """Whether the status is `exists`. No other has an allocation, and `none` claims the text."""
+    if audit.status != "exists" and audit.data.get("allocation") is not None:
         raise Fault(f"there is one, but the status is {audit.status}")
-
-
-def _none_meets(audit: Audit, needs: Numbers, text: str) -> None:
-    if lone_agent_is_content(audit.instance, needs):
-        raise Fault("at most one agent needs anything, and all the goods would satisfy her")
-    audit.trusted.append(Claim(text, "none", needs))
+    if audit.status == "none":
+        if lone_agent_is_content(audit.instance, needs):
+            raise Fault("at most one agent needs anything, and all the goods would satisfy her")
+        audit.trusted.append(Claim(text, "none", needs))
+    return audit.status == "exists"
 
 
 def _decide(audit: Audit) -> None:
-    lowers = audit.lowers
-    with audit.claim("allocation"):
-        if audit.status != "exists":
-            _no_allocation(audit)
-        elif audit.data.get("allocation") is not None:
-            audit.reaches(1)
-        elif theorem := existence_theorem(audit.instance):
-            audit.checked.append(f"no allocation is given, but one exists by {theorem}")
-        else:
-            raise Fault("it is missing, and no theorem says that one exists")
-    if audit.status == "none":
-        with audit.claim("status"):
-            if theorem := existence_theorem(audit.instance):
-                raise Fault(f"an allocation exists by {theorem}")
-            _none_meets(
-                audit, lowers, "no allocation gives every agent the lower bound on her share"
-            )
+    lowers, allocation = audit.lowers, audit.data.get("allocation")
+    theorem = existence_theorem(audit.instance) if allocation is None else None
+    if not _is_met(audit, lowers, "no allocation gives every agent the lower bound on her share"):
+        if theorem and audit.status == "none":
+            raise Fault(f"one exists by {theorem}, but the status is none")
+    elif allocation is not None:
+        audit.reaches(1)
+    elif theorem:
+        audit.checked.append(f"no allocation is given, but one exists by {theorem}")
+    else:
+        raise Fault("it is missing, and no theorem says that one exists")
     if (best := audit.data.get("best_found")) is not None:
         with audit.claim("best_found"):
             ratio = number_in(best, "ratio")
@@ -91,14 +91,9 @@ def _allocate(audit: Audit) -> None:
     with audit.claim("at_least"):
         given = audit.by_valuation("at_least")
         needs = {name: number_in(given, name) for name in given}
-        with audit.claim("allocation"):
-            if audit.status == "exists":
-                shown = ", ".join(f"{quote(name)}: {words.number(needs[name])}" for name in needs)
-                audit.meets(audit.data, needs, f"{WHOLE}meets every threshold ({shown})")
-            else:
-                _no_allocation(audit)
-        if audit.status == "none":
-            _none_meets(audit, needs, "no allocation meets every threshold")
+    if not audit.faults and _is_met(audit, needs, "no allocation meets every threshold"):
+        shown = ", ".join(f"{quote(name)}: {words.number(needs[name])}" for name in needs)
+        audit.meets(audit.data, needs, f"{WHOLE}meets every threshold ({shown})")
 
 
 def _ratio(audit: Audit) -> None:
@@ -130,28 +125,28 @@ def _no_ratio_above(audit: Audit, top: Number, worths: Numbers, what: str, text:
 
 
 def _divide(audit: Audit) -> None:
-    data = audit.data
-    with audit.claim("allocation"):
-        ratio = number_in(data, "ratio") if any(audit.uppers.values()) else None
-        if ratio is None and data.get("ratio") is not None:
-            raise Fault("every share is 0, so there is no ratio")
-        if (prefer := data.get("prefer")) not in PREFERENCES:
-            raise Fault(f"there is no preference {quote(prefer)}")
-        worths = audit.reaches(ratio or 0)
-        is_banded, is_proven = data.get("within") is not None, audit.status != "unknown"
-        if is_proven and is_banded:
-            if number_in(data, "deviation") > number_in(data, "within"):
-                audit.trusted.append(Claim("no allocation has a smaller deviation"))
-        elif is_proven and ratio is not None and ratio < number_in(data, "at_least"):
-            what = "the ratio that is given as the best"
-            _no_ratio_above(audit, ratio, worths, what, "no allocation has a higher ratio")
-        _measures(audit, places := audit.held(data["allocation"]))
-        if prefer == "near" or data.get("moved") is not None:
-            count = definitions.moved(audit.held(data.get("plan")), places)
-            _states(audit, "moved", count, f"moves {words.counted(count, 'good')} from the plan")
-        if audit.status == "optimal" and (prefer != "near" or number_in(data, "moved")):
-            rivals = "within the band" if is_banded else "that meets the floor"
-            audit.trusted.append(Claim(f"no allocation {rivals} is better by {prefer!r}"))
+    data, is_proven = audit.data, audit.status != "unknown"
+    ratio, at_least, within = map(audit.number, ("ratio", "at_least", "within"))
+    if (ratio is None) == any(audit.uppers.values()):
+        raise Fault("it must have a ratio exactly if some share is above 0")
+    if (prefer := data.get("prefer")) not in PREFERENCES:
+        raise Fault(f"there is no preference {quote(prefer)}")
+    worths = audit.reaches(ratio or 0)
+    if within is not None:
+        if at_least not in (None, 1):
+            raise Fault("it has a band, which takes the place of the floor at_least")
+        if is_proven and number_in(data, "deviation") > within:
+            audit.trusted.append(Claim("no allocation has a smaller deviation"))
+    elif is_proven and ratio is not None and ratio < number_in(data, "at_least"):
+        what = "the ratio that is given as the best"
+        _no_ratio_above(audit, ratio, worths, what, "no allocation has a higher ratio")
+    _measures(audit, places := audit.held(data["allocation"]))
+    if prefer == "near" or (data.get("plan"), data.get("moved")) != (None, None):
+        count = definitions.moved(audit.plan("plan"), places)
+        _states(audit, "moved", count, f"moves {words.counted(count, 'good')} from the plan")
+    if audit.status == "optimal" and (prefer != "near" or audit.number("moved")):
+        rivals = "that meets the floor" if within is None else "within the band"
+        audit.trusted.append(Claim(f"no allocation {rivals} is better by {prefer!r}"))
 
 
 def _measures(audit: Audit, places: Held) -> None:
@@ -164,34 +159,29 @@ def _measures(audit: Audit, places: Held) -> None:
 
 
 def _states(audit: Audit, field: str, value: Number, text: str) -> None:
-    if value != number_in(audit.data, field):
-        raise Fault(f"it {text}, not {quote(audit.data[field])}")
+    if value != audit.number(field):
+        raise Fault(f"it {text}, not {quote(audit.data.get(field))}")
     audit.checked.append(f"the allocation {text}")
 
 
 def _score(audit: Audit) -> None:
-    instance, data = audit.instance, audit.data
-    with audit.claim("allocation"):
-        places = audit.held(data.get("allocation"))
-        if len({v for bundle in places.values() for v in bundle}) < sum(map(len, places.values())):
-            raise Fault("a good is given out twice")
-        least = {name: min(got) for name, got in definitions.worths(instance, places).items()}
-        ratio = definitions.ratio(least, audit.uppers)
-        if ratio != (None if data.get("ratio") is None else number_in(data, "ratio")):
-            raise Fault(f"its ratio is not {quote(data.get('ratio'))}")
-        if audit.status != "invalid":
-            audit.reaches(1 if audit.status == "meets" else ratio or 0)
-        elif flaw := definitions.flaw(instance, places):
-            audit.leaves(data, places)
-            audit.checked.append(f"the plan is invalid: {flaw}")
-        else:
-            raise Fault("it is valid, but the status is invalid")
-        if audit.status == "misses":
-            if not (short := [name for name in least if least[name] < audit.lowers[name]]):
-                raise Fault("it meets every lower bound, but the status is misses")
-            audit.checked.append(f"{quote(short[0])} gets less than the lower bound on her share")
-        _measures(audit, places)
-        _envy(audit, places)
+    instance, data, places = audit.instance, audit.data, audit.plan("allocation")
+    least = definitions.least_worths(instance, places)
+    if (ratio := definitions.ratio(least, audit.uppers)) != audit.number("ratio"):
+        raise Fault(f"its ratio is not {quote(data.get('ratio'))}")
+    if audit.status != "invalid":
+        audit.reaches(1 if audit.status == "meets" else ratio or 0)
+    elif flaw := definitions.flaw(instance, places):
+        audit.leaves(data, places)
+        audit.checked.append(f"the plan is invalid: {flaw}")
+    else:
+        raise Fault("it is valid, but the status is invalid")
+    if audit.status == "misses":
+        if not (short := [name for name in least if least[name] < audit.lowers[name]]):
+            raise Fault("it meets every lower bound, but the status is misses")
+        audit.checked.append(f"{quote(short[0])} gets less than the lower bound on her share")
+    _measures(audit, places)
+    _envy(audit, places)
 
 
 def _envy(audit: Audit, places: Held) -> None:
@@ -206,15 +196,10 @@ def _envy(audit: Audit, places: Held) -> None:
 
 
 def _approximate(audit: Audit) -> None:
-    with audit.claim("allocation"):
-        if audit.status == "unknown" and audit.data.get("allocation") is None:
-            return
-        claimed = [
-            number_in(audit.data, field)
-            for field, due in (("guarantee", audit.status != "unknown"), ("achieved", False))
-            if due or audit.data.get(field) is not None
-        ]
-        audit.reaches(max(claimed, default=0))
+    if audit.status == "guaranteed":
+        audit.reaches(max(number_in(audit.data, "guarantee"), audit.number("achieved") or 0))
+    elif audit.data.get("allocation") is not None:
+        audit.reaches(max(audit.number("guarantee") or 0, audit.number("achieved") or 0))
 
 
 # The check of each task beyond its shares, and its statuses.

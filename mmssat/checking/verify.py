@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from mmssat.checking.audit import Audit
-from mmssat.checking.definitions import Fault
-from mmssat.checking.proofs import Proof, check_claim, opened
-from mmssat.checking.review import OTHER_INSTANCE, review
+from mmssat.checking.proofs import Proof, check_proof
+from mmssat.checking.review import OTHER_INSTANCE, review, stored
 from mmssat.display import words
 from mmssat.instance import Instance
 from mmssat.readers.messages import reading
@@ -58,17 +57,16 @@ def verify(
     True
     """
     started = time.monotonic()
-    if isinstance(result, str | os.PathLike):
+    if isinstance(path := result, str | os.PathLike):
         from mmssat.formats import load_result  # solving needs none of the readers
 
-        stored = load_result(result)
-        with reading(result):
-            audit = review(instance, stored)
-    else:
-        audit = review(instance, result)
+        result = load_result(path)
+        with reading(path):
+            stored(result)
+    audit = review(instance, result)
     is_wrong, overrides = bool(audit.faults), instance.origin.overrides
     if proof is not None and not is_wrong:
-        _check_proof(audit, proof)
+        check_proof(audit, proof)
     recorded = audit.data.get("read_with")
     is_steered = isinstance(recorded, Mapping) and not recorded.keys().isdisjoint(overrides)
     is_failed = audit.faults or (strict and (audit.trusted or is_steered))
@@ -100,25 +98,7 @@ def _extent(audit: Audit, has_proof: bool) -> str:
         text = f"No fault is found, but {words.counted(count, 'claim')} of the result"
         text += f" {'is' if count == 1 else 'are'} taken on trust"
     if names := audit.instance.origin.overrides:
-        flags = words.series(
-            [f"--{name.replace('_', '-').replace('pins', 'pin')}" for name in names]
-        )
+        flags = words.series([f"--{name.replace('_', '-')}" for name in names])
+        flags = flags.replace("--pins", "--pin")
         text += f", {'and' if count else 'but'} what the file states is overridden by {flags}"
     return f"{text}."
-
-
-def _check_proof(audit: Audit, proof: Proof | PathLike) -> None:
-    """Move the claims that it proves from `trusted` to `checked`."""
-    stored = opened(proof)
-    if stored.fingerprint != audit.instance.fingerprint:
-        audit.faults.append("it is for another instance")
-        return
-    claims, audit.trusted = audit.trusted, []
-    for claim in claims:
-        try:
-            if check_claim(audit.instance, claim, stored):
-                audit.checked.append(f"{claim.text}, by the proof {claim.name}.drat")
-                continue
-        except Fault as fault:
-            audit.faults.append(f"the proof that {claim.text}: {fault}")
-        audit.trusted.append(claim)

@@ -16,7 +16,6 @@ from mmssat.cli.run import Run
 from mmssat.display import describe
 from mmssat.readers.jsontext import dumps
 from mmssat.readers.messages import reading as naming
-from mmssat.runtime.extras import require
 
 _VERDICTS = {"proved": "Proved", "unknown": "Unknown", "failed": "Refuted"}
 
@@ -36,7 +35,6 @@ def prove(saved: str, outputs: tuple[str, ...], as_json: bool, **given: Any) -> 
     unless one is given. A false claim gives the exit status 1.
     """
     run = Run(**given)
-    require("pysat.solvers", "proofs", "prove")
     earlier = {folder: replaceable(folder) for folder in outputs}
     instance, result = read_both(run.source, saved, run.reading)
     with naming(saved):

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property
 
-from mmssat.checking.definitions import Fault, check_needs, check_split, dealt, least_worths
+from mmssat.checking.definitions import Fault, check_allocation, check_split, dealt
 from mmssat.core.bounds import ShareBounds, WeightedShareBounds, WorthBounds
 from mmssat.core.exact import Number, simplest
 from mmssat.core.graph import Bundles, bypass, extend
@@ -144,7 +144,7 @@ class Scaled:
         places = {agent: self.in_instance(bundle) for agent, bundle in held.items()}
         with _as_bug():
             due = {name: part * needs[t] * self.unit[name] for name, t in self.type_of.items()}
-            check_needs(least_worths(instance, places), due)
+            check_allocation(instance, places, due)
         rank = {name: index for index, name in enumerate(instance.valuations)}
         # Among the agents of one valuation, a longer name has a higher number.
         in_order = sorted(places, key=lambda a: (rank[instance.valuation_of(a)], len(a), a))

@@ -7,25 +7,24 @@ from itertools import islice
 from typing import Any
 
 from mmssat.checking import drat
-from mmssat.checking.definitions import Fault, check_partition, least_worths, secured
+from mmssat.checking.audit import Audit
+from mmssat.checking.definitions import Fault, check_allocation, check_partition, secured
 from mmssat.checking.encoder.formula import TooLarge
 from mmssat.checking.encoder.question import Claim, Question, Type, ask, goods_of, types_of
 from mmssat.checking.proofs import Proof
 from mmssat.checking.review import review
-from mmssat.core.exact import exact
 from mmssat.core.graph import Bundles, Graph, extend
 from mmssat.core.names import stored_name
 from mmssat.encodings.sat.cadical import OutOfRoom
 from mmssat.encodings.sat.planning import Refutation, settle
 from mmssat.errors import InputError, Interrupted, SolverError
 from mmssat.instance import Instance
-from mmssat.results import MAX_RESULT_DIGITS, Result
+from mmssat.results import Result
 from mmssat.runtime.budget import Budget, OutOfTime, Progress
-from mmssat.runtime.extras import require
 
 # The files of all claims are held in memory until they are saved.
 MAX_TOTAL_BYTES = 400_000_000
-_LATE, _UNCOVERED = "time ran out", "no formula covers this kind of claim"
+_UNCOVERED = "no formula covers this kind of claim"
 _LEAST_SECONDS = 1.0
 
 Record = dict[str, Any]
@@ -51,37 +50,37 @@ def prove(
     ('none', 'proved', ())
     """
     budget = Budget.start(time_limit, 1, seed, progress)
-    require("pysat.solvers", "proofs", "prove")
     audit = review(instance, result)
-    claims, faults = audit.trusted, audit.faults
-    records = [_record(c, "unknown", reason=_LATE if c.name else _UNCOVERED) for c in claims]
-    files: dict[str, bytes] = {}
+    claims, files = [] if audit.faults else audit.trusted, dict[str, bytes]()
+    settled: dict[int, Record] = {}
 
-    def report() -> Proof:
-        status, reason = _verdict(records, faults)
+    def attempt(k: int, part: Budget) -> bool:
+        budget.report(f"proving that {claims[k].text}")
+        if record := _attempt(audit, claims[k], files, part):
+            settled[k] = record
+        return k in settled
+
+    def report(cause: str) -> Proof:
+        records = [
+            settled.get(k) or _record(claim, "unknown", reason=cause if claim.name else _UNCOVERED)
+            for k, claim in enumerate(claims)
+        ]
+        status, reason = _verdict(records, audit.faults)
         return Proof(
             status=status,
             method="sat",
             reason=reason,
             seconds=budget.elapsed(),
             fingerprint=instance.fingerprint,
-            claims=() if faults else tuple(records),
-            files=dict(files),
+            claims=tuple(records),
+            files=files,
         )
 
-    def attempt(k: int, part: Budget) -> bool:
-        budget.report(f"proving that {claims[k].text}")
-        records[k] = _attempt(instance, result, claims[k], files, part)
-        return records[k].get("reason") != _LATE
-
     try:
-        _share_time([] if faults else claims, attempt, budget)
+        _share_time(claims, attempt, budget)
     except KeyboardInterrupt:
-        for record in records:
-            if record.get("reason") == _LATE:
-                record["reason"] = "the run was interrupted"
-        raise Interrupted(report()) from None
-    return report()
+        raise Interrupted(report("the run was interrupted")) from None
+    return report("time ran out")
 
 
 def _share_time(
@@ -117,17 +116,15 @@ def _verdict(records: list[Record], faults: list[str]) -> tuple[str, str]:
     return "proved", "Every claim has a proof or a witness."
 
 
-def _attempt(
-    instance: Instance, result: Any, claim: Claim, files: dict[str, bytes], budget: Budget
-) -> Record:
-    """Settle one claim, and add the files of its proof."""
+def _attempt(audit: Audit, claim: Claim, files: dict[str, bytes], budget: Budget) -> Record | None:
+    """Settle one claim, and add the files of its proof. None means that more time may help."""
     room = MAX_TOTAL_BYTES - sum(map(len, files.values()))
     try:
         budget.check()
-        question = ask(instance, claim, budget.check)
+        question = ask(audit.instance, claim, budget.check)
         answer = settle(question, budget, max(1, min(room, drat.MAX_BYTES)))
         if not isinstance(answer, Refutation):
-            return _refuted(instance, result, claim, _by_agent(instance, claim, question, answer))
+            return _refuted(audit, claim, _by_agent(audit.instance, claim, question, answer))
         formula = b"".join(answer.formula.dimacs())
         if len(formula) + len(answer.proof) > room:
             raise OutOfRoom(f"the files would pass the limit of {MAX_TOTAL_BYTES // 10**6} MB")
@@ -137,8 +134,8 @@ def _attempt(
             raise OutOfRoom(f"the proof can't be checked: {error}") from None
     except TooLarge as limit:
         return _record(claim, "unknown", reason=f"the formula would have more than {limit}")
-    except OutOfTime as stop:
-        return _record(claim, "unknown", reason=str(stop) or _LATE)
+    except OutOfTime as stop:  # it names its cause if that is another limit
+        return _record(claim, "unknown", reason=str(stop)) if str(stop) else None
     except Fault as fault:
         raise SolverError(f"an answer of the SAT solver failed its check: {fault}") from None
     # CaDiCaL logs a step to a line, and goes on after the contradiction is plain.
@@ -169,27 +166,19 @@ def _by_agent(
     return {holder: sorted(goods[v] for v in bundle) for holder, bundle in allocation.items()}
 
 
-def _refuted(instance: Instance, result: Any, claim: Claim, found: dict[str, list[int]]) -> Record:
+def _refuted(audit: Audit, claim: Claim, found: dict[str, list[int]]) -> Record:
     """Hold a solution of the formula against the definitions, and report it."""
-    needs = claim.needs or {}
+    instance, needs = audit.instance, claim.needs or {}
     named = {holder: [stored_name(instance.goods[v]) for v in found[holder]] for holder in found}
     if claim.of_share:
         check_partition(instance, split := [*found.values()])
         worths = {name: secured(instance, name, split) for name in needs}
     else:
-        worths = least_worths(instance, found)
+        worths = check_allocation(instance, found, {})
     for name, need in needs.items():
         if worths[name] < need or (claim.strict and worths[name] == need):
             raise Fault("its bundles do not meet the needs")
-    if claim.name == "ratio" and not _has_exact_shares(result):
+    if claim.name == "ratio" and audit.lowers != audit.uppers:
         return _record(claim, "unknown", reason="it does not follow from the shares' lower bounds")
     witness = {"split": [*named.values()]} if claim.of_share else {"allocation": named}
     return _record(claim, "false", **witness)
-
-
-def _has_exact_shares(result: Any) -> bool:
-    shares = (result.to_dict() if isinstance(result, Result) else result)["shares"]
-    return all(
-        len({exact(share[end], end, MAX_RESULT_DIGITS) for end in ("lower", "upper")}) == 1
-        for share in shares.values()
-    )

@@ -1,7 +1,6 @@
 """`score`: is a given plan valid, does it give everyone her share, and how even is it?"""
 
 import math
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -9,7 +8,6 @@ from mmssat.checking import definitions
 from mmssat.checking.definitions import Held, Places
 from mmssat.checking.review import review
 from mmssat.core.bounds import Bounds, WorthBounds
-from mmssat.core.exact import Number
 from mmssat.core.problem import worth
 from mmssat.display import words
 from mmssat.errors import InputError, quote
@@ -61,21 +59,15 @@ class _Scoring:
         self.places: Held = definitions.held(instance, plan.allocation)
         self.index = {place: v for v, place in enumerate(self.scaled.places)}
         self.flaw = definitions.flaw(instance, self.places)
-        self.worths = {a: min(got) for a, got in definitions.worths(instance, self.places).items()}
-        self.least = self._in_units(self.worths)
-        # The upper bounds that a saved result of this very instance claims.
-        self.claimed: dict[WorthBounds, int] = {}
+        self.worths = definitions.least_worths(instance, self.places)
+        # Shares are whole numbers of units, so rounding down changes no comparison with them.
+        self.least: dict[WorthBounds, int] = {}
+        for name, value in self.worths.items():
+            units, bounds = math.floor(value / self.scaled.unit[name]), self._bounds(name)
+            self.least[bounds] = min(units, self.least.get(bounds, units))
 
     def _bounds(self, name: str) -> WorthBounds:
         return self.scaled.bounds[self.scaled.type_of[name]]
-
-    def _in_units(self, worths: Mapping[str, Number]) -> dict[WorthBounds, int]:
-        """Shares are whole numbers of units, so rounding down changes no comparison with them."""
-        least: dict[WorthBounds, int] = {}
-        for name, value in worths.items():
-            units, bounds = math.floor(value / self.scaled.unit[name]), self._bounds(name)
-            least[bounds] = min(units, least.get(bounds, units))
-        return least
 
     @property
     def status(self) -> str:
@@ -86,8 +78,10 @@ class _Scoring:
         return "unknown" if any(w < bounds.upper for bounds, w in self.least.items()) else "meets"
 
     def work(self) -> None:
-        if self.plan.result is not None:
-            self._resume(self.plan.result)
+        # A saved result's splits can be checked, and so serve. Its upper bounds are no proof.
+        with suppress(InputError):
+            for name, split in review(self.instance, self.plan.result).splits.items():
+                self._offer(self._bounds(name), split)
         for bounds in () if self.flaw else self.least:
             self._offer(bounds, list(self.places.values()))
         if not self.state.shares_are_searched:
@@ -95,17 +89,6 @@ class _Scoring:
         if self.status == "unknown":
             self._search()
         self.state.sketch_shares()
-
-    def _resume(self, saved: Mapping[str, Any]) -> None:
-        """Start from the splits of a saved result, if it is sound and is for this instance."""
-        if saved.get("fingerprint") != self.instance.fingerprint:
-            return
-        with suppress(InputError):
-            if not (audit := review(self.instance, saved)).faults:
-                for name in audit.uppers:
-                    split = saved["shares"][name].get("split") or ()
-                    self._offer(self._bounds(name), list(map(audit.bundle, split)))
-                self.claimed = self._in_units(audit.uppers)
 
     def _offer(self, bounds: WorthBounds, split: Places) -> None:
         """Offer a checked split. Under entitlements, the poorest bundle goes to the least."""
@@ -143,16 +126,7 @@ class _Scoring:
 
     def report(self) -> ScoreResult:
         instance, places, scaled = self.instance, self.places, self.scaled
-        method = "definitions" if self.flaw else "search"
-        # What a saved result claims stands in only for what time did not allow to be proven again.
-        fits = [
-            bounds.lower <= upper <= self.least[bounds] for bounds, upper in self.claimed.items()
-        ]
-        if self.status == "unknown" and fits and all(fits):
-            method = "saved"
-            for bounds, upper in self.claimed.items():
-                bounds.cap(upper, method)
-        self.state.settle(self.status, method, self._reason(method))
+        self.state.settle(self.status, "definitions" if self.flaw else "search", self._reason())
         shares = scaled.shares()
         given = {v for bundle in places.values() for v in bundle}
         return ScoreResult(
@@ -167,16 +141,13 @@ class _Scoring:
             **self.state.common_fields(),
         )
 
-    def _reason(self, method: str) -> str:
+    def _reason(self) -> str:
         if self.flaw:
             return f"{self.flaw[0].upper()}{self.flaw[1:]}."
         if self.status == "unknown":
             return f"{self.state.cause} before the bounds on the shares told."
         if self.status == "meets":
-            source = ", by the saved result's bounds, which are taken on trust" * (
-                method == "saved"
-            )
-            return f"Every bundle is connected, and worth at least its holder's share{source}."
+            return "Every bundle is connected, and worth at least its holder's share."
         sure = {name: self._bounds(name).lower * self.scaled.unit[name] for name in self.worths}
         name = min((a for a in sure if sure[a]), key=lambda a: self.worths[a] / sure[a])
         agents = definitions.agents_of(self.instance, name, self.places)

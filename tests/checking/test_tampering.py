@@ -177,6 +177,11 @@ def test_a_tampered_division(change, fault):
         ({"within": "close"}, "not a number"),
         ({"moved": 0}, "moves 1 good"),
         ({"plan": None}, "missing"),
+        ({"plan": {agent: ["v1", "v2", "v3"] for agent in ("a#1", "a#2")}, "moved": 0}, "twice"),
+        ({"plan": {"Zed": ["v1"]}, "moved": 3}, "no agent 'Zed'"),
+        ({"plan": 7, "moved": None, "prefer": "compact"}, "not an object"),
+        ({"within": "close", "status": "unknown"}, "not a number"),
+        ({"at_least": 5}, "takes the place"),
     ],
 )
 def test_a_tampered_division_within_a_band_and_near_a_plan(change, fault):

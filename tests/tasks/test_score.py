@@ -102,14 +102,14 @@ def test_it_stops_once_the_status_is_known():
     assert result.status == "misses" and result.shares["a1"].lower < result.shares["a1"].upper
 
 
-def test_open_bounds_are_unknown_and_a_saved_result_is_the_last_resort():
+def test_open_bounds_are_unknown_whatever_a_saved_result_says():
     values = [5, 5, 5, 5, 5, 5, 5, 5, 5]
     instance = mmssat.Instance(nx.complete_bipartite_graph(2, 7), {"a": values}, {"a": 3})
     saved = mmssat.decide(instance, exact_shares=True)
     assert mmssat.score(instance, saved.allocation, time_limit=0).status == "unknown"
     late, proven = mmssat.score(instance, saved, time_limit=0), mmssat.score(instance, saved)
-    assert (late.status, late.method) == ("meets", "saved") and "on trust" in late.reason
-    assert (proven.status, proven.method) == ("meets", "search")
+    assert (late.status, proven.status) == ("unknown", "meets")
+    assert late.shares["a"].lower == saved.shares["a"].lower
 
 
 def test_a_false_bound_in_a_saved_result_is_not_believed():
@@ -119,6 +119,7 @@ def test_a_false_bound_in_a_saved_result_is_not_believed():
     forged["shares"] = {"a": {"lower": 0, "upper": 1, "split": None}}
     assert mmssat.verify(instance, forged).ok  # the bound is among the trusted claims
     assert mmssat.score(instance, forged).status == "misses"
+    assert mmssat.score(instance, forged, time_limit=0).status != "meets"
 
 
 def test_countless_agents():
@@ -137,6 +138,7 @@ def test_countless_agents():
         ({"ratio": 1}, "its ratio"),
         ({"envy": []}, "envy"),
         ({"envy": [None]}, "envy"),
+        ({"envy": [[10**5000, 1]]}, "digits"),
         ({"ef1": False}, "it is EF1"),
         ({"allocation": {"Ann": ["v1"], "Ben": ["v1"]}}, "twice"),
         ({"allocation": {"Ann": ["v1"], "Ben": ["v3", "v4"]}}, "in no bundle"),

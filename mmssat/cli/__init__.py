@@ -3,48 +3,38 @@
 import atexit
 import gc
 import importlib
+import os
+import sys
 from typing import Any
 
 import click
 
-from mmssat.cli.common import awaiting_compiler, reporting_errors
+from mmssat.cli import common
 from mmssat.errors import quote, suggestion
 
-# Each command's module, in the order of the help. Only the one that is used gets imported.
+# The commands of each module, in the order of the help. Only the one that is used gets imported.
 _COMMANDS = {
-    "divide": "divide",
-    "score": "score",
-    "decide": "solve",
-    "shares": "solve",
-    "allocate": "solve",
-    "ratio": "solve",
-    "approximate": "solve",
-    "convert": "convert",
-    "regularize": "convert",
-    "compare": "check",
-    "verify": "check",
-    "prove": "prove",
-    "export": "convert",
-    "plot": "convert",
-    "generate": "experiments",
-    "experiment": "experiments",
-    "hunt": "hunt",
-    "examples": "convert",
-    "compile": "compile",
+    "divide": ["divide", "score"],
+    "solve": ["decide", "shares", "allocate", "ratio", "approximate"],
+    "check": ["verify", "prove", "compare"],
+    "convert": ["plot", "convert", "regularize", "export", "examples", "compile"],
+    "experiments": ["generate", "experiment"],
+    "hunt": ["hunt"],
 }
+_MODULES = {name: module for module, names in _COMMANDS.items() for name in names}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+        return list(_MODULES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in _COMMANDS:
-            module = importlib.import_module(f"mmssat.cli.{_COMMANDS[cmd_name]}")
+        if cmd_name in _MODULES:
+            module = importlib.import_module(f"mmssat.cli.{_MODULES[cmd_name]}")
             command: click.Command = getattr(module, cmd_name)
             return command
         if not ctx.resilient_parsing and not cmd_name.startswith("-"):
-            hint = suggestion(cmd_name, _COMMANDS)
+            hint = suggestion(cmd_name, _MODULES)
             ctx.fail(f"there is no command {quote(cmd_name)}{hint}")
         return None
 
@@ -52,8 +42,24 @@ class _Commands(click.Group):
         # Collecting the solvers' modules at exit would add tenths of a second to the time limit.
         atexit.unregister(gc.freeze)
         atexit.register(gc.freeze)
-        with awaiting_compiler(), reporting_errors():
-            return super().invoke(ctx)
+        try:
+            with common.reporting_errors():
+                return super().invoke(ctx)
+        finally:
+            _await_compiler(sys.exception())
+
+
+def _await_compiler(end: BaseException | None) -> None:
+    """After a command, let the kernels that it needed be compiled and cached for later runs."""
+    from mmssat.runtime import kernels
+
+    try:
+        kernels.wait_for_compiler(common.CACHE_SECONDS)
+        if kernels.is_compiling() and common.is_watched():
+            common.note("Compiling the search, once, to speed up later runs. Ctrl-C skips it.")
+        kernels.wait_for_compiler()
+    except KeyboardInterrupt:  # all is printed and saved, and a plain exit would wait again
+        os._exit(getattr(end, "code", common.BAD_INPUT) if end else common.ANSWERED)
 
 
 @click.group(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from mmssat.cli.common import print_table, say
+from mmssat.cli.common import print_table, say, say_verdict
 from mmssat.display import sentences, tables
 from mmssat.display.answer import Answer
 from mmssat.instance import Instance
@@ -15,9 +15,8 @@ _LITTLE_ROOM = Fraction(1, 1000)
 
 def show(instance: Instance, result: Mapping[str, Any]) -> None:
     """Print a result that has shares or an allocation."""
-    answer = Answer(instance, result)
-    reason, notes = answer.reason, []
-    say(f"{sentences.verdict(answer)}: {reason[:1].lower()}{reason[1:]}", bold=True)
+    answer, notes = Answer(instance, result), []
+    say_verdict(sentences.verdict(answer), answer.reason)
     for line in sentences.context(answer):
         say(line)
     for table in tables.of(answer):

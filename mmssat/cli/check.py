@@ -1,7 +1,6 @@
-"""The commands that check answers: compare and verify."""
+"""The commands that check answers: compare, verify and prove."""
 
 import re
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,10 @@ from typing import Any
 import click
 
 import mmssat
+from mmssat.checking.proofs import replaceable
 from mmssat.cli import common
-from mmssat.cli.common import budget_options, json_option, say
-from mmssat.cli.inputs import instance_argument, reading_options
+from mmssat.cli.common import budget_options, json_option, outputs_option, say
+from mmssat.cli.inputs import instance_options, reading_options
 from mmssat.cli.rereading import read_both
 from mmssat.cli.run import Run
 from mmssat.display import describe, words
@@ -20,13 +20,15 @@ from mmssat.errors import InputError
 from mmssat.formats.recorded import as_flags
 from mmssat.instance import Instance
 from mmssat.readers.jsontext import dumps
-from mmssat.readers.messages import reading as naming
+from mmssat.readers.messages import reading
 from mmssat.runtime.files import write_atomically
 
 MAX_SHARES = 8
 MAX_CLAIMS = 40
 # With many files, the exit status is the first of these that any file has.
-_GRAVITY = (common.INTERRUPTED, common.FAILED, common.BAD_INPUT, common.UNKNOWN, common.ANSWERED)
+_GRAVITY = (common.FAILED, common.BAD_INPUT, common.UNKNOWN, common.ANSWERED)
+_VERDICTS = {"proved": "Proved", "unknown": "Unknown", "failed": "Refuted"}
+_result_argument = click.argument("saved", metavar="RESULT", type=common.FILE)
 
 
 @click.command()
@@ -55,12 +57,11 @@ def compare(
         if done and not as_json:
             say()
         try:
-            if done and run.left() == 0:
+            if done and not run.clock.left():
                 raise TimeoutError(f"{run.source}: time ran out before its turn")
             statuses.append(_compare(run, len(sources) - done, as_json))
         except (InputError, TimeoutError) as error:
-            common.complain(str(error))
-            statuses.append(common.BAD_INPUT if isinstance(error, InputError) else common.UNKNOWN)
+            statuses.append(common.complain(error))
         if run.is_interrupted:
             break
     if len(sources) > 1 and not as_json:
@@ -68,21 +69,21 @@ def compare(
         rest = len(sources) - agree - disagree
         say()
         say(f"{len(sources)} files: {agree} agree, {disagree} disagree, {rest} open.", bold=True)
-    sys.exit(min(statuses, key=_GRAVITY.index))
+    run.exit(min(statuses, key=_GRAVITY.index))
 
 
 def _compare(run: Run, files_left: int, as_json: bool) -> int:
-    source, instance, left = run.source, run.read(), run.left()
-    with naming(source):
-        result = run.call(source, mmssat.compare, instance, time_limit=left and left / files_left)
-    result = result.to_dict()
+    source, instance = run.source, run.read()
+    with reading(source):
+        limit = run.clock.left() / files_left
+        result = run.call(source, mmssat.compare, instance, time_limit=limit).to_dict()
     if as_json:
         common.print_json({**result, "source": source})
     else:
         _show_comparison(source, instance, result)
     if result["status"] == "disagree":
         _keep(instance, source)
-    return common.exit_status(result["status"], run.is_interrupted)
+    return common.exit_status(result["status"])
 
 
 def _show_comparison(source: str, instance: Instance, result: Mapping[str, Any]) -> None:
@@ -107,9 +108,9 @@ def _keep(instance: Instance, source: str) -> None:
         path = common.unused_name(f"disagreement-{stem}", ".json")
         Path(path).touch(exist_ok=False)  # another run may have taken the name meanwhile
         write_atomically(path, text)
-        say(f"The instance is saved as {path}.", err=True)
+        common.note(f"The instance is saved as {path}.")
     except (OSError, InputError) as error:
-        common.complain(f"the instance cannot be saved ({error}), so here it is:")
+        common.note(f"Error: the instance cannot be saved ({error}), so here it is:")
         common.write(text, err=True)
 
 
@@ -121,42 +122,79 @@ def _keep(instance: Instance, source: str) -> None:
     help="Fail if a claim stays trusted, or a recorded option overrides the instance's file.",
 )
 @json_option
-@reading_options
-@instance_argument
-@click.argument("saved", metavar="RESULT", type=common.FILE)
-def verify(
-    source: str, saved: str, proof: str | None, strict: bool, as_json: bool, **reading: Any
-) -> None:
+@instance_options
+@_result_argument
+def verify(saved: str, proof: str | None, strict: bool, as_json: bool, **given: Any) -> None:
     """Recheck a saved result from the definitions, with no solver.
 
     RESULT is what --json or --output FILE.json wrote. It records the options with which INSTANCE
     was read, so they need no repeating. Any that you give take their place.
     """
-    instance, result = read_both(source, saved, reading)
-    with naming(saved):
-        verification = mmssat.verify(instance, result, strict=strict)
-    if proof is not None:  # its errors name its own files
-        verification = mmssat.verify(instance, result, proof, strict=strict)
+    instance, result = read_both(run := Run(**given), saved)
+    verification = mmssat.verify(instance, result, proof, strict=strict)
     if as_json:
         common.print_json(verification.to_dict())
     else:
         is_whole = not (verification.trusted or verification.overrides)
         verdict = "Verified" if is_whole else "Partly checked" if verification.ok else "Not proven"
         common.say_verdict("Rejected" if verification.faults else verdict, verification.reason)
-        flags = f", with {words.name(as_flags(instance.read_with or {}), 1000)}" * bool(
-            instance.read_with
-        )
-        say(f"Read {describe.size(instance)}{flags}.")
+        flags = words.name(as_flags(instance.read_with or {}), 1000)
+        say(f"Read {describe.size(instance)}{f', with {flags}' * bool(instance.read_with)}.")
         for sentence in (describe.agents(instance), *describe.rules(instance)):
             say(sentence)
         method = words.name(str(result.get("method")))
-        list_claims("Wrong:", verification.faults)
-        list_claims("Checked from the definitions:", verification.checked)
-        list_claims(f"Not checked, and resting on the method ({method}):", verification.trusted)
-    sys.exit(common.exit_status(verification.status))
+        _list_claims("Wrong:", verification.faults)
+        _list_claims("Checked from the definitions:", verification.checked)
+        _list_claims(f"Not checked, and resting on the method ({method}):", verification.trusted)
+    run.exit(common.exit_status(verification.status))
 
 
-def list_claims(title: str, claims: Sequence[str]) -> None:
+@click.command(context_settings={"default_map": {"time_limit": 60}})
+@outputs_option("FOLDER", "Where to write claims.json, and each claim's files.", required=True)
+@common.time_limit_option
+@common.seed_option
+@json_option
+@instance_options
+@_result_argument
+def prove(saved: str, outputs: tuple[str, ...], as_json: bool, **given: Any) -> None:
+    """Prove a saved result's "none" and upper bounds.
+
+    Check the folder with verify --proof, or with any DRAT checker. The time limit is 60 seconds
+    unless one is given. A false claim gives the exit status 1.
+    """
+    run = Run(**given)
+    earlier = {folder: replaceable(folder) for folder in outputs}
+    instance, result = read_both(run, saved)
+    proof = run.call("proving", mmssat.prove, instance, result)
+    written = []
+    try:
+        for folder in earlier:
+            # An earlier proof is not given up for nothing.
+            if proof.status == "proved" or proof.files or (proof.claims and not earlier[folder]):
+                proof.save(folder)
+                written.append(folder)
+    finally:
+        if as_json:
+            common.print_json(proof.to_dict())
+        else:
+            common.say_verdict(_VERDICTS[proof.status], proof.reason)
+            say(f"Read {describe.size(instance)}.")
+            say(f"Wrote {', '.join(written)}." if written else "Nothing is written.")
+            for status, title in (("false", "False:"), ("proved", "Proved:"), ("unknown", "Open:")):
+                _list_claims(title, [_line(c) for c in proof.claims if c["status"] == status])
+    run.exit(common.exit_status(proof.status))
+
+
+def _line(record: Mapping[str, Any]) -> str:
+    if record["status"] == "proved":
+        return f"{record['claim']} ({record['name']}.cnf, {record['name']}.drat)"
+    if record["status"] == "unknown":
+        return f"{record['claim']}: {record['reason']}"
+    kind = "split" if "split" in record else "allocation"
+    return f"{record['claim']}: see the {kind} {dumps(record[kind])}"
+
+
+def _list_claims(title: str, claims: Sequence[str]) -> None:
     """Print some claims under a title, if there are any."""
     if claims:
         say()

@@ -4,11 +4,11 @@ The group runs every command inside `reporting_errors`, so a command just raises
 """
 
 import itertools
-import math
 import os
 import shutil
 import sys
 import warnings
+from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from datetime import timedelta
@@ -27,7 +27,7 @@ FILE = click.Path(readable=False)
 ANSWERED, FAILED, BAD_INPUT, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
 _EXIT_STATUSES = {"failed": FAILED, "disagree": FAILED, "unknown": UNKNOWN}
 # Cached kernels load within the first; a run that outlasts the second may be a long one.
-_CACHE_SECONDS, _HINT_SECONDS = 1.5, 5
+CACHE_SECONDS, _HINT_SECONDS = 1.5, 5
 _ASCII = str.maketrans({"…": "...", "≥": ">=", "≤": "<=", "−": "-", "×": "x", "±": "+-"})
 
 
@@ -42,16 +42,9 @@ def options(*decorators: Callable[[F], F]) -> Callable[[F], F]:
     return decorate
 
 
-def _seconds(ctx: click.Context, option: click.Parameter, value: float | None) -> float | None:
-    if value is not None and not value >= 0:
-        raise click.BadParameter(f"expected 0 or more seconds, not {value}")
-    return None if value == math.inf else value
-
-
 time_limit_option = click.option(
     "--time-limit",
     type=float,
-    callback=_seconds,
     metavar="SECONDS",
     help="Stop after this long, reading included, and report what is proven.",
 )
@@ -89,9 +82,9 @@ def unused_name(stem: str, suffix: str) -> str:
     return next(name for name in names if not os.path.lexists(name))
 
 
-def exit_status(status: str, interrupted: bool = False) -> int:
+def exit_status(status: str) -> int:
     """Return the exit status for a result's status."""
-    return INTERRUPTED if interrupted else _EXIT_STATUSES.get(status, ANSWERED)
+    return _EXIT_STATUSES.get(status, ANSWERED)
 
 
 @contextmanager
@@ -99,24 +92,24 @@ def reporting_errors() -> Iterator[None]:
     """Turn warnings into plain lines, and failures into a line and an exit status."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: warn(str(message))
+        warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
         try:
             yield
-        except InputError as error:
-            complain(str(error))
-            sys.exit(BAD_INPUT)
-        except SolverError as error:
-            complain(f"{error}. This is a bug in mmssat; another --method may avoid it")
-            sys.exit(FAILED)
-        except TimeoutError as error:
-            complain(str(error))
-            sys.exit(UNKNOWN)
-        except MemoryError:
-            complain("memory ran out, and nothing is proven")
-            sys.exit(UNKNOWN)
+        except (InputError, SolverError, TimeoutError, MemoryError) as error:
+            sys.exit(complain(error))
         except KeyboardInterrupt:
-            say("Interrupted.", err=True)
+            note("Interrupted.")
             sys.exit(INTERRUPTED)
+
+
+def complain(error: Exception) -> int:
+    """Print an error, and return the exit status that goes with it."""
+    if isinstance(error, SolverError):
+        note(f"Error: {error}. This is a bug in mmssat; another --method may avoid it")
+        return FAILED
+    is_memory = isinstance(error, MemoryError)
+    note("Error: memory ran out, and nothing is proven" if is_memory else f"Error: {error}")
+    return BAD_INPUT if isinstance(error, InputError) else UNKNOWN
 
 
 def safe(text: str, err: bool = False) -> str:
@@ -162,14 +155,9 @@ def say_verdict(verdict: str, reason: str) -> None:
     say(f"{verdict}: {reason[:1].lower()}{reason[1:]}", bold=True)
 
 
-def warn(text: str) -> None:
-    """Print a warning on standard error."""
-    say(f"Warning: {text}", err=True)
-
-
-def complain(text: str) -> None:
-    """Print an error on standard error."""
-    say(f"Error: {text}", err=True)
+def note(text: str) -> None:
+    """Print a line on standard error."""
+    say(text, err=True)
 
 
 def print_json(document: Any) -> None:
@@ -194,14 +182,15 @@ def print_table(
         min(24, max(cell_len(word) for cell in column for word in cell.split(" ")))
         for column in zip(*lines, strict=True)
     ]
-    room = _width() - 2 * (len(header) - 1) - sum(least)
-    if room < 0:
+    if (room := _width() - 2 * (len(header) - 1)) < sum(least):
         _print_records(header, rows)
         return
-    most = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    widths = [min(room, max(map(cell_len, column))) for column in zip(*lines, strict=True)]
+    while sum(widths) > room:  # the column with the most to spare gives way
+        widths[max(range(len(least)), key=lambda k: widths[k] - least[k])] -= 1
     columns = [
         Column(Text(title), justify="right" if title in right else "left", overflow="fold", width=w)
-        for title, w in zip(lines[0], _widths(least, most, room), strict=True)
+        for title, w in zip(lines[0], widths, strict=True)
     ]
     table = Table(*columns, box=None, pad_edge=False, padding=(0, 2, 0, 0))
     for line in lines[1:]:
@@ -210,16 +199,6 @@ def print_table(
     for place, segments in enumerate(console.render_lines(table, pad=False)):
         text = "".join(segment.text for segment in segments).rstrip()
         say(text, bold=True) if place == 0 else write(text + "\n")
-
-
-def _widths(least: list[int], most: list[int], room: int) -> list[int]:
-    """Share out the spare room, first to the columns that need little."""
-    widths = list(least)
-    for done, k in enumerate(sorted(range(len(least)), key=lambda k: most[k] - least[k])):
-        extra = min(most[k] - least[k], room // (len(least) - done))
-        widths[k] += extra
-        room -= extra
-    return widths
 
 
 def _print_records(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -235,13 +214,18 @@ def _width() -> int:
     return shutil.get_terminal_size((100, 24)).columns
 
 
+def is_watched() -> bool:
+    """Whether standard error is a terminal."""
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
 @contextmanager
 def progress(text: str, wanted: bool = True, has_best: bool = False) -> Iterator[Progress]:
     """Yield a function that shows a line of progress, if standard error is a terminal.
 
     `has_best` says that an interrupted run prints what it has found.
     """
-    if not (wanted and sys.stderr and sys.stderr.isatty()):
+    if not (wanted and is_watched()):
         yield lambda _: None
         return
     from rich.console import Console
@@ -250,16 +234,12 @@ def progress(text: str, wanted: bool = True, has_best: bool = False) -> Iterator
 
     from mmssat.runtime.kernels import is_compiling
 
-    clock, console = Budget(), Console(file=sys.stderr)
-
-    def show(line: str) -> None:
-        nonlocal text
-        text = line
+    clock, console, latest = Budget(), Console(file=sys.stderr), deque([text], maxlen=1)
 
     def screen() -> Text:
         seconds = clock.elapsed()
-        lines = [f"{timedelta(seconds=int(seconds))} {safe(text, err=True)}"]
-        if seconds > _CACHE_SECONDS and is_compiling():
+        lines = [f"{timedelta(seconds=int(seconds))} {safe(latest[0], err=True)}"]
+        if seconds > CACHE_SECONDS and is_compiling():
             lines.append("Slower for now: the first run compiles the search.")
         if seconds > _HINT_SECONDS and has_best:
             lines.append("Ctrl-C prints the best so far.")
@@ -267,30 +247,4 @@ def progress(text: str, wanted: bool = True, has_best: bool = False) -> Iterator
 
     live = Live(console=console, get_renderable=screen, transient=True, redirect_stdout=False)
     with live if console.is_interactive else nullcontext():
-        yield show
-
-
-@contextmanager
-def awaiting_compiler() -> Iterator[None]:
-    """After a command, let the kernels that it needed be compiled and cached for later runs."""
-    from mmssat.runtime import kernels
-
-    status = ANSWERED
-    try:
-        yield
-    except SystemExit as end:
-        status = end.code if isinstance(end.code, int) else FAILED
-        raise
-    except Exception:
-        status = BAD_INPUT
-        raise
-    finally:
-        try:
-            kernels.wait_for_compiler(_CACHE_SECONDS)
-            if kernels.is_compiling() and sys.stderr and sys.stderr.isatty():
-                say(
-                    "Compiling the search, once, to speed up later runs. Ctrl-C skips it.", err=True
-                )
-            kernels.wait_for_compiler()
-        except KeyboardInterrupt:
-            os._exit(status)  # all is printed and saved, and a plain exit would wait again
+        yield latest.append

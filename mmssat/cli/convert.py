@@ -1,5 +1,6 @@
-"""The commands that give an instance in another form, such as convert, export and plot."""
+"""The commands that write something and answer no question, such as convert, export and plot."""
 
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import click
 import mmssat
 from mmssat.cli import common
 from mmssat.cli.common import FILE, budget_options, outputs_option, say
-from mmssat.cli.inputs import at_least_option, instance_argument, reading_options, thresholds
+from mmssat.cli.inputs import at_least_option, instance_options
 from mmssat.cli.rereading import read_both
 from mmssat.cli.run import Run
 from mmssat.cli.solve import method_option, share_method_option
@@ -18,6 +19,8 @@ from mmssat.errors import InputError
 from mmssat.formats.examples import EXAMPLES, example
 from mmssat.formats.save import check_instance_name, instance_text
 from mmssat.readers.kinds import holds_data
+from mmssat.readers.messages import warn
+from mmssat.readers.options import assignments
 from mmssat.report.plot import check_picture
 from mmssat.runtime.files import write_atomically
 from mmssat.solving.methods import METHODS
@@ -31,14 +34,13 @@ instance_output = outputs_option("FILE.json", "Save it, not print it.")
 @click.command()
 @_json_anyway
 @instance_output
-@reading_options
-@instance_argument
+@instance_options
 def convert(outputs: tuple[str, ...], **given: Any) -> None:
     """Print an instance as it was read, in mmssat's own JSON."""
     check_instance_output(run := Run(**given), outputs)
     instance = run.read()
     for output in outputs if instance.geometry else ():
-        common.warn(f"{output}: this format holds no shapes or coordinates, so they are left out")
+        warn(f"{output}: this format holds no shapes or coordinates, so they are left out")
     put(instance_text(instance), outputs, f"an instance of {describe.size(instance)}")
 
 
@@ -67,8 +69,7 @@ def put(text: str, outputs: Sequence[str], what: str | None = None) -> None:
 @budget_options
 @_json_anyway
 @instance_output
-@reading_options
-@instance_argument
+@instance_options
 def regularize(outputs: tuple[str, ...], **given: Any) -> None:
     """Print an instance with every share 1 and every total n.
 
@@ -78,7 +79,7 @@ def regularize(outputs: tuple[str, ...], **given: Any) -> None:
     instance = run.read()
     with common.progress("finding the shares") as progress:
         regular = mmssat.regularize(
-            instance, time_limit=run.left(), progress=progress, **run.keywords
+            instance, time_limit=run.clock.left(), progress=progress, **run.keywords
         )
     put(instance_text(regular), outputs, f"a regular instance of {describe.size(instance)}")
 
@@ -94,8 +95,7 @@ def regularize(outputs: tuple[str, ...], **given: Any) -> None:
 @at_least_option
 @method_option(["auto", "cpsat-cut", "cpsat-flow", "sat"])
 @budget_options
-@reading_options
-@instance_argument
+@instance_options
 @click.argument("file", required=False, type=FILE)
 def export(
     file: str | None,
@@ -114,10 +114,11 @@ def export(
         raise InputError(f"{path}: a model is saved in a file such as model.pbtxt or model.pb")
     instance = run.read()
     task = task or ("shares" if given["agent"] else "allocate" if at_least else "decide")
-    run.keywords |= {"task": task, "at_least": thresholds(at_least, instance) or None}
+    needs = assignments(at_least, instance.valuations, "--at-least")
+    run.keywords |= {"task": task, "at_least": needs or None}
     for path in paths:
         with common.progress("building the model"):
-            mmssat.export(instance, path, time_limit=run.left(), **run.keywords)
+            mmssat.export(instance, path, time_limit=run.clock.left(), **run.keywords)
         say(f"Wrote {path}: the model of {task!r} for {describe.size(instance)}.")
 
 
@@ -125,8 +126,7 @@ def export(
 @outputs_option(
     "FILE", "A .png, .svg, .pdf or .html, instead of a new .png named after the input.", "--plot"
 )
-@reading_options
-@instance_argument
+@instance_options
 @click.argument("saved", metavar="[RESULT]", required=False, type=FILE)
 def plot(source: str, saved: str | None, outputs: tuple[str, ...], **reading: Any) -> None:
     """Draw a saved result, or what each agent values."""
@@ -136,7 +136,7 @@ def plot(source: str, saved: str | None, outputs: tuple[str, ...], **reading: An
     (run := Run(source, **reading)).protect(paths, saved)
     for path in paths:
         check_picture(path)
-    instance, result = read_both(source, saved, reading) if saved else (run.read(), None)
+    instance, result = read_both(run, saved) if saved else (run.read(), None)
     for path in paths:
         with common.progress(f"drawing {path}"):
             mmssat.plot(instance, result, path)
@@ -155,3 +155,24 @@ def examples(name: str | None) -> None:
         for key, entry in EXAMPLES.items()
     ]
     common.print_table(["name", "agents", "goods", "what it shows"], rows, ["agents", "goods"])
+
+
+@click.command()
+def compile() -> None:
+    """Compile the search now, and not on first use.
+
+    This fills the cache of compiled code on every core, for an image or a CI job. The cache lies
+    beside the package, or in the folder that NUMBA_CACHE_DIR names.
+    """
+    from mmssat.runtime import compiler, kernels
+    from mmssat.solving.warm_up import warm_up
+
+    started = time.monotonic()
+    warm_up()
+    if not (loaded := kernels.loaded()):
+        raise InputError("nothing was compiled: is numba switched off by NUMBA_DISABLE_JIT?")
+    if not all(map(compiler.is_cached, loaded)):
+        raise InputError(
+            "the compiled code cannot be saved: set NUMBA_CACHE_DIR to a writable folder"
+        )
+    say(f"All {len(loaded)} kernels are in the cache ({time.monotonic() - started:.1f} s).")

@@ -117,7 +117,7 @@ def experiment(
                     progress=lambda done: show(f"{done} of {len(plan.runs)} runs"),
                 )
         except KeyboardInterrupt:
-            common.say("Interrupted. Finished runs are logged; the same command resumes.", err=True)
+            common.note("Interrupted. Finished runs are logged; the same command resumes.")
             sys.exit(common.INTERRUPTED)
 
     common.say(f"{plan.title}: {len(found.results.records)} of {len(plan.runs)} runs", bold=True)
@@ -128,6 +128,6 @@ def experiment(
     common.say()
     common.say(f"The report is {folder / 'summary.md'}, with runs.csv and the log beside it.")
     for path, sentences in found.disagreements.items():
-        common.complain(f"methods disagree on {path}: {sentences[0]}")
+        common.note(f"Error: methods disagree on {path}: {sentences[0]}")
     if found.disagreements:
         sys.exit(common.FAILED)

@@ -1,13 +1,13 @@
 """The command `hunt`."""
 
-import sys
+from typing import Any
 
 import click
 
 import mmssat
 from mmssat.cli import common
+from mmssat.cli.run import Run
 from mmssat.core.exact import as_text
-from mmssat.errors import Interrupted
 from mmssat.hunting.record import HuntResult
 
 
@@ -37,21 +37,7 @@ from mmssat.hunting.record import HuntResult
 )
 @click.option("--state", metavar="FILE", help="Resume from this file, and save to it.")
 @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers.")
-def hunt(
-    graph: str,
-    goods: int | None,
-    agents: int,
-    types: int | None,
-    scale: int | None,
-    below: str | None,
-    time_limit: float | None,
-    workers: int | None,
-    seed: int,
-    as_json: bool,
-    output: str | None,
-    state: str | None,
-    scheduler: str | None,
-) -> None:
+def hunt(graph: str, agents: int, as_json: bool, **given: Any) -> None:
     """Search for the utilities whose best ratio is lowest.
 
     The status `optimal` covers all real utilities, or with --scale that scale only. With --graph
@@ -62,35 +48,14 @@ def hunt(
     mmssat hunt --graph any --goods 7 --agents 3
     mmssat ratio find.json
     """
-    interrupted = False
-    try:
-        with common.progress("hunting") as progress:
-            result = mmssat.hunt(
-                graph,
-                goods,
-                agents,
-                types=types,
-                scale=scale,
-                below=below,
-                output=output,
-                state=state,
-                scheduler=scheduler,
-                time_limit=time_limit,
-                workers=workers,
-                seed=seed,
-                progress=progress,
-            )
-    except Interrupted as interruption:
-        result, interrupted = interruption.result, True
-    if as_json:
-        common.print_json(result.to_dict())
-    else:
-        _show(result)
-    if output is not None and result.instance is None:
-        common.say(f"There is no find, so nothing was written to {output}.", err=True)
-    if state is not None and result.status == "unknown":
-        common.say(f"The same command resumes from {state}.", err=True)
-    sys.exit(common.exit_status(result.status, interrupted))
+    run = Run(graph, **given)
+    result = run.call("hunting", mmssat.hunt, graph, agents=agents)
+    common.print_json(result.to_dict()) if as_json else _show(result)
+    if given["output"] is not None and result.instance is None:
+        common.note(f"There is no find, so nothing was written to {given['output']}.")
+    if given["state"] is not None and result.status == "unknown":
+        common.note(f"The same command resumes from {given['state']}.")
+    run.exit(common.exit_status(result.status))
 
 
 def _show(result: HuntResult) -> None:

@@ -1,23 +1,15 @@
-"""The options that say how to read an instance, and reading it within the time limit."""
+"""The options that say how to read an instance."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
 
-import mmssat
-from mmssat.cli.common import F, options, progress
+from mmssat.cli.common import FILE, F, options
 from mmssat.core.rules import ISLANDS
 from mmssat.errors import quote
-from mmssat.instance import Instance
 from mmssat.readers.kinds import holds_data
-from mmssat.readers.options import CHOICES, assignments
-
-# Reading may overrun the limit by this much, so that `--time-limit 0` still gives first bounds.
-GRACE_SECONDS = 0.5
+from mmssat.readers.options import CHOICES
 
 
 def _option(flag: str, takes: str | Sequence[str], text: str, *name: str) -> Callable[[F], F]:
@@ -73,54 +65,11 @@ class _Instance(click.Argument):
         return super().handle_parse_result(ctx, opts, args)
 
 
-instance_argument = click.argument(
-    "source", cls=_Instance, metavar="INSTANCE", type=click.Path(readable=False)
+instance_options = options(
+    reading_options, click.argument("source", cls=_Instance, metavar="INSTANCE", type=FILE)
 )
 at_least_option = _option(
     "--at-least",
     "NAME=VALUE,...",
     "What each agent of a valuation must get. Repeatable. Whoever is left out needs nothing.",
 )
-
-
-class _Late(BaseException):
-    """No `Exception`, or a reader would take it for a fault of the file."""
-
-
-def given(reading: Mapping[str, Any]) -> dict[str, Any]:
-    """Return those values of `reading_options` that the user gave."""
-    return {name: value for name, value in reading.items() if value not in (None, ())}
-
-
-def read(source: str, reading: Mapping[str, Any], left: float | None = None) -> Instance:
-    """Load an instance with the values of `reading_options`. Raise `TimeoutError` if late."""
-    try:
-        with progress(f"reading {source}", wanted=source != "-"), _alarm(left):
-            return mmssat.load(source, **given(reading))
-    except _Late:
-        name = "standard input" if source == "-" else source
-        raise TimeoutError(f"time ran out while reading {name}, so nothing is proven") from None
-
-
-@contextmanager
-def _alarm(seconds: float | None) -> Iterator[None]:
-    usable = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    if seconds is None or not usable:
-        yield
-        return
-
-    def ring(*_: object) -> None:
-        raise _Late
-
-    before = signal.signal(signal.SIGALRM, ring)
-    signal.setitimer(signal.ITIMER_REAL, min(seconds + GRACE_SECONDS, 1e8))
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
-
-
-def thresholds(items: Sequence[str], instance: Instance) -> dict[str, str]:
-    """Parse `--at-least`. A name may itself hold commas and equals signs."""
-    return assignments(items, instance.valuations, "--at-least")

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mmssat.cli import common
-from mmssat.cli.inputs import given, read
+from mmssat.checking.review import stored
+from mmssat.cli.run import Run
 from mmssat.errors import InputError, InputWarning, quote
 from mmssat.formats import load_result
 from mmssat.formats.recorded import as_flags, recorded, recorded_graph
 from mmssat.instance import Instance
-from mmssat.readers.messages import reading as naming
+from mmssat.readers.messages import reading, warn
 
 _INSTEAD = {
     "compare": "which holds several answers. Save one with decide --method NAME --json",
@@ -21,72 +21,56 @@ _INSTEAD = {
 }
 
 
-def read_both(
-    source: str, saved: str, reading: Mapping[str, Any]
-) -> tuple[Instance, dict[str, Any]]:
-    """Read an instance and a saved result."""
-    if saved == "-" and "-" in (source, reading["graph"]):
+def read_both(run: Run, saved: str) -> tuple[Instance, dict[str, Any]]:
+    """Read a result, and its instance: with the user's options, and else with those it records."""
+    is_piped = "-" in (run.source, run.reading.get("graph"))
+    if saved == "-" and is_piped:
         raise InputError("standard input can hold the instance or the result, but not both")
     if Path(saved).suffix.lower() in (".csv", ".xlsx", ".geojson", ".gpkg"):
         raise InputError(f"{saved}: only a result saved with --json or as .json can be read back")
     result = load_result(saved)
-    with naming("standard input" if saved == "-" else saved):
-        if "task" not in result:
-            raise InputError("it is not a result: it has no field 'task'. INSTANCE comes first")
-        if advice := _INSTEAD.get(str(result["task"])):
+    with reading("standard input" if saved == "-" else saved):
+        if advice := _INSTEAD.get(str(result.get("task"))):
             raise InputError(f"it is a result of {result['task']}, {advice}")
-        options = recorded(result)
-    return _reread(source, saved, given(reading), options, result.get("fingerprint")), result
-
-
-def _reread(
-    source: str, saved: str, own: Mapping[str, Any], recorded: Mapping[str, Any], digest: Any
-) -> Instance:
-    """Read with the user's options, and for the rest with those that the result records."""
-    taken = {name: value for name, value in recorded.items() if name not in own}
+        taken = {k: v for k, v in recorded(stored(result)).items() if k not in run.reading}
     if not taken:
-        return read(source, own)
-    first = _attempt(source, saved, own, taken)
-    # The file may since have been converted, and then needs none of them.
-    if not _fits(first[0], digest) and "-" not in (source, own.get("graph")):
-        second = _attempt(source, saved, own, {})
-        first = second if _fits(second[0], digest) else first
-    outcome, said = first
-    if isinstance(outcome, InputError):
-        raise InputError(
-            f"{outcome}. {saved} was made with {as_flags(taken)[:300]}. If that does not suit "
-            f"{source}, this result is for another instance"
-        )
-    for message in said if digest == outcome.fingerprint else ():
-        warnings.warn(message, InputWarning, stacklevel=1)
-    if digest is None:
-        common.warn(f"{saved} has no fingerprint to confirm the options that it records")
-    return outcome
-
-
-def _fits(outcome: Instance | InputError, digest: Any) -> bool:
-    return isinstance(outcome, Instance) and digest in (None, outcome.fingerprint)
-
-
-def _attempt(
-    source: str, saved: str, own: Mapping[str, Any], taken: Mapping[str, Any]
-) -> tuple[Instance | InputError, list[str]]:
-    """Read, and hold the warnings back: a stranger's result may name any file as its graph."""
-    options, graph = {**taken, **own}, None
-    if "graph" in taken:
-        options["graph"] = graph = recorded_graph(taken["graph"], [source, saved])
-        if graph is None:
-            return InputError(
-                f"the graph {quote(taken['graph'])} is no file here: give --graph"
-            ), []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+        return run.load(run.reading), result
+    if (digest := result.get("fingerprint")) is None:
+        warn(f"{saved} has no fingerprint to confirm the options that it records")
+    # Failing those, the file may since have been converted, and then needs none of them.
+    outcomes: list[Instance | InputError] = []
+    for options in [taken] if is_piped else [taken, {}]:
         try:
-            return read(source, options), [str(warning.message) for warning in caught]
+            instance, said = _quietly(run, saved, options)
         except InputError as error:
-            # What is wrong with that file would quote its content.
-            if graph and (
-                str(error).startswith(f"{graph}: ") or "graph does not fit" in str(error)
-            ):
-                return InputError(f"{quote(graph)} is not a graph of {source}: give --graph"), []
-            return error, []
+            outcomes.append(error)
+            continue
+        if digest in (None, instance.fingerprint):
+            for message in said if digest else ():
+                warn(message)
+            return instance, result
+        outcomes.append(instance)
+    if isinstance(outcomes[0], Instance):
+        return outcomes[0], result
+    raise InputError(
+        f"{outcomes[0]}. {saved} was made with {as_flags(taken)[:300]}. If that does not suit "
+        f"{run.source}, this result is for another instance"
+    )
+
+
+def _quietly(run: Run, saved: str, taken: Mapping[str, Any]) -> tuple[Instance, list[str]]:
+    """Read, and hold the warnings back: a stranger's result may name any file as its graph."""
+    options, graph = {**taken, **run.reading}, None
+    if "graph" in taken:
+        options["graph"] = graph = recorded_graph(taken["graph"], [run.source, saved])
+        if graph is None:
+            raise InputError(f"the graph {quote(taken['graph'])} is no file here: give --graph")
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        try:
+            return run.load(options), [str(warning.message) for warning in caught]
+        except InputError as error:
+            is_its_fault = str(error).startswith(f"{graph}: ") or "graph does not fit" in str(error)
+            if not (graph and is_its_fault):
+                raise
+    # What is wrong with that file would quote its content.
+    raise InputError(f"{quote(graph)} is not a graph of {run.source}: give --graph")

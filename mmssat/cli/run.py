@@ -1,14 +1,15 @@
 """The steps that every command on an instance takes: protect, read, call, and exit."""
 
 import inspect
-import math
+import signal
 import sys
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NoReturn
 
 import mmssat
 from mmssat.cli import common
-from mmssat.cli.inputs import read
 from mmssat.errors import Interrupted
 from mmssat.formats import input_files
 from mmssat.instance import Instance
@@ -17,19 +18,17 @@ from mmssat.runtime.budget import Budget
 from mmssat.runtime.files import PathLike, check_target
 
 _READING = set(inspect.signature(mmssat.load).parameters)
+# Reading may overrun the limit by this much, so that `--time-limit 0` still gives first bounds.
+_GRACE_SECONDS = 0.5
 
 
 class Run:
-    """A command's options: those of `load` are its `reading`, and the rest its `keywords`."""
+    """A command's options: those given for `load` are its `reading`, the rest its `keywords`."""
 
     def __init__(self, source: str, time_limit: float | None = None, **given: Any) -> None:
         self.source, self.clock, self.is_interrupted = source, Budget.start(time_limit), False
-        self.reading = {name: value for name, value in given.items() if name in _READING}
-        self.keywords = {name: value for name, value in given.items() if name not in _READING}
-
-    def left(self) -> float | None:
-        """Return the seconds that remain, or None without a limit."""
-        return left if (left := self.clock.left()) < math.inf else None
+        self.reading = {k: v for k, v in given.items() if k in _READING and v not in (None, ())}
+        self.keywords = {k: v for k, v in given.items() if k not in _READING}
 
     def protect(self, targets: Iterable[str], other: str | None = None) -> None:
         """Refuse a target that cannot be written, or that is the instance or an `other` input."""
@@ -40,25 +39,57 @@ class Run:
             check_target(target, inputs)
 
     def read(self) -> Instance:
-        """Load the instance within the time limit."""
-        instance = read(self.source, self.reading, self.left())
+        """Load the instance with the user's options."""
+        instance = self.load(self.reading)
         column = None if self.keywords.get("plan") else self.keywords.get("plan_column")
         # In a table, a plan's column of numbers passes for a valuation unless --agents is given.
         others = {name: k for name, k in instance.counts.items() if folded(name) != folded(column)}
         if column and 0 < len(others) < len(instance.counts) and self.source != "-":
-            return read(self.source, self.reading | {"agents": others}, self.left())
+            return self.load(self.reading | {"agents": others})
         return instance
+
+    def load(self, options: Mapping[str, Any]) -> Instance:
+        """Load the instance within the time limit, or raise `TimeoutError`."""
+        name = "standard input" if self.source == "-" else self.source
+        try:
+            with common.progress(f"reading {name}", self.source != "-"), _alarm(self.clock.left()):
+                return mmssat.load(self.source, **options)
+        except _Late:
+            raise TimeoutError(f"time ran out while reading {name}, so nothing is proven") from None
 
     def call(self, text: str, task: Callable[..., Any], *arguments: Any, **more: Any) -> Any:
         """Run a task in the time that is left. After Ctrl-C, return what it has proven."""
         try:
             with common.progress(text, has_best=True) as progress:
-                budget = {"time_limit": self.left(), "progress": progress}
+                budget = {"time_limit": self.clock.left(), "progress": progress}
                 return task(*arguments, **self.keywords | budget | more)
         except Interrupted as interrupt:
             self.is_interrupted = True
             return interrupt.result
 
-    def exit(self, status: str) -> NoReturn:
-        """End with the exit status of a result."""
-        sys.exit(common.exit_status(status, self.is_interrupted))
+    def exit(self, status: int) -> NoReturn:
+        """End with an exit status, unless Ctrl-C has decided it."""
+        sys.exit(common.INTERRUPTED if self.is_interrupted else status)
+
+
+class _Late(BaseException):
+    """No `Exception`, or a reader would take it for a fault of the file."""
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    usable = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    if seconds > 1e8 or not usable:  # three years are more than some timers hold
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise _Late
+
+    before = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, seconds + _GRACE_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)

@@ -1,10 +1,7 @@
 """The commands that answer a question: decide, shares, allocate, ratio and approximate."""
 
-import os
-import sys
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import Any
 
 import click
@@ -14,12 +11,13 @@ from mmssat.approximation import CONSTRUCTIONS
 from mmssat.cli import common
 from mmssat.cli.answers import show
 from mmssat.cli.common import FILE, budget_options, json_option, options, outputs_option
-from mmssat.cli.inputs import at_least_option, instance_argument, reading_options, thresholds
+from mmssat.cli.inputs import at_least_option, instance_options
 from mmssat.cli.run import Run
 from mmssat.errors import InputError
 from mmssat.formats.save import check_output
 from mmssat.instance import Instance
 from mmssat.readers.jsontext import dumps
+from mmssat.readers.options import assignments
 from mmssat.report.plot import check_picture
 from mmssat.results import FORMAT, Result
 from mmssat.solving.methods import METHODS
@@ -41,19 +39,6 @@ share_method_option = click.option(
 _gap_option = click.option(
     "--gap", metavar="PART", help="Stop once the bounds are this close, as in 0.1% or 0.001."
 )
-plan_options = options(
-    click.option(
-        "--plan",
-        type=FILE,
-        metavar="FILE",
-        help="An allocation of yours: a saved result, or a table or map with a column 'agent'.",
-    ),
-    click.option(
-        "--plan-column",
-        metavar="NAME",
-        help="The column that holds the plan: in --plan, or without that in INSTANCE.",
-    ),
-)
 answer_options = options(
     budget_options,
     json_option,
@@ -68,8 +53,7 @@ answer_options = options(
         metavar="FILE",
         help="Draw it as .png, .svg or .pdf, or as a page: .html. Repeatable.",
     ),
-    reading_options,
-    instance_argument,
+    instance_options,
 )
 
 
@@ -111,7 +95,8 @@ def allocate(at_least: tuple[str, ...], **given: Any) -> None:
         raise click.UsageError("say what the agents must get, with --at-least NAME=VALUE")
 
     def solve(instance: Instance, **keywords: Any) -> Result:
-        return mmssat.allocate(instance, thresholds(at_least, instance), **keywords)
+        needs = assignments(at_least, instance.valuations, "--at-least")
+        return mmssat.allocate(instance, needs, **keywords)
 
     answer("allocate", solve, **given)
 
@@ -162,41 +147,36 @@ def answer(
         raise
     for output in outputs:
         check_output(instance, output)
-    if (left := run.left()) and plots:
-        left -= min(DRAWING_SECONDS * len(plots), left / 4)
-    result = run.call("solving", solve, instance, time_limit=left).to_dict()
+    left = run.clock.left()
+    limit = left - min(DRAWING_SECONDS * len(plots), left / 4)
+    result = run.call("solving", solve, instance, time_limit=limit).to_dict()
     try:
         common.print_json(result) if as_json else show(instance, result)
     finally:
         writers = dict.fromkeys(outputs, mmssat.save) | dict.fromkeys(plots, mmssat.plot)
-        is_saved = _save(instance, result, writers, as_json)
-    run.exit(result["status"]) if is_saved or run.is_interrupted else sys.exit(common.BAD_INPUT)
+        done = [path for path, write in writers.items() if _saved(write, instance, result, path)]
+        if len(done) < len(writers) and not any(path.lower().endswith(".json") for path in done):
+            _rescue(result, as_json)
+    run.exit(common.exit_status(result["status"]) if done == [*writers] else common.BAD_INPUT)
 
 
-def _save(
-    instance: Instance, result: Mapping[str, Any], writers: Mapping[str, Any], printed: bool
-) -> bool:
-    """Write the files, and return whether all went well. If not, the answer is kept elsewhere."""
-    written = []
-    for path, write in writers.items():
-        try:
-            with common.progress(f"writing {path}"):
-                write(instance, result, path)
-            written.append(Path(path).suffix.lower())
-        except InputError as error:
-            common.complain(str(error))
-    if len(written) < len(writers) and ".json" not in written:
-        _rescue(result, printed)
-    return len(written) == len(writers)
-
-
-def _rescue(result: Mapping[str, Any], printed: bool) -> None:
+def _saved(write: Any, instance: Instance, result: Mapping[str, Any], path: str) -> bool:
     try:
-        handle, name = tempfile.mkstemp(prefix="mmssat-result-", suffix=".json")
-        with os.fdopen(handle, "w", encoding="ascii") as file:
+        with common.progress(f"writing {path}"):
+            write(instance, result, path)
+    except InputError as error:
+        common.complain(error)
+        return False
+    return True
+
+
+def _rescue(result: Mapping[str, Any], is_printed: bool) -> None:
+    """Keep an answer elsewhere, whose files could not be written."""
+    try:
+        with NamedTemporaryFile("w", prefix="mmssat-result-", suffix=".json", delete=False) as file:
             file.write(dumps(result) + "\n")
-        common.say(f"The whole result is saved in {name} instead.", err=True)
+        common.note(f"The whole result is saved in {file.name} instead.")
     except OSError:
-        if not printed:
-            common.say("The whole result follows on standard output instead.", err=True)
+        if not is_printed:
+            common.note("The whole result follows on standard output instead.")
             common.print_json(result)

@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 
@@ -16,17 +17,17 @@ def test_flags_reach_the_result(run):
     assert result["status"] == "optimal"
 
 
-@pytest.mark.parametrize(("words", "limit"), [([], 30), (["--time-limit", "inf"], None)])
+@pytest.mark.parametrize(("words", "limit"), [([], 30), (["--time-limit", "inf"], math.inf)])
 def test_the_default_time_limit(run, monkeypatch, words, limit):
     divide, limits = mmssat.divide, []
 
     def spy(*arguments, time_limit, **keywords):
-        limits.append(time_limit and 30 * round(time_limit / 30))
+        limits.append(time_limit)
         return divide(*arguments, **keywords)
 
     monkeypatch.setattr(mmssat, "divide", spy)
     run("divide", "example:building", *words)
-    assert limits == [limit]
+    assert limit / 2 < limits[0] <= limit or limits == [limit]
 
 
 def test_impossible_pins_are_named(run, write):

@@ -8,7 +8,7 @@ from functools import cached_property
 from mmssat.approximation import any_agents, few_types, whole_shares
 from mmssat.approximation.ring import Gift, Ring
 from mmssat.approximation.three_agents import three_agents
-from mmssat.approximation.three_quarters import three_quarters
+from mmssat.approximation.three_quarters import THREE_QUARTERS, three_quarters
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.counting import counting_bound
 from mmssat.core.graph import Bundles
@@ -55,7 +55,13 @@ class Construction:
         return None
 
 
-def _on_ring(construct: Callable[[Ring], list[Gift]]) -> Builder:
+def _on_cycle(
+    name: str,
+    theorem: str,
+    construct: Callable[[Ring], list[Gift]],
+    guarantee: Fraction | Callable[[Problem], Fraction],
+    *conditions: Condition,
+) -> Construction:
     def build(setting: Setting) -> Bundles | None:
         ring = setting.ring
         # The proofs pass over these cases. An agent whose share is 0 takes the bundle that
@@ -63,7 +69,8 @@ def _on_ring(construct: Callable[[Ring], list[Gift]]) -> Builder:
         gifts = construct(ring) if ring.n > 1 and all(ring.shares) else ring.deal(ring.shares)
         return ring.bundles(gifts) if len(gifts) == ring.n else None
 
-    return build
+    ratio = guarantee if callable(guarantee) else lambda _: guarantee
+    return Construction(name, theorem, [_CYCLE, *conditions], build, ratio)
 
 
 def _at_shares(allocate: Allocator) -> Builder:
@@ -78,100 +85,51 @@ def _cut_and_choose(setting: Setting) -> Bundles | None:
     return whole_shares.cut_and_choose(setting.problem, setting.bounds)
 
 
-def _at_most_types(most: int) -> Condition:
+def _agents(n: int) -> Condition:
+    return lambda p: p.n == n, f"it needs {n} agents, not {{n}}"
+
+
+def _types(most: int) -> Condition:
     return lambda p: len(p.rows) <= most, f"it needs at most {most} types, and there are {{t}}"
 
 
 _CYCLE: Condition = (lambda p: p.graph.kind == "cycle", "the graph is not a cycle")
 _TREE: Condition = (lambda p: p.graph.edge_count < p.graph.m, "the graph has a cycle")
-_CYCLE_OR_COMPLETE: Condition = (
-    lambda p: p.graph.kind == "cycle" or p.graph.is_complete,
-    "the graph is neither a cycle nor complete",
-)
-_TWO: Condition = (lambda p: p.n == 2, "it needs 2 agents, not {n}")
-_THREE: Condition = (lambda p: p.n == 3, "it needs 3 agents, not {n}")
 _ALIKE: Condition = (lambda p: bool(alike.roles(p)), "it needs all agents but one to be alike")
 _FEW_GOODS: Condition = (
     lambda p: p.graph.m < 2 * p.n,
     "it needs m < 2n, and there are {m} goods for {n} agents",
 )
 _EIGHT_GOODS: Condition = (lambda p: p.graph.m <= 8, "it needs at most 8 goods, not {m}")
-_BINARY: Condition = (
-    lambda p: all(max(row) <= 1 for row in p.rows),
-    "it needs utilities of 0 and 1, or an agent's multiple of them",
-)
+_BINARY: list[Condition] = [
+    (lambda p: p.graph.kind == "cycle" or p.graph.is_complete, "it is for cycles and cliques"),
+    (lambda p: max(map(max, p.rows)) <= 1, "it needs utilities of 0 and 1, up to a factor"),
+]
 _NO_SHARES: Condition = (
     lambda p: not any(counting_bound(row, p.n) for row in p.rows),
     "some agent's share is above 0",
 )
 
 # Among equal guarantees the first is reported.
-CONSTRUCTIONS = {
-    construction.name: construction
-    for construction in (
-        Construction("tree", "Theorem 3.5", [_TREE], _at_shares(trees.allocate)),
-        Construction("two-agents", "Corollary 2.2", [_TWO], _cut_and_choose),
-        Construction("alike", "Proposition 2.1", [_ALIKE], _cut_and_choose),
-        Construction(
-            "few-goods", "Theorem 3.9", [_CYCLE, _FEW_GOODS], _on_ring(whole_shares.few_goods)
-        ),
-        Construction(
-            "eight-goods", "Theorem 2.4", [_CYCLE, _THREE, _EIGHT_GOODS], _on_ring(three_agents)
-        ),
-        Construction(
-            "binary",
-            "the remark after Theorem 4.9",
-            [_CYCLE_OR_COMPLETE, _BINARY],
-            _at_shares(whole_shares.binary),
-        ),
-        Construction("zero-shares", "the proof of Proposition 2.3", [_NO_SHARES], lambda _: []),
-        Construction(
-            "three-agents",
-            "Theorem 4.12",
-            [_CYCLE, _THREE],
-            _on_ring(three_agents),
-            lambda _: Fraction(5, 6),
-        ),
-        Construction(
-            "two-types",
-            "Theorem 4.8",
-            [_CYCLE, _at_most_types(2)],
-            _on_ring(few_types.two_types),
-            lambda _: few_types.THREE_QUARTERS,
-        ),
-        Construction(
-            "three-types",
-            "Theorem 4.9",
-            [_CYCLE, _at_most_types(3)],
-            _on_ring(few_types.three_types),
-            lambda _: few_types.THREE_QUARTERS,
-        ),
-        Construction(
-            "three-quarters",
-            "Theorem A of docs/theory.md",
-            [_CYCLE],
-            _on_ring(three_quarters),
-            lambda _: few_types.THREE_QUARTERS,
-        ),
-        Construction(
-            "many-types",
-            "Theorem 4.7",
-            [_CYCLE],
-            _on_ring(few_types.many_types),
-            lambda problem: few_types.types_ratio(len(problem.rows)),
-        ),
-        Construction(
-            "golden",
-            "Theorem 4.4",
-            [_CYCLE],
-            _on_ring(any_agents.golden),
-            lambda problem: any_agents.golden_ratio(problem.n),
-        ),
-        Construction(
-            "half", "Proposition 4.1", [_CYCLE], _on_ring(any_agents.half), lambda _: Fraction(1, 2)
-        ),
-    )
-}
+_TABLE = (
+    Construction("tree", "Theorem 3.5", [_TREE], _at_shares(trees.allocate)),
+    Construction("two-agents", "Corollary 2.2", [_agents(2)], _cut_and_choose),
+    Construction("alike", "Proposition 2.1", [_ALIKE], _cut_and_choose),
+    _on_cycle("few-goods", "Theorem 3.9", whole_shares.few_goods, Fraction(1), _FEW_GOODS),
+    _on_cycle("eight-goods", "Theorem 2.4", three_agents, Fraction(1), _agents(3), _EIGHT_GOODS),
+    Construction(
+        "binary", "the remark after Theorem 4.9", _BINARY, _at_shares(whole_shares.binary)
+    ),
+    Construction("zero-shares", "the proof of Proposition 2.3", [_NO_SHARES], lambda _: []),
+    _on_cycle("three-agents", "Theorem 4.12", three_agents, Fraction(5, 6), _agents(3)),
+    _on_cycle("two-types", "Theorem 4.8", few_types.two_types, THREE_QUARTERS, _types(2)),
+    _on_cycle("three-types", "Theorem 4.9", few_types.three_types, THREE_QUARTERS, _types(3)),
+    _on_cycle("three-quarters", "Theorem A of docs/theory.md", three_quarters, THREE_QUARTERS),
+    _on_cycle("many-types", "Theorem 4.7", few_types.many_types, few_types.types_ratio),
+    _on_cycle("golden", "Theorem 4.4", any_agents.golden, lambda p: any_agents.golden_ratio(p.n)),
+    _on_cycle("half", "Proposition 4.1", any_agents.half, Fraction(1, 2)),
+)
+CONSTRUCTIONS = {construction.name: construction for construction in _TABLE}
 
 
 def choose(name: str, problem: Problem) -> list[Construction]:

@@ -8,10 +8,12 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
-from mmssat.approximation.few_types import THREE_QUARTERS
 from mmssat.approximation.ring import Gift, Ring
+
+THREE_QUARTERS = Fraction(3, 4)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The public task `approximate`."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from typing import cast
@@ -80,15 +79,12 @@ def _report(strongest: Construction, state: State) -> ApproximateResult:
     if cut_short and (bundles := whole_shares.cut_and_choose(problem, _shares(state))):
         state.notice(bundles)
 
-    allocation = achieved = None
     if trivial:
-        empty = problem.n if problem.n <= problem.graph.m else 0
-        allocation = scaled.allocation([[] for _ in range(empty)], state.uppers)
-    elif state.best:
-        achieved = simplest(state.reach(state.best))
-        needs = [math.ceil(achieved * share) for share in state.uppers]
-        allocation = scaled.allocation(state.best, needs)
-
+        state.notice_anything()
+    allocation = achieved = None
+    if state.best is not None:
+        achieved = scaled.reached(state.best)
+        allocation = scaled.reaching(state.best, achieved or 0)
     proven = trivial or (achieved is not None and achieved >= guarantee)
     if not proven:
         reason = f"{state.cause} before an allocation with a guarantee was built."

@@ -74,7 +74,7 @@ def compare(
                 instance,
                 method=name,
                 exact_shares=True,
-                time_limit=None if time_limit is None else budget.left() / (len(names) - index),
+                time_limit=budget.left() / (len(names) - index),
                 workers=workers,
                 seed=seed,
             )

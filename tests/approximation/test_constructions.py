@@ -9,6 +9,7 @@ from itertools import pairwise, permutations, product
 import pytest
 
 from mmssat.approximation import CONSTRUCTIONS, any_agents, few_types, three_agents
+from mmssat.polynomial import fixed_types
 from tests.approximation.tight import achieved, counts_for, ratio_for, regular, with_splits
 
 
@@ -55,7 +56,9 @@ def test_the_search_alone_covers_the_rest_of_the_appendix():
             assert few_types.search(setting.ring, setting.problem.totals) == []
 
 
-def test_three_types_where_dealing_fails():
+@pytest.mark.parametrize("room", [0, fixed_types.MAX_TABLE])
+def test_three_types_where_dealing_fails(room, monkeypatch):
+    monkeypatch.setattr(fixed_types, "MAX_TABLE", room)
     rows = [[8, 4, 8, 4, 4, 8, 6, 6], [4, 4, 8, 8, 4, 4, 8, 8], [7, 5, 8, 4, 8, 4, 4, 8]]
     setting = staggered(rows, [1, 2, 1], [0, 1, 0])
     assert all(len(setting.ring.deal([9] * 3, start)) < 4 for start in (6, 7))

@@ -14,6 +14,8 @@ from mmssat.search.finders.subsets import balance, gather, neighbours
 # The goods to a bundle that a region is coarsened to. With fewer, a walk settles the shapes sooner,
 # and knows less of the borders that they will have.
 _COARSEST = (10, 20, 40)
+# The sizes of subsets. Larger ones can pass worth further, and are slower to come out right.
+_REANNEALED, _REDRAWN, _BALANCED = (2, 3, 3, 4, 5), (2, 3, 4, 5, 6, 8), (3, 3, 4, 6, 8, 64)
 # With less room than this in their windows, in grains, walks seldom find all agents inside.
 _TIGHT = 0.05
 # A moved good costs as much as this many cut edges, so that these only break ties.
@@ -80,7 +82,7 @@ class Changer:
         odds = 0 if balances else 0.05 if self.has_cost and self.are_alike else 0.2
         if not beside(first[0]) or rng.random() < odds:
             first.append(rng.randrange(region.n))
-        sizes = (3, 3, 4, 6, 8, 64) if balances else (2, 3, 3, 4, 5, 6)
+        sizes = _BALANCED if balances else _REDRAWN if self.has_cost else _REANNEALED
         return gather(beside, first, rng.choice(sizes), rng)
 
     def _balance(self, region: Region, owner: Array) -> Job[Array]:
@@ -99,7 +101,8 @@ class Changer:
         """Return how to anneal a subset that has this allocation, or else all agents."""
         rng, sweeps = self.rng, self.sweeps
         if owner is not None:
-            sweeps *= rng.choice((0.15, 0.15, 0.5))
+            # New borders must be as polished as the old ones to win. Worths gain from many tries.
+            sweeps *= rng.choice((0.3, 1) if self.has_cost else (0.15, 0.15, 0.5))
         if self.prefer == "compact":
             return Cooling(rng.uniform(0.6, 1.6), 0.2, sweeps, price=0.5, cut_weight=1)
         if self.prefer == "near":

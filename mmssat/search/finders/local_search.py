@@ -63,7 +63,7 @@ class _Tournament:
             self.annealer.longest = max(_FIRST_STEPS, 10 * m) * doubling
             self.changer.sweeps = min(_FIRST_SWEEPS * doubling, _SWEEPS, 10 * m * m)
             depth = min(max(0, played + 1 - _SHORT_ROUNDS), _DEEPEST)
-            if not (self.goal.prefer and depth and self.region.n > _MOST_RESTARTED):
+            if not (self.goal.prefer and played and self.region.n > _MOST_RESTARTED):
                 field.append((yield from self._challenger(depth)))
             field = [(yield from self._match(field + self._catch_up(), depth + 1))]
 

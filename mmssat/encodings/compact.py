@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import count
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from mmssat.core.division import Division, Judge
 from mmssat.core.graph import Bundles, Graph, Indices
@@ -19,55 +19,48 @@ from mmssat.encodings import flow, ownership
 from mmssat.encodings.ownership import Ownership
 from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Solution, solve
 from mmssat.runtime.budget import Budget, OutOfTime
-from mmssat.runtime.scheduler import Job
+from mmssat.runtime.scheduler import SLICE, Job
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-T = TypeVar("T")
 # An agent's type, and the least and the most that she may get.
 Window = tuple[int, int, int]
 
 # The solver cannot pause, so it starts again and again. Faster growth repeats less of its work,
 # and keeps the finders waiting longer.
 _FIRST_EFFORT, _GROWTH = 0.1, 3
+_SETTINGS = CLAUSE_LEARNING | {"num_workers": 1}
 
 
 def cheapest(division: Division, judge: Judge, budget: Budget) -> Job[None]:
     """Look for fewer cut edges or moved goods among all that might compete, until there is none."""
-    found: list[Bundles] = []
-    for effort in (_FIRST_EFFORT * _GROWTH**tries for tries in count()):
-        if division.closed:
-            return
+    effort = _FIRST_EFFORT
+    while not division.closed:
+        found, cost = list[Bundles](), SLICE
         try:
             _minimize(division, found.append, replace(budget, effort=effort))
         except OutOfTime:
-            budget.check()
-        finally:
-            for bundles in found:
-                division.offer(bundles)
-        yield effort
+            cost, effort = effort, effort * _GROWTH
+        for bundles in found:
+            division.offer(bundles)
+        yield cost
         if found:
             yield from judge(found[-1])
-            found.clear()
 
 
 def meet(
     problem: Problem, needs: Sequence[int], limits: Sequence[int], budget: Budget
 ) -> Job[Bundles | None]:
     """Give each agent from her need up to her type's limit. None is a proof that nothing does."""
-    for effort in (_FIRST_EFFORT * _GROWTH**tries for tries in count()):
-        yield effort / _GROWTH
-        own, read = _model(problem, needs, limits, False, budget)
-        try:
-            solution = solve(
-                own.model, replace(budget, effort=effort), None, **CLAUSE_LEARNING, num_workers=1
-            )
-        except OutOfTime:
-            budget.check()
-        else:
-            break
-    return read(solution) if solution else None
+    (own, read), effort = _model(problem, needs, limits, False, budget), _FIRST_EFFORT
+    while True:
+        yield SLICE
+        with suppress(OutOfTime):
+            solution = solve(own.model, replace(budget, effort=effort), None, **_SETTINGS)
+            return read(solution) if solution else None
+        yield effort
+        effort *= _GROWTH
 
 
 def _minimize(division: Division, keep: Callable[[Bundles], None], budget: Budget) -> None:
@@ -80,7 +73,7 @@ def _minimize(division: Division, keep: Callable[[Bundles], None], budget: Budge
     own.model.minimize(objective)
     # Where only sizes count, or which goods, the linear relaxation sees what clauses do not.
     is_linear = division.borders.is_complete or homes is not None
-    settings = CLAUSE_LEARNING | {"linearization_level": 2 * is_linear, "num_workers": 1}
+    settings = _SETTINGS | {"linearization_level": 2 * is_linear}
     best = solve(own.model, budget, lambda solution: keep(read(solution)), **settings)
     division.fewest, division.closed_by = best.value(objective) if best else cost, "cpsat-flow"
 

@@ -2,7 +2,6 @@
 
 import math
 import random
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,44 +11,24 @@ from mmssat.runtime.scheduler import SLICE, Job, slices
 from mmssat.search.finders import multilevel, starts
 from mmssat.search.finders.kernel import anneal
 from mmssat.search.finders.region import Region
-from mmssat.search.finders.walk import Progress, Record, Rules, Walk
+from mmssat.search.finders.walk import Cooling, Progress, Record, Walk
 
-# What the numpy calls round one walk cost on a small region, in the kernel's steps.
-_SETUP_STEPS = 3_000
+# The kernel's steps in a slice, and in the time that the numpy calls round one walk take.
+_SLICE_STEPS, _SETUP_STEPS = 20_000, 3_000
 # Prices need some stages to settle. More let them follow the walk more closely, but a stage must
 # have sweeps enough to heed them, or else they swing and tear at the borders.
 _FEWEST_STAGES, _STAGE_SWEEPS = 64, 12
 
 
-class Cooling(NamedTuple):
-    """How to walk. Distances are in grains, and temperatures in their squares or in cut edges."""
-
-    hot: float
-    cold: float
-    # The steps for each good on a border.
-    sweeps: float
-    # The aim ends so far above `base`, which is a margin, and starts four times as far.
-    lead: float = -math.inf
-    base: float = 0.0
-    # The price of a grain outside a window, at first.
-    price: float = 0.0
-    # The recombinations for each agent and sweep.
-    recombining: float = 0.0
-    # As in `Rules`.
-    cut_weight: float = 0.0
-    move_weight: float = 0.0
-    is_leximin: bool = False
-    stops: bool = False
-
-
 class Annealer:
     """Runs walks, and counts their steps. No walk is longer than `longest`."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, m: int, budget: Budget) -> None:
         self.budget, self.rng = budget, random.Random(budget.seed)
         self.noise = np.random.default_rng(budget.seed)
         self.spent, self.longest = 0, math.inf
-        self._slices = slices(4_000, 30_000)
+        # A few goods are soon settled by a prover, which must not wait for an interpreted walk.
+        self._slices = slices(_SETUP_STEPS, max(_SETUP_STEPS, min(40 * m * m, _SLICE_STEPS)))
         self._pause = next(self._slices)
 
     def charge(self, steps: int) -> Job[None]:
@@ -105,29 +84,26 @@ class Annealer:
         is_listed[region.tails[region.crossing(owner)]] = 1
         border, listed = np.argsort(is_listed == 0, kind="stable"), int(is_listed.sum())
         steps = min(cooling.sweeps * listed, self.longest)
-        stages = max(_FEWEST_STAGES, int(steps / (_STAGE_SWEEPS * listed + 1)))
-        # On a coarse region too, a temperature is measured against an average edge and good.
-        length = region.lengths.sum() / max(1, np.count_nonzero(region.lengths)) or 1
-        rules = Rules(
-            stages=stages,
-            stage_steps=int(steps / stages) + 1,
-            cooling=(cooling.cold / cooling.hot) ** (1 / stages),
-            closing=0.25 ** (1 / stages),
-            cut_weight=float(cooling.cut_weight / length),
-            move_weight=float(cooling.move_weight * m / region.sizes.sum()),
-            recombining=0.0 if region.is_complete else cooling.recombining * n / (listed + 1),
-            is_leximin=cooling.is_leximin,
-            stops=cooling.stops,
-        )
         at, best = record(Progress), record(Record)
         at.random, at.listed, best.margin = self.rng.randrange(1, 2**32), listed, -math.inf
+        at.stages = max(_FEWEST_STAGES, int(steps / (_STAGE_SWEEPS * listed + 1)))
+        at.stage_steps, at.base = int(steps / at.stages) + 1, cooling.base / region.grain
         at.temperature, at.lead = cooling.hot, 4 * cooling.lead
-        at.base = cooling.base / region.grain
+        at.temperature_factor = (cooling.cold / cooling.hot) ** (1 / at.stages)
+        at.lead_factor = (1 / 4) ** (1 / at.stages)
+        # The kernel takes a chance for each step, and weights that make an average edge or good of
+        # a coarse region cost as much as one of the instance.
+        length = region.lengths.sum() / max(1, np.count_nonzero(region.lengths)) or 1
+        cooling = cooling._replace(
+            recombining=0 if region.is_complete else cooling.recombining * n / (listed + 1),
+            cut_weight=cooling.cut_weight / length,
+            move_weight=cooling.move_weight / region.sizes.mean(),
+        )
         return Walk(
             clock=zeros(1),
             at=at,
             region=region._replace(scales=region.scales / region.grain),
-            rules=rules,
+            cooling=Cooling._make(map(float, cooling)),
             record=best,
             best=owner.copy(),
             best_ranked=np.zeros(n),

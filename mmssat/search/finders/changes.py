@@ -7,9 +7,10 @@ import numpy as np
 
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import Job
-from mmssat.search.finders.annealing import Annealer, Cooling
+from mmssat.search.finders.annealing import Annealer
 from mmssat.search.finders.region import Region
 from mmssat.search.finders.subsets import balance, gather, neighbours
+from mmssat.search.finders.walk import Cooling
 
 # The goods to a bundle that a region is coarsened to. With fewer, a walk settles the shapes sooner,
 # and knows less of the borders that they will have.

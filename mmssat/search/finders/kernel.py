@@ -23,8 +23,8 @@ _CHEAPEST, _DEAREST = 0.01, 1e4
 def anneal(s: Walk, until: int) -> int:
     """Walk on. `FOUND` means that everyone is in her window, `EXHAUSTED` that the walk is cold."""
     while s.clock[0] < until:
-        if s.clock[0] >= s.at.stage * s.rules.stage_steps:
-            if s.at.stage == s.rules.stages:
+        if s.clock[0] >= s.at.stage * s.at.stage_steps:
+            if s.at.stage == s.at.stages:
                 return EXHAUSTED
             _next_stage(s)
         elif s.at.listed == 0:
@@ -32,7 +32,7 @@ def anneal(s: Walk, until: int) -> int:
         elif not _try_move(s):
             continue
         _update_record(s)
-        if s.rules.stops and s.record.margin == 0:
+        if s.cooling.stops and s.record.margin == 0:
             return FOUND
     return PAUSED
 
@@ -41,13 +41,13 @@ def anneal(s: Walk, until: int) -> int:
 def _next_stage(s: Walk) -> None:
     r = s.region
     s.at.stage += 1
-    s.at.temperature *= s.rules.cooling
-    s.at.lead *= s.rules.closing
+    s.at.temperature *= s.at.temperature_factor
+    s.at.lead *= s.at.lead_factor
     # Once warm, drop the record. Else a walk from a good start would mostly return that.
-    if s.at.stage == s.rules.stages // 8:
+    if s.at.stage == s.at.stages // 8:
         s.record.margin = -math.inf
     # Towards the end prices only rise, and fast, so that even many agents are inside all at once.
-    rise, fall = (_RISE, _FALL) if 4 * s.at.stage < 3 * s.rules.stages else (_RISE**3, 1.0)
+    rise, fall = (_RISE, _FALL) if 4 * s.at.stage < 3 * s.at.stages else (_RISE**3, 1.0)
     for agent in range(len(s.prices)):
         if s.prices[agent]:
             is_out = margin(r.lows, r.highs, r.scales, agent, s.worths[agent]) < 0
@@ -68,7 +68,7 @@ def _try_move(s: Walk) -> bool:
         return False
     dice = draw(s.at, _DICE * len(_THRESHOLDS))
     allowed = s.at.temperature * float(_THRESHOLDS[dice // _DICE])
-    if dice % _DICE < s.rules.recombining * _DICE:
+    if dice % _DICE < s.cooling.recombining * _DICE:
         # One in eight is an exchange, which is cheap but seldom accepted.
         moved, rise = recombine(s, v, taker if draw(s.at, 8) else s.owner[v], allowed)
     elif taker == s.owner[v]:
@@ -106,7 +106,7 @@ def _update_record(s: Walk) -> None:
     least = margin(r.lows, r.highs, r.scales, agent, s.worths[agent])
     if least < 0 and least <= best:
         return
-    if best == 0 and s.at.cost > record.cost and not s.rules.is_leximin:
+    if best == 0 and s.at.cost > record.cost and not s.cooling.is_leximin:
         return
     least = 0.0
     for agent in range(len(s.worths)):
@@ -114,7 +114,7 @@ def _update_record(s: Walk) -> None:
         if own < least:
             least, record.watched = own, agent
     s.clock[0] += len(s.worths) // 8
-    if least < best or (s.rules.is_leximin and not _is_fairest(s, least > best)):
+    if least < best or (s.cooling.is_leximin and not _is_fairest(s, least > best)):
         return
     record.margin, record.cost, s.at.base = least, s.at.cost, max(s.at.base, least)
     is_logged = record.logged <= len(s.log)

@@ -49,7 +49,7 @@ def pursue(goal: Goal, budget: Budget) -> Job[None]:
 class _Tournament:
     def __init__(self, goal: Goal, budget: Budget) -> None:
         self.goal, self.rounding = goal, Rounding(goal)
-        self.region, self.annealer = self.rounding.region(), Annealer(budget)
+        self.region, self.annealer = self.rounding.region(), Annealer(goal.problem.graph.m, budget)
         self.changer = Changer(self.annealer, self.region, goal.prefer)
         # The incumbent's score, the steps that the last start took, and when offers resume.
         self.record: Score = (-math.inf,)

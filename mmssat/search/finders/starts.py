@@ -1,9 +1,5 @@
 """Random allocations to start from: connected, holding the pins, and near the plan if any."""
 
-import heapq
-from collections import Counter
-from itertools import pairwise
-
 import numpy as np
 
 from mmssat.core.graph import group, piece_labels
@@ -82,54 +78,30 @@ def _route(region: Region, noise: np.random.Generator, budget: Budget) -> Array 
     owner, pinned = region.pins.copy(), np.flatnonzero(region.pins >= 0).tolist()
     if region.is_complete or len(pinned) == len({*owner[pinned].tolist()}):
         return owner
-    pins = {agent: goods for agent, goods in enumerate(group(owner, region.n)) if goods}
-    heads = region.heads.tolist()
-    neighbours = [heads[start:stop] for start, stop in pairwise(region.first.tolist())]
-    costs, uses = (0.1 + noise.random(region.m) ** 3).tolist(), Counter(pinned)
-    trees = {agent: set(goods) for agent, goods in pins.items()}
+    import networkx as nx
+
+    graph = nx.empty_graph(region.m)
+    graph.add_edges_from(zip(region.tails.tolist(), region.heads.tolist(), strict=True))
+    pins = {agent: goods for agent, goods in enumerate(group(owner, region.n)) if len(goods) > 1}
+    costs, uses = 0.1 + noise.random(region.m) ** 3, np.zeros(region.m)
+    trees: dict[int, list[int]] = {}
+
+    def cost(_: int, v: int, __: object) -> float | None:
+        """Another tree's good is dear, and another agent's pin is barred."""
+        return costs[v] * (1 + 8 * uses[v]) if region.pins[v] in (-1, agent) else None
+
     for _ in range(_ROUTING_ROUNDS):
         for agent in noise.permutation(list(pins)).tolist():
             budget.check()
-            uses.subtract(trees[agent])
-            tree = _tree(neighbours, pins[agent], {*pinned}.difference(pins[agent]), costs, uses)
-            if tree is None:
+            uses[trees.get(agent, [])] -= 1
+            paths = nx.single_source_dijkstra_path(graph, pins[agent][0], weight=cost)
+            if not all(v in paths for v in pins[agent]):
                 return None
-            trees[agent] = tree
-            uses.update(tree)
-        if not (contested := [v for v, count in uses.items() if count > 1]):
+            trees[agent] = list({v for pin in pins[agent] for v in paths[pin]})
+            uses[trees[agent]] += 1
+        if uses.max() < 2:
             for agent, tree in trees.items():
-                owner[list(tree)] = agent
+                owner[tree] = agent
             return owner
-        for v in contested:
-            costs[v] *= 1.5 + noise.random()
+        costs[uses > 1] *= 1.5 + noise.random()
     return None
-
-
-def _tree(
-    neighbours: list[list[int]],
-    pins: list[int],
-    barred: set[int],
-    costs: list[float],
-    uses: Counter[int],
-) -> set[int] | None:
-    """Grow a tree by the cheapest path to the nearest pin, again and again."""
-    tree, missing = {pins[0]}, set(pins[1:])
-    heap, distance, parent = [(0.0, pins[0])], {pins[0]: 0.0}, {pins[0]: pins[0]}
-    while missing:
-        if not heap:
-            return None
-        far, v = heapq.heappop(heap)
-        if v in missing:
-            while v not in tree:
-                missing.discard(v)
-                tree.add(v)
-                distance[v] = 0.0
-                heapq.heappush(heap, (0.0, v))
-                v = parent[v]
-        elif far == distance[v]:
-            for w in neighbours[v]:
-                further = far + costs[w] * (1 + 8 * uses[w])
-                if w not in barred and further < distance.get(w, np.inf):
-                    distance[w], parent[w] = further, v
-                    heapq.heappush(heap, (further, w))
-    return tree

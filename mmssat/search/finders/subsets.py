@@ -9,8 +9,9 @@ import numpy as np
 
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import Job
-from mmssat.search.finders.annealing import Annealer, Cooling
+from mmssat.search.finders.annealing import Annealer
 from mmssat.search.finders.region import Region
+from mmssat.search.finders.walk import Cooling
 
 Neighbours = Callable[[int], list[int]]
 
@@ -66,7 +67,8 @@ def balance(annealer: Annealer, region: Region, owner: Array, cooling: Cooling) 
         high = max(math.floor(region.highs[agent]), math.ceil(total / len(rest)))
         low, high = max(low, total - len(others) * high), min(high, total - len(others) * low)
         part, goods, start = region.restricted(owner, pair)
-        both = worths[pair].sum()
+        if not (both := worths[pair].sum()):
+            break
         part = part._replace(
             lows=np.array([low, both - high], float), highs=np.array([high, both - low], float)
         )

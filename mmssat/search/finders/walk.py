@@ -14,29 +14,36 @@ from mmssat.runtime.kernels import Array, subroutine
 from mmssat.search.finders.region import Region
 
 
-class Rules(NamedTuple):
-    """What stays fixed during a walk. It has `stages` of so many steps each."""
+class Cooling(NamedTuple):
+    """How to walk. Distances are in grains, and temperatures in their squares or in cut edges."""
 
-    stages: int
-    stage_steps: int
-    # What each stage multiplies the temperature and the lead by.
-    cooling: float
-    closing: float
-    cut_weight: float
-    move_weight: float
-    # The part of all moves that are recombinations.
-    recombining: float
+    hot: float
+    cold: float
+    # The steps for each good on a border, and the recombinations for each agent and sweep.
+    sweeps: float
+    recombining: float = 0
+    # The aim ends so far above `base`, which is a margin, and starts four times as far.
+    lead: float = -math.inf
+    base: float = 0
+    # What a grain outside a window costs at first, and what a cut edge and a moved good cost.
+    price: float = 0
+    cut_weight: float = 0
+    move_weight: float = 0
     # Whether worths, and not margins, are drawn to the aim, and rank by leximin.
-    is_leximin: bool
+    is_leximin: bool = False
     # Whether the walk ends once everyone is in her window.
-    stops: bool
+    stops: bool = False
 
 
 class Progress:
-    """The numbers that change during a walk."""
+    """Where a walk stands. Each of its stages multiplies the temperature and the lead."""
 
     random: int
     stage: int
+    stages: int
+    stage_steps: int
+    temperature_factor: float
+    lead_factor: float
     temperature: float
     # The aim is `base + lead`. The base rises with the record's margin.
     base: float
@@ -64,7 +71,7 @@ class Walk(NamedTuple):
     clock: Array
     at: Progress
     region: Region
-    rules: Rules
+    cooling: Cooling
     # The record, its owners and its scaled worths in ascending order, and the goods given since.
     record: Record
     best: Array
@@ -113,7 +120,7 @@ def penalty(s: Walk, agent: int, worth: float) -> float:
     """Return an agent's penalty, if her bundle had this worth."""
     r = s.region
     inside = margin(r.lows, r.highs, r.scales, agent, worth)
-    drawn = worth * r.scales[agent] if s.rules.is_leximin else inside
+    drawn = worth * r.scales[agent] if s.cooling.is_leximin else inside
     lack = max(0.0, s.at.base + s.at.lead - drawn)
     result: float = lack * lack - s.prices[agent] * min(inside, 0.0)
     return result
@@ -129,7 +136,7 @@ def change(s: Walk, agent: int, gain: float) -> float:
 def extra_cost(s: Walk, v: int, taker: int) -> float:
     """Return what giving one good to the taker would add to the cost."""
     r, giver, cut = s.region, s.owner[v], 0.0
-    if s.rules.cut_weight == 0:
+    if s.cooling.cut_weight == 0:
         return 0.0
     if r.cuts_all_pairs:
         cut += s.counts[giver] - 1 - s.counts[taker]
@@ -137,7 +144,7 @@ def extra_cost(s: Walk, v: int, taker: int) -> float:
         other = s.owner[r.heads[e]]
         cut += r.lengths[e] * (int(other == giver) - int(other == taker))
     moved = r.sizes[v] * (int(r.homes[v] == giver) - int(r.homes[v] == taker))
-    result: float = s.rules.cut_weight * cut + s.rules.move_weight * moved
+    result: float = s.cooling.cut_weight * cut + s.cooling.move_weight * moved
     return result
 
 

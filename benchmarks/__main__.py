@@ -11,6 +11,7 @@ from benchmarks import (
     ablation,
     agreeing,
     approximation,
+    blocks,
     compact,
     hard,
     maps,
@@ -54,6 +55,7 @@ def main() -> None:
         "first-run": scale.first_run,
         "approximate": lambda: approximation.compare(seed),
         "ablation": lambda: ablation.compare(args),
+        "blocks": lambda: blocks.compare(args),
         "compact": lambda: compact.compare(args),
     }
     suites |= skewed.suites(args)

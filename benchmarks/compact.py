@@ -1,4 +1,4 @@
-"""Cut edges at 99.5% of the share: ours, GerryChain's in equal time, and the published ones."""
+"""Cut edges within 0.5% of the mean: ours, GerryChain's in equal time, and the published ones."""
 
 from __future__ import annotations
 
@@ -15,11 +15,12 @@ from benchmarks.skewed import cases, peers
 from mmssat.checking.definitions import check_partition, cut_edges
 from mmssat.core.graph import group
 
-AT_LEAST = Fraction(995, 1000)
+WITHIN = Fraction(5, 1000)
 # Goods and agents of the generated maps.
 SIZES = ((60, 4), (100, 6), (400, 4), (700, 12))
 # Validi and Buchanan, "Political districting to minimize cut edges" (2022), for the 2010 census.
 # A map is known by its number of goods and its population. Each has its districts and cut edges.
+# All are proven minima but the last.
 PUBLISHED = {
     (16, 1_328_361): ("Maine, counties", 2, 16),
     (33, 2_059_179): ("New Mexico, counties", 3, 17),
@@ -41,12 +42,13 @@ def compare(args: argparse.Namespace) -> None:
 
     def row(name: str, instance: mmssat.Instance, published: int | None) -> list[object]:
         settings = {"time_limit": args.limit, "workers": workers, "seed": args.seed}
-        result = timed(
-            mmssat.divide, instance, prefer="compact", at_least=AT_LEAST, **settings
-        ).result
+        result = timed(mmssat.divide, instance, prefer="compact", within=WITHIN, **settings).result
         worths = [instance.worth(*held) for held in result["allocation"].items()]
         mean = Fraction(sum(worths), instance.n)
         spread = f"{float(min(worths) / mean - 1):+.2%} to {float(max(worths) / mean - 1):+.2%}"
+        is_proven = published and instance.m < 664 and Fraction(result["deviation"]) <= WITHIN
+        if is_proven and result["cut_edges"] < published:
+            raise SystemExit(f"{name}: {result['cut_edges']} cut edges are below a proven minimum")
         ours = [result["cut_edges"], result["status"], spread]
         theirs = _gerrychain(args, instance) if args.peers_python else ""
         return [name, instance.m, instance.n, published or "", theirs, *ours]
@@ -84,7 +86,7 @@ def _gerrychain(args: argparse.Namespace, instance: mmssat.Instance) -> int | st
         "edges": instance.topology.edges,
         "weights": list(instance.valuations["a"]),
         "n": instance.n,
-        "deviation": float(1 - AT_LEAST),
+        "deviation": float(WITHIN),
         "seconds": args.limit,
         "seed": args.seed,
     }

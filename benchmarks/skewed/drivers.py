@@ -31,6 +31,8 @@ class Question(NamedTuple):
     need: int
     seconds: float
     seed: int
+    # If given, METIS and KaHIP keep to this one imbalance.
+    imbalance: float = 0
 
     def graph(self) -> Any:
         """Return the graph for networkx, with each good's `weight` and `place`."""
@@ -69,7 +71,8 @@ def metis(question: Question) -> Answers:
     import pymetis
 
     for seed, imbalance in zip(count(question.seed), cycle((10, 1, 30, 100))):
-        options = pymetis.Options(contig=1, seed=seed, ufactor=imbalance)
+        ufactor = round(1000 * question.imbalance) or imbalance
+        options = pymetis.Options(contig=1, seed=seed, ufactor=ufactor)
         _, blocks = pymetis.part_graph(
             question.n,
             question.neighbours,
@@ -88,6 +91,7 @@ def kahip(question: Question) -> Answers:
     heads = [w for near in question.neighbours for w in near]
     graph = question.weights, first, [1] * len(heads), heads
     settings = [(slack, mode) for mode in (STRONG, ECO) for slack in (0.01, 0.001, 0.03, 0.1)]
+    settings = [(question.imbalance, ECO)] if question.imbalance else settings
     for seed, (imbalance, mode) in zip(count(question.seed), cycle(settings)):
         yield list(kaffpa(*graph, question.n, imbalance, True, seed, mode)[1])
 

@@ -58,7 +58,7 @@ def comparable(cases: Sequence[Case]) -> Iterator[tuple[Case, list[int]]]:
             print(f"Skipped {case.name}: the peers need {wanted}", file=sys.stderr)
 
 
-def _run(
+def run_peer(
     setup: Setup, peer: str, question: drivers.Question, limit: float
 ) -> tuple[list[Any], str]:
     """Return the lines that a peer wrote, and what stopped it, if anything did."""
@@ -105,7 +105,7 @@ def _trial(
     graph, n, is_exact = case.instance.topology, case.instance.n, peer not in HEURISTICS
     given = weights if is_exact else capped(weights, n)
     question = drivers.Question(graph.neighbours, given, n, need, seconds, setup.seed)
-    lines, stop = _run(setup, peer, question, seconds if is_exact else seconds + _GRACE)
+    lines, stop = run_peer(setup, peer, question, seconds if is_exact else seconds + _GRACE)
     stop = "ended" if lines[-1].get("ended") else stop or "time-out"
     distinct = {tuple(line["blocks"]) for line in lines if line.get("blocks")}
     splits = (repaired(graph, weights, blocks, n) for blocks in distinct)

@@ -5,12 +5,14 @@ import math
 import random
 from collections import Counter
 from fractions import Fraction
-from itertools import product
+from itertools import combinations, product
 
+import networkx as nx
 import pytest
 
 import mmssat
 from mmssat import InputError, Instance
+from mmssat.core.exact import part as exact_part
 from mmssat.runtime import kernels
 from mmssat.search.finders import local_search
 from tests.solving.test_rules import agents_of, packings, random_instance, truth
@@ -68,6 +70,44 @@ def check_against_enumeration(instance, at_least, workers=1):
     return "met" if floor == at_least else "lowered"
 
 
+def check_bands_and_plans(instance, rng):
+    """Leftovers matter here, so only allocations that give out whole pieces are enumerated."""
+    agents, rules = agents_of(instance), instance.rules
+    goods = [v for v in range(instance.m) if v not in rules.common]
+    whole = sum(rules.entitlements.get(instance.valuation_of(a), 1) for a in agents)
+    islands = [set(piece).intersection(goods) for piece in nx.connected_components(instance.graph)]
+    takers = {v: rng.choice([*agents, *agents, None]) for v in goods}
+    plan = {agent: [v for v in goods if takers[v] == agent] for agent in agents}
+    shares, within = truth(instance)[0], rng.choice([0, Fraction(1, 10), Fraction(1, 2), "150%"])
+
+    def rate(bundles):
+        worths, parts, cut = measure(instance, bundles)
+        due = [shares[instance.valuation_of(agent)] for agent in agents]
+        ratio = min([1, *(Fraction(w, q) for w, q in zip(worths, due, strict=True) if q)])
+        deviation = max((abs(part * whole - 1) for part in parts), default=0)
+        moved = sum(takers[v] != a for a, x in zip(agents, bundles, strict=True) for v in x)
+        nearness = {"band": -max(deviation, exact_part(within, "")), "floor": ratio}
+        return nearness | {"leximin": parts, "compact": -cut, "near": -moved}, deviation
+
+    every = [
+        rate(bundles)[0]
+        for bundles in packings(instance, len(agents))
+        if all(set(rules.pins.get(a, ())) <= set(x) for a, x in zip(agents, bundles, strict=True))
+        and (given := set().union(*bundles)).issuperset(goods * instance.topology.is_connected)
+        and all(island <= given or not island & given for island in islands)
+    ]
+    questions = [("band", "leximin"), ("band", "compact"), ("band", "near"), ("floor", "near")]
+    for kind, prefer in questions if every else ():
+        keywords = {"within": within} if kind == "band" else {}
+        keywords |= {"plan": plan} if prefer == "near" else {}
+        result = mmssat.divide(instance, prefer, workers=1, **keywords)
+        got, deviation = rate([result.allocation.get(agent, ()) for agent in agents])
+        assert (got[kind], got[prefer]) == max((rival[kind], rival[prefer]) for rival in every)
+        assert (result.status, result.deviation) == ("optimal", deviation)
+        assert result.moved == (-got["near"] if prefer == "near" else None)
+        assert mmssat.verify(instance, json.loads(json.dumps(result.to_dict()))).faults == ()
+
+
 def magnified(instance, rng):
     """Make the values huge and fractional, and break their ties only in the last digit."""
     rows = {
@@ -88,6 +128,34 @@ def test_it_agrees_with_enumeration_under_every_rule(has_finder, monkeypatch):
         at_least = rng.choice([1, 1, 1, Fraction(2, 3), 0, Fraction(3, 2)])
         verdicts[check_against_enumeration(instance, at_least)] += 1
     assert len(verdicts) == 3
+
+
+@pytest.mark.parametrize("has_finder", [True, False])
+def test_bands_and_plans_agree_with_enumeration(has_finder, monkeypatch):
+    if not has_finder:
+        monkeypatch.setattr(local_search, "pursue", lambda *_: iter(()))
+    rng = random.Random(has_finder)
+    for k in range(8 if has_finder else 20):
+        instance = random_instance(rng)
+        check_bands_and_plans(instance if k % 5 else magnified(instance, rng), rng)
+
+
+def test_a_band_keeps_the_slack_from_landing_on_one_bundle():
+    """Two triangles hang on a clique, and cutting those off is cheapest."""
+    edges = [(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5), (0, 6), (3, 7)]
+    edges += combinations(range(6, 12), 2)
+    instance = Instance(edges, {"a": [30] * 6 + [20] * 6}, {"a": 3}, goods=range(12))
+    assert mmssat.divide(instance, "compact", "80%").deviation == Fraction(1, 5)
+    result = mmssat.divide(instance, "compact", within="10%", workers=1)
+    assert (result.status, result.deviation, result.cut_edges) == ("optimal", Fraction(1, 10), 6)
+    assert "or is more even than this one" in mmssat.divide(instance, within=0, workers=1).reason
+
+
+def test_a_plan_keeps_its_agents_among_countless_others():
+    crowd = Instance("path", {"all": [1, 1, 1]}, {"all": 10**18})
+    plan = {"all#7": ("v1",), "all#1000": ("v2", "v3")}
+    result = mmssat.divide(crowd, "near", plan=plan, time_limit=0)
+    assert (result.status, result.moved, result.allocation) == ("optimal", 0, plan)
 
 
 def test_without_an_mms_allocation_the_best_ratio_is_the_floor():
@@ -156,6 +224,11 @@ def test_no_time_is_unknown_and_still_an_allocation():
         ({"prefer": "nice"}, "prefer: expected 'leximin', 'compact' or 'near'"),
         ({"at_least": "most"}, "at_least: 'most' is not a number"),
         ({"at_least": "-1%"}, "at_least: -1 is negative"),
+        ({"within": "1%", "at_least": 1}, "only one of them"),
+        ({"within": "-1%"}, "within: -1 is negative"),
+        ({"prefer": "near"}, "there is no plan"),
+        ({"plan": {"Ann": ["v1"]}}, "only with --prefer near"),
+        ({"prefer": "near", "plan": {"Ann": ["v9"]}}, "v9"),
         ({"time_limit": -1}, "time limit"),
     ],
 )
@@ -167,3 +240,5 @@ def test_bad_keywords_are_named(keywords, message):
 def test_a_percentage_without_its_sign_gets_a_warning():
     with pytest.warns(mmssat.InputWarning, match="99 times each share"):
         mmssat.divide(Instance("path", {"Ann": [1]}), at_least=99)
+    with pytest.warns(mmssat.InputWarning, match="deviation of 500%"):
+        mmssat.divide(Instance("path", {"Ann": [1]}), within=5)

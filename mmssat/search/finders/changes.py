@@ -3,6 +3,8 @@
 Wherever a parameter is drawn from a few values, no one of them suits every instance.
 """
 
+from functools import partial
+
 import numpy as np
 
 from mmssat.runtime.kernels import Array
@@ -19,6 +21,10 @@ _COARSEST = (10, 20, 40)
 _REANNEALED, _REDRAWN, _BALANCED = (2, 3, 3, 4, 5), (2, 3, 4, 5, 6, 8), (3, 3, 4, 6, 8, 64)
 # With less room than this in their windows, in grains, walks seldom find all agents inside.
 _TIGHT = 0.05
+# They then get so much more room. That allows shorter borders, and leaves more to balance.
+_ROUGH = 0.2
+# Annealing seldom gets all agents nearer than this to their windows.
+_CLOSE = 0.003
 # A moved good costs as much as this many cut edges, so that these only break ties.
 _EDGES_TO_A_MOVE = 64
 
@@ -34,45 +40,52 @@ class Changer:
 
     def start(self, region: Region) -> Job[Array | None]:
         """Anneal a random start, if one is found."""
-        cooling = self._cooling(region, None)._replace(stops=not self.prefer)
-        return (yield from self.annealer.anneal(region, None, cooling, self._coarsest(True)))
+        balances = self.has_cost and self.are_alike and self._is_tight(region)
+        end = yield from self._anneal(region, None, True, balances)
+        return (yield from self._balance(region, end)) if balances and end is not None else end
 
     def change(self, region: Region, owner: Array) -> Job[Array | None]:
         """Divide the goods of a few agents anew. None means that nothing came of it."""
         rng, margins = self.rng, region.margins(region.worths(owner))
-        is_tight = not self.has_cost or margins.mean() < _TIGHT * region.grain
         # The nearer all are to their windows, the less is left for annealing to gain.
-        odds = 0.8 if -0.003 * region.grain < margins.min() < 0 else 1 / 3
-        balances = self.are_alike and is_tight and rng.random() < odds
+        odds = 0.8 if -_CLOSE * region.grain < margins.min() < 0 else 1 / 3
+        balances = self.are_alike and rng.random() < odds
         subset = self._subset(region, owner, margins, balances)
-        part, goods, start = region.restricted(owner, subset)
-        if not part.m:
+        smaller, goods, start = region.restricted(owner, subset)
+        if not smaller.m:
             return None
         end: Array | None = start
+        balances &= not self.has_cost or self._is_tight(smaller)
         if self.has_cost or not balances:
-            # Without a cost, recombinations do what a fresh start would.
+            # Without a preference, recombinations do what a fresh start would.
             afresh = rng.random() < (0.5 if self.prefer else 0.05)
-            end = yield from self.annealer.anneal(
-                part.widened(0.2) if balances else part,
-                None if afresh else start,
-                self._cooling(part, start),
-                self._coarsest(afresh),
-            )
+            end = yield from self._anneal(smaller, start, afresh, balances)
         if end is None:
             return None
-        is_dearer = self.has_cost and part.cost(end, self.prefer) > part.cost(start, self.prefer)
-        if is_dearer and margins.min() >= 0:
-            return None
         if balances:
-            end = yield from self._balance(part, end)
+            cost = partial(smaller.cost, prefer=self.prefer)
+            if self.has_cost and margins.min() >= 0 and cost(end) > cost(start):
+                return None
+            end = yield from self._balance(smaller, end)
         changed = owner.copy()
         changed[goods] = np.array([*subset, -1])[end]
         return changed
 
-    def _coarsest(self, afresh: bool) -> int:
-        """Coarsening pays sooner for shapes than for worths, and for new shapes most of all."""
-        depths = (1,) if afresh else (1, 4, 16)
-        return self.rng.choice(_COARSEST) * self.rng.choice(depths) * (1 if self.has_cost else 8)
+    def _is_tight(self, region: Region) -> bool:
+        """Balancing lengthens borders, so under a cost it is only for tight windows."""
+        return bool(
+            region.margins(region.weights[0].sum() / region.n).min() < _TIGHT * region.grain
+        )
+
+    def _anneal(
+        self, region: Region, owner: Array | None, afresh: bool, is_rough: bool
+    ) -> Job[Array | None]:
+        """If `is_rough`, the windows are wider, and balancing is to follow."""
+        # Coarsening pays sooner for shapes than for worths, and for new shapes most of all.
+        coarsest = self.rng.choice(_COARSEST) * (1 if afresh else self.rng.choice((1, 4, 16)))
+        coarsest *= 1 if self.has_cost else 8
+        cooling, region = self._cooling(region, owner), region.widened(_ROUGH * is_rough)
+        return self.annealer.anneal(region, None if afresh else owner, cooling, coarsest)
 
     def _subset(self, region: Region, owner: Array, margins: Array, balances: bool) -> list[int]:
         """Pick neighbours, half of the time round the agent who is furthest outside her window."""
@@ -83,7 +96,7 @@ class Changer:
         odds = 0 if balances else 0.05 if self.has_cost and self.are_alike else 0.2
         if not beside(first[0]) or rng.random() < odds:
             first.append(rng.randrange(region.n))
-        sizes = _BALANCED if balances else _REDRAWN if self.has_cost else _REANNEALED
+        sizes = _REDRAWN if self.has_cost else _BALANCED if balances else _REANNEALED
         return gather(beside, first, rng.choice(sizes), rng)
 
     def _balance(self, region: Region, owner: Array) -> Job[Array]:
@@ -116,9 +129,9 @@ class Changer:
             cold = (hot := rng.choice((0.4, 1.2))) / 15
         else:
             hot, cold = rng.choice((0.15, 0.4, 0.8)), warmth * rng.choice((0.02, 0.05))
-        cooling = Cooling(hot**2, cold**2, sweeps, lead, self.base, recombining=0.4)
+        cooling = Cooling(hot**2, cold**2, sweeps, recombining=0.4, lead=lead, base=self.base)
         if not self.prefer:
-            return cooling
+            return cooling._replace(stops=owner is None)
         # Leximin raises the worst off among these agents, and a long lead those above her too.
         parts = np.ones(1) if owner is None else region.worths(owner) * region.scales
         base, lead = min(parts[parts > 0], default=1), lead * rng.choice((1, 5))

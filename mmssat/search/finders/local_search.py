@@ -78,6 +78,8 @@ class _Tournament:
             owner = yield from self.changer.start(self.region)
             self.effort = self.annealer.spent - before
             if owner is not None:
+                if self.goal.prefer and self._score(owner)[0] < 0:  # else any rival beats it
+                    owner = yield from self._improve(owner, self.effort)
                 self._offer(owner)
                 return owner
             if incumbent := self._catch_up():  # it is the one known way to hold the pins

@@ -62,7 +62,7 @@ class Region(NamedTuple):
             weights = self.weights[self.types[owner], np.arange(self.m)]
         return np.bincount(owner + 1, weights, self.n + 1)[1:]
 
-    def margins(self, worths: Array) -> Array:
+    def margins(self, worths: Array | float) -> Array:
         """Return each agent's margin."""
         margins: Array = np.minimum(worths - self.lows, self.highs - worths) * self.scales
         return margins

@@ -41,7 +41,7 @@ def improved(rows, counts, prefer, at_least, is_done, pins=()):
     return any(is_done(division.best) for _ in islice(job, 3000))
 
 
-@pytest.mark.parametrize("unit", [1, 10**400])
+@pytest.mark.parametrize("unit", [1, 10**400], ids=["small", "huge"])
 def test_quadrants_are_the_most_compact(unit, mode):
     assert improved([[unit] * 36], [4], "compact", 1, lambda best: best.cut == 2 * SIDE)
 

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
+from contextlib import suppress
 
 import numpy as np
 
 from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.core.problem import worth
-from mmssat.runtime.budget import Budget
+from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import Job
 from mmssat.search.packing import listing, method, shares
 
@@ -17,29 +17,21 @@ _MAX_SIZE = 100_000
 
 
 class Peers:
-    """Groups of shares whose bounds serve each other."""
+    """Groups of shares whose bounds serve each other.
+
+    `packing` is one job for them all. It may be given to several schedulers that run in turn.
+    """
 
     def __init__(self, every: Iterable[Bounds], budget: Budget) -> None:
-        self._group: dict[Bounds, list[ShareBounds]] = {}
-        self._packing: dict[Bounds | None, Job[None]] = {}
-        self._passed: dict[Bounds, tuple[int, int]] = {}
-        open_ = [b for b in dict.fromkeys(every) if isinstance(b, ShareBounds) and not b.closed]
-        if len(open_) < 2 or len(open_) * open_[0].graph.m > _MAX_SIZE:
-            return
-        parts = np.array([[min(value, b.upper) / b.upper for value in b.row] for b in open_])
-        for types in sorted(listing.alike(parts.T), key=len):
-            if len(group := [open_[t] for t in types]) > 1:
-                self._group |= dict.fromkeys(group, group)
-                self._passed |= {b: (0, b.upper) for b in group}
-                if method.suits(group[0].problem):
-                    self._packing |= dict.fromkeys([*group, None], shares.job(group, budget))
+        groups = _alike([b for b in dict.fromkeys(every) if isinstance(b, ShareBounds)])
+        self._group: dict[Bounds, list[ShareBounds]] = {b: group for group in groups for b in group}
+        self._passed = {b: (0, b.upper) for group in groups for b in group}
+        jobs = [shares.job(group, budget) for group in groups if method.suits(group[0].problem)]
+        self.packing = _in_turn(jobs) if jobs else None
 
-    def packing(self, share: Bounds | None = None) -> Job[None] | None:
-        """Return the one job that packs a share's whole group, or else the largest group.
-
-        It may be given to several schedulers, as long as they run one at a time.
-        """
-        return self._packing.get(share)
+    def packing_of(self, share: Bounds) -> Job[None] | None:
+        """Return that job, if it works on a share."""
+        return self.packing if share in self._group else None
 
     def turns(self, weights: Mapping[Bounds, float]) -> dict[Bounds, float]:
         """Divide time among shares. That of a group goes to one member, who works for all."""
@@ -63,5 +55,21 @@ class Peers:
             if source.upper < upper and not other.closed:
                 pairs = [pair for pair in zip(other.row, source.row, strict=True) if pair[0]]
                 if all(hers for _, hers in pairs):
-                    factor = max(Fraction(*pair) for pair in pairs)
-                    other.cap(int(factor * source.upper), source.closed_by)
+                    most = max(source.upper * own // hers for own, hers in pairs)
+                    other.cap(most, source.closed_by)
+
+
+def _alike(every: list[ShareBounds]) -> list[list[ShareBounds]]:
+    """Return the groups of two or more open shares whose agents nearly agree."""
+    every = [bounds for bounds in every if not bounds.closed]
+    if len(every) < 2 or len(every) * every[0].graph.m > _MAX_SIZE:
+        return []
+    parts = np.array([[min(value, b.upper) / b.upper for value in b.row] for b in every])
+    return [[every[t] for t in types] for types in listing.alike(parts.T) if len(types) > 1]
+
+
+def _in_turn(jobs: list[Job[None]]) -> Job[None]:
+    while jobs:
+        with suppress(StopIteration, OutOfTime):  # one that gives up leaves the others
+            yield next(job := jobs.pop(0))
+            jobs.append(job)

@@ -142,7 +142,7 @@ class State:
             return
         bounds.on_change = on_change
         try:
-            method.close(bounds, budget.until(near, budget.workers), self.peers.packing(bounds))
+            method.close(bounds, budget.until(near, budget.workers), self.peers.packing_of(bounds))
         except OutOfTime:
             if not near.is_set():
                 raise
@@ -191,7 +191,7 @@ class State:
         """Share some seconds among open shares. Each goes on from where it was left."""
         for bounds, turn in self.peers.turns(weights).items():
             if bounds not in self._tighteners:
-                together = self.peers.packing(bounds)
+                together = self.peers.packing_of(bounds)
                 self._tighteners[bounds] = strategy.schedule(bounds, self.budget, together=together)
             self._tighteners[bounds].run(seconds * turn)
             self.peers.pass_on(bounds)

@@ -45,6 +45,12 @@ def _on_a_line(bounds: Bounds) -> bool:
     return bounds.problem.graph.kind in ("path", "cycle")
 
 
+def _is_crowded(bounds: Bounds) -> bool:
+    """Whether there are many agents with small bundles, which is where packing is strongest."""
+    problem = bounds.problem
+    return problem.n >= 8 and problem.graph.m <= 6.5 * problem.n and packing.suits(problem)
+
+
 def _greedy_weight(bounds: Bounds) -> float:
     return not isinstance(bounds, ShareBounds) or bounds.graph.m > 1000
 
@@ -70,14 +76,16 @@ def _peeling_weight(bounds: Bounds) -> float:
 
 
 def _growth_weight(bounds: Bounds) -> float:
-    """It yields to peeling. With several types and many cycles it seldom ends."""
+    """It yields to peeling and packing. With several types and many cycles it seldom ends."""
     problem, graph = bounds.problem, bounds.problem.graph
     is_meshed = len(problem.rows) > 1 and graph.edge_count > graph.m + 60 and not graph.is_complete
-    return 0 if _on_a_line(bounds) else 0.2 if is_meshed or _peeling_weight(bounds) > 1 else 1
+    is_outdone = is_meshed or _peeling_weight(bounds) > 1 or _is_crowded(bounds)
+    return 0 if _on_a_line(bounds) else 0.2 if is_outdone else 1
 
 
 def _packing_weight(bounds: Bounds) -> float:
-    return 2 * (not _on_a_line(bounds) and packing.suits(bounds.problem))
+    applies = not _on_a_line(bounds) and packing.suits(bounds.problem)
+    return applies * (5 if _is_crowded(bounds) else 1)
 
 
 def _cpsat_weight(bounds: Bounds) -> float:
@@ -130,7 +138,8 @@ def schedule(
 ) -> Scheduler:
     """Return a scheduler whose `run` tightens the bounds, by the rows that apply.
 
-    `together` packs the shares of agents who nearly agree. It gets as much time as all the rows.
+    `together` packs the shares of agents who nearly agree. It gets as much time as all the rows
+    or more, and waits less than they do, since it goes on from one scheduler to the next.
     """
     scheduler, total = Scheduler(lambda: bounds.closed, budget), 0.0
     is_packed = together and isinstance(bounds, ShareBounds)
@@ -139,5 +148,7 @@ def schedule(
             scheduler.add_seeded(partial(row.job, bounds), weight, row.delay, row.parallel)
             total += weight
     if together:
-        scheduler.add(together, total or 1, _PACKING_DELAY)
+        scheduler.add(
+            together, (total or 1) * (3 if _is_crowded(bounds) else 1), _PACKING_DELAY / 5
+        )
     return scheduler

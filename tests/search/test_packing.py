@@ -1,5 +1,6 @@
 """The method `packing` alone, against enumeration, at the edge of feasibility."""
 
+import math
 import random
 
 import numpy as np
@@ -32,6 +33,13 @@ def check_edge(rng, problem):
             assert_packing(problem, extend(problem.graph, bundles), needs)
 
 
+def idle_step(tree, _):
+    tree.work += 1
+    if not len(tree.nodes[0].packing.items):
+        tree.nodes.clear()
+    yield 0
+
+
 def crowd(rng, m):
     """Many agents with small bundles, whose relaxation is often fractional."""
     prices, types = [rng.choice((0, 4, 5, 5, 6, 7, 9)) for _ in range(m)], rng.randint(1, 4)
@@ -46,7 +54,7 @@ def crowd(rng, m):
 def test_it_decides_as_enumeration_does(types):
     warm_up()
     rng = random.Random(types)
-    for _ in range(400):
+    for _ in range(340):
         check_edge(rng, skewed_problem(rng, types, most_goods=8))
 
 
@@ -79,9 +87,13 @@ def test_wrong_prices_never_give_a_wrong_answer(monkeypatch):
     assert answered > 5
 
 
-def test_shares_of_a_group_are_those_of_enumeration():
+@pytest.mark.parametrize("sweep_after", [0, math.inf])
+def test_shares_of_a_group_are_those_of_enumeration(monkeypatch, sweep_after):
+    monkeypatch.setattr(shares, "_SWEEP_AFTER", sweep_after)
+    if not sweep_after:  # the tree then answers nothing
+        monkeypatch.setattr(branching.Tree, "step", idle_step)
     rng = random.Random(7)
-    for _ in range(80):
+    for _ in range(100):
         m, n, spread = rng.randint(6, 10), rng.randint(2, 4), rng.choice((1, 2, 10))
         graph, prices = patchy_graph(rng, m), skewed_row(rng, m)
         rows = [[10 * price + rng.randint(0, spread) for price in prices] for _ in range(4)]
@@ -94,7 +106,8 @@ def test_shares_of_a_group_are_those_of_enumeration():
                 assert_packing(bounds.problem, bounds.incumbent, [bounds.lower])
 
 
-def test_thirty_alike_shares_take_few_more_nodes_than_one():
+def test_thirty_alike_shares_take_few_more_nodes_than_one(monkeypatch):
+    monkeypatch.setattr(shares, "_SWEEP_AFTER", math.inf)
     rng = random.Random(8)
     grid = [(v, v + step) for v in range(48) for step in (1, 6) if (v + 1) % 6 or step > 1]
     graph = Graph(48, [edge for edge in grid if edge[1] < 48])

@@ -16,7 +16,6 @@ from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import Job
 from mmssat.search.packing import relaxation, simplex
 from mmssat.search.packing.columns import Packing, affordable, totals
-from mmssat.search.packing.relaxation import Support
 from mmssat.search.packing.simplex import TOLERANCE, Basis
 
 # The columns that are tried first where there are many. More make each pivot slower, and fewer
@@ -64,6 +63,8 @@ class Tree:
 
     def __init__(self, packing: Packing, demand: int, budget: Budget) -> None:
         self._demand, self._budget = demand, budget
+        # The columns and resources of all nodes so far.
+        self.work = 0
         everything = np.ones(len(packing.items), dtype=bool)
         sought = int(np.bitwise_or.reduce(packing.takers))
         self.nodes = [_Node(packing, everything, sought, None, _CORE, _CUT_ROUNDS)]
@@ -87,6 +88,7 @@ class Tree:
             return None
         self._budget.statistics["nodes"] += 1
         packing = node.packing.only(is_kept)
+        self.work += len(packing.items) + len(packing.costs)
         is_large = len(packing.items) > _WIDENING * node.core
         if is_large:
             basis = yield from relaxation.sift(packing, self._demand, _CORE, self._budget)
@@ -102,17 +104,17 @@ class Tree:
 
         # Sifting leaves a basis whose prices are only nearly optimal.
         node = _Node(packing, is_kept, sought, None if is_large else basis, *node[4:6])
-        solution = relaxation.support(packing, basis)
-        pair = self._best_pair(solution)
+        solution = relaxation.support(basis)
+        pair = self._best_pair(relaxation.together(packing, solution))
         takers = packing.takers[solution.columns] & sought
         if not pair and np.bitwise_and.reduce(takers, initial=sought):
             self.nodes.append(node)
-            return np.unique(solution.holds, axis=0)
+            return np.unique(packing.holds(solution.columns), axis=0)
         if not pair or solution.weights[takers != sought].sum() > _CONTESTED:
             self.nodes += _by_takers(node, takers[takers != sought])
         elif is_large:
             self.nodes += _core_first(node, prices)
-        elif node.cut_rounds and (triples := relaxation.violated(solution)):
+        elif node.cut_rounds and (triples := relaxation.violated(packing, solution)):
             packing, basis = relaxation.cut(packing.only(is_kept), basis.only(is_kept), triples)
             self.nodes.append(
                 _Node(packing, is_kept[is_kept], sought, basis, node.core, node.cut_rounds - 1)
@@ -128,12 +130,11 @@ class Tree:
         self._all_gains[branch.choice[0]] += gain
         self._all_tries[branch.choice[0]] += 1
 
-    def _best_pair(self, solution: Support) -> tuple[int, int, Array] | None:
+    def _best_pair(self, together: Array) -> tuple[int, int, Array] | None:
         """Return two goods that the solution has both together and apart, and those weights.
 
         There are none only if its bundles are disjoint.
         """
-        together = solution.together()
         v, w = np.nonzero(np.triu(together, 1))
         both = together[v, w]
         barred = np.array([both, together[v, v] + together[w, w] - 2 * both])

@@ -28,6 +28,12 @@ class Packing(NamedTuple):
     costs: Array
     cuts: int = 0
 
+    def holds(self, columns: Array | list[int]) -> Array:
+        """Say, for each of some columns and each good, whether the one has the other."""
+        holds = np.zeros((len(columns), len(self.costs)), dtype=bool)
+        holds[np.arange(len(columns))[:, None], self.items[columns]] = True
+        return holds[:, : self.m]
+
     def only(self, columns: Array | slice) -> "Packing":
         """Keep some of the columns."""
         return self._replace(items=self.items[columns], takers=self.takers[columns])
@@ -49,16 +55,21 @@ def totals(values: Array, items: Array) -> Array:
     return total
 
 
-def affordable(packing: Packing, prices: Array) -> tuple[Array, float]:
-    """Say which columns can be in a packing, and what the prices leave to spare.
+def surcharges(packing: Packing, prices: Array) -> tuple[Array, Array, int]:
+    """Round prices to integers. Also return each column's price above the cheapest, and the spare.
 
-    At any prices from 0 up, a packing costs no more than all the resources do. So a column is out
-    if it costs more than that, less n - 1 of the cheapest. This is worked out in integers.
+    The *spare* is the price of all resources, less n of the cheapest column. At any prices from 0
+    up, it must pay for a packing's surcharges and for all that the packing leaves over.
     """
-    unit = max(prices.max(), 1) / _HIGHEST_PRICE
-    whole = (np.nan_to_num(prices / unit).clip(0, _HIGHEST_PRICE)).astype(np.int64)
+    whole = np.nan_to_num(prices * (_HIGHEST_PRICE / max(prices.max(), 1)))
+    whole = whole.clip(0, _HIGHEST_PRICE).astype(np.int64)
     whole[packing.m] = 0
     cost = totals(whole, packing.items)
     cheapest = int(cost.min())
-    spare = int(whole @ packing.capacities) - packing.n * cheapest
-    return cost - cheapest <= spare, max(spare, 0) * unit
+    return whole, cost - cheapest, int(whole @ packing.capacities) - packing.n * cheapest
+
+
+def affordable(packing: Packing, prices: Array) -> tuple[Array, float]:
+    """Say which columns can be in a packing, and about what there is to spare."""
+    _, surcharge, spare = surcharges(packing, prices)
+    return surcharge <= spare, max(spare, 0) * max(prices.max(), 1) / _HIGHEST_PRICE

@@ -18,33 +18,26 @@ _NEARLY = 1e-4
 
 
 class Support(NamedTuple):
-    """The columns of positive weight, and their `goods`, padded with m."""
+    """The columns of positive weight."""
 
-    m: int
     columns: Array
     weights: Array
-    goods: Array
-
-    @property
-    def holds(self) -> Array:
-        """For each column and good, whether the one has the other."""
-        holds = np.zeros((len(self.columns), self.m + 1), dtype=bool)
-        holds[np.arange(len(self.columns))[:, None], self.goods] = True
-        return holds[:, :-1]
-
-    def together(self) -> Array:
-        """Return, for each two goods, the weight of the columns that have both."""
-        size = self.m + 1
-        pairs = self.goods[:, :, None] * size + self.goods[:, None, :]
-        weights = np.repeat(self.weights, self.goods.shape[1] ** 2)
-        return np.bincount(pairs.ravel(), weights, size**2).reshape(size, size)[:-1, :-1]
 
 
-def support(packing: Packing, basis: Basis) -> Support:
+def support(basis: Basis) -> Support:
     """Read the solution off a basis."""
     is_used = (basis.columns >= 0) & (basis.weights > TOLERANCE)
-    goods = np.minimum(packing.items[basis.columns[is_used]], packing.m, dtype=np.int64)
-    return Support(packing.m, basis.columns[is_used], basis.weights[is_used], goods)
+    return Support(basis.columns[is_used], basis.weights[is_used])
+
+
+def together(packing: Packing, solution: Support) -> Array:
+    """Return, for each two goods, the weight of the columns that have both."""
+    size = packing.m + 1
+    goods = np.sort(np.minimum(packing.items[solution.columns], packing.m, dtype=np.int64))
+    goods = goods[:, (goods < packing.m).any(axis=0)]
+    pairs = goods[:, :, None] * size + goods[:, None, :]
+    weights = np.repeat(solution.weights, goods.shape[1] ** 2)
+    return np.bincount(pairs.ravel(), weights, size**2).reshape(size, size)[:-1, :-1]
 
 
 def sift(packing: Packing, demand: int, size: int, budget: Budget) -> Job[Basis]:
@@ -94,11 +87,11 @@ def cut(packing: Packing, basis: Basis, triples: list[Array]) -> tuple[Packing, 
     return stronger, basis.changed(dropped, uses)
 
 
-def violated(solution: Support) -> list[Array]:
+def violated(packing: Packing, solution: Support) -> list[Array]:
     """Return the triples whose cuts the solution violates most, with no good in more than two."""
-    most = solution.m // 4
+    most = packing.m // 4
     is_fractional = solution.weights < 1 - TOLERANCE
-    holds, weights = solution.holds[is_fractional], solution.weights[is_fractional]
+    holds, weights = packing.holds(solution.columns[is_fractional]), solution.weights[is_fractional]
     # Goods that always go together would give the same cut.
     goods = np.array([*{row.tobytes(): v for v, row in enumerate(holds.T)}.values()])
     holds = holds[:, goods].astype(np.float32)

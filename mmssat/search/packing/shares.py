@@ -12,8 +12,9 @@ import numpy as np
 
 from mmssat.core.bounds import ShareBounds
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.scheduler import Job
-from mmssat.search.packing import listing
+from mmssat.runtime.kernels import Array
+from mmssat.runtime.scheduler import SLICE, Job
+from mmssat.search.packing import listing, sweep
 from mmssat.search.packing.branching import Stuck, Tree
 from mmssat.search.packing.columns import Packing, first_prices
 
@@ -23,6 +24,8 @@ _FIRST_STRIDE = Fraction(1, 1000)
 _PATIENCE = 0.5
 # The lists that may prove too long before the job steps aside. Each costs up to a second.
 _REFUSALS = 2
+# The work on a tree after which a sweep is tried. Most trees end sooner than a sweep would.
+_SWEEP_AFTER = 50_000
 
 
 def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
@@ -62,17 +65,33 @@ def _ask(shares: Sequence[ShareBounds], needs: Sequence[int], budget: Budget) ->
     items, accepts = yield from listing.sufficient(market, types, price, dearest, budget)
     takers = accepts @ (1 << np.array(types))
     costs = first_prices(market.most.mean(axis=1) / market.whole, 0, budget.seed)
-    tree = Tree(Packing(m, n, items, takers, np.array([1] * m + [0]), costs), n + 1, budget)
-    while waiting := [t for t in types if shares[t].lower < needs[t] <= shares[t].upper]:
+    packing = Packing(m, n, items, takers, np.array([1] * m + [0]), costs)
+
+    def waiting() -> list[int]:
+        return [t for t in types if shares[t].lower < needs[t] <= shares[t].upper]
+
+    def offer(holds: Array) -> None:
+        if len(holds) < n:
+            raise Stuck
+        least = (holds[:n] @ market.values[:-1]).min(axis=0).tolist()
+        for bounds, worth in zip(shares, least, strict=True):
+            if worth > bounds.lower:
+                bounds.offer(market.bundles(holds[:n]), "packing")
+
+    tree, is_swept = Tree(packing, n + 1, budget), False
+    while wanted := waiting():
         undecided = tree.undecided
-        for t in waiting:
+        for t in wanted:
             if not undecided >> t & 1:
                 shares[t].refute([needs[t]], "packing")
-        holds = (yield from tree.step(sum(1 << t for t in waiting))) if tree.nodes else None
+        holds = (yield from tree.step(sum(1 << t for t in wanted))) if tree.nodes else None
         if holds is not None:
-            if len(holds := holds[:n]) < n:
-                raise Stuck
-            least = (holds @ market.values[:-1]).min(axis=0).tolist()
-            for bounds, worth in zip(shares, least, strict=True):
-                if worth > bounds.lower:
-                    bounds.offer(market.bundles(holds), "packing")
+            offer(holds)
+        if tree.work > _SWEEP_AFTER and not is_swept:
+            is_swept, layers = True, (yield from sweep.sweep(packing, market.graph))
+            for t in (t for t in types if layers and t in waiting()):
+                if columns := sweep.chosen(layers, 1 << t):
+                    offer(packing.holds(columns))
+                else:
+                    shares[t].refute([needs[t]], "packing")
+                yield SLICE

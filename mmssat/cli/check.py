@@ -9,9 +9,9 @@ import click
 
 import mmssat
 from mmssat.checking.proofs import replaceable
-from mmssat.cli import common
-from mmssat.cli.common import budget_options, json_option, outputs_option, say
-from mmssat.cli.inputs import instance_options, reading_options
+from mmssat.cli import common, options
+from mmssat.cli.common import say
+from mmssat.cli.options import option
 from mmssat.cli.rereading import read_both
 from mmssat.cli.run import Run
 from mmssat.display import describe, words
@@ -28,21 +28,15 @@ MAX_CLAIMS = 40
 # With many files, the exit status is the first of these that any file has.
 _GRAVITY = (common.FAILED, common.BAD_INPUT, common.UNKNOWN, common.ANSWERED)
 _VERDICTS = {"proved": "Proved", "unknown": "Unknown", "failed": "Refuted"}
-_result_argument = click.argument("saved", metavar="RESULT", type=common.FILE)
+_result_argument = click.argument("saved", metavar="RESULT", type=options.FILE)
 
 
 @click.command()
-@click.option(
-    "--methods",
-    "--method",
-    multiple=True,
-    metavar="NAME,...",
-    help="The methods to run. [default: auto and all that apply]",
-)
-@budget_options
-@json_option
-@reading_options
-@click.argument("sources", metavar="INSTANCE...", nargs=-1, required=True, type=common.FILE)
+@option("--methods --method NAME,...", "The methods to run. [default: auto and all that apply]")
+@options.budget
+@options.as_json
+@options.reading
+@click.argument("sources", metavar="INSTANCE...", nargs=-1, required=True, type=options.FILE)
 def compare(
     sources: tuple[str, ...], methods: tuple[str, ...], as_json: bool, **given: Any
 ) -> None:
@@ -115,14 +109,10 @@ def _keep(instance: Instance, source: str) -> None:
 
 
 @click.command()
-@click.option("--proof", type=common.FILE, metavar="FOLDER", help="Check what prove wrote too.")
-@click.option(
-    "--strict",
-    is_flag=True,
-    help="Fail if a claim stays trusted, or a recorded option overrides the instance's file.",
-)
-@json_option
-@instance_options
+@option("--proof FOLDER", "Check what prove wrote too.")
+@option("--strict", "Fail if a claim stays trusted, or a recorded option overrides INSTANCE.")
+@options.as_json
+@options.instance
 @_result_argument
 def verify(saved: str, proof: str | None, strict: bool, as_json: bool, **given: Any) -> None:
     """Recheck a saved result from the definitions, with no solver.
@@ -150,17 +140,16 @@ def verify(saved: str, proof: str | None, strict: bool, as_json: bool, **given: 
 
 
 @click.command(context_settings={"default_map": {"time_limit": 60}})
-@outputs_option("FOLDER", "Where to write claims.json, and each claim's files.", required=True)
-@common.time_limit_option
-@common.seed_option
-@json_option
-@instance_options
+@options.outputs("FOLDER", "Where to write claims.json, and each claim's files.", required=True)
+@options.time_limit
+@options.seed
+@options.as_json
+@options.instance
 @_result_argument
 def prove(saved: str, outputs: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Prove a saved result's "none" and upper bounds.
 
-    Check the folder with verify --proof, or with any DRAT checker. The time limit is 60 seconds
-    unless one is given. A false claim gives the exit status 1.
+    Check the folder with verify --proof, or with any DRAT checker. A false claim exits with 1.
     """
     run = Run(**given)
     earlier = {folder: replaceable(folder) for folder in outputs}

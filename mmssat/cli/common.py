@@ -1,4 +1,4 @@
-"""What all commands share: options, exit statuses, errors, progress and safe printing.
+"""What all commands share: exit statuses, errors, progress and safe printing.
 
 The group runs every command inside `reporting_errors`, so a command just raises `InputError`.
 """
@@ -9,10 +9,10 @@ import shutil
 import sys
 import warnings
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from datetime import timedelta
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -20,60 +20,11 @@ from mmssat.display.words import plain
 from mmssat.errors import InputError, InputWarning, SolverError
 from mmssat.runtime.budget import Budget, Progress
 
-F = TypeVar("F", bound=Callable[..., Any])
-
-# Whoever opens a file says what is wrong with it, better than click would.
-FILE = click.Path(readable=False)
 ANSWERED, FAILED, BAD_INPUT, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
 _EXIT_STATUSES = {"failed": FAILED, "disagree": FAILED, "unknown": UNKNOWN}
 # Cached kernels load within the first; a run that outlasts the second may be a long one.
 CACHE_SECONDS, _HINT_SECONDS = 1.5, 5
 _ASCII = str.maketrans({"…": "...", "≥": ">=", "≤": "<=", "−": "-", "×": "x", "±": "+-"})
-
-
-def options(*decorators: Callable[[F], F]) -> Callable[[F], F]:
-    """Join options into one decorator, keeping their order in the help."""
-
-    def decorate(command: F) -> F:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return decorate
-
-
-time_limit_option = click.option(
-    "--time-limit",
-    type=float,
-    metavar="SECONDS",
-    help="Stop after this long, reading included, and report what is proven.",
-)
-workers_option = click.option(
-    "--workers", type=click.IntRange(1, 1024), metavar="N", help="Threads. [default: every core]"
-)
-seed_option = click.option(
-    "--seed", type=int, default=0, metavar="N", help="Seed of every random choice. [default: 0]"
-)
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-budget_options = options(time_limit_option, workers_option, seed_option)
-
-
-def output_option(metavar: str, text: str, **settings: Any) -> Callable[[F], F]:
-    """Return an `--output` that a later run resumes from. A second is refused, not dropped."""
-
-    def only(ctx: click.Context, option: click.Parameter, paths: tuple[str, ...]) -> str | None:
-        if len(paths) > 1:
-            raise click.BadParameter("give just one, since a later run goes on from it")
-        return paths[0] if paths else None
-
-    names: dict[str, Any] = {"type": FILE, "metavar": metavar, "help": text}
-    return click.option("--output", "-o", multiple=True, callback=only, **names, **settings)
-
-
-def outputs_option(metavar: str, text: str, *aliases: str, **settings: Any) -> Callable[[F], F]:
-    """Return the `--output` that may be repeated."""
-    names: dict[str, Any] = {"type": FILE, "metavar": metavar, "help": f"{text} Repeatable."}
-    return click.option("--output", "-o", *aliases, "outputs", multiple=True, **names, **settings)
 
 
 def unused_name(stem: str, suffix: str) -> str:

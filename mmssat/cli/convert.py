@@ -8,12 +8,11 @@ from typing import Any
 import click
 
 import mmssat
-from mmssat.cli import common
-from mmssat.cli.common import FILE, budget_options, outputs_option, say
-from mmssat.cli.inputs import at_least_option, instance_options
+from mmssat.cli import common, options
+from mmssat.cli.common import say
+from mmssat.cli.options import option
 from mmssat.cli.rereading import read_both
 from mmssat.cli.run import Run
-from mmssat.cli.solve import method_option, share_method_option
 from mmssat.display import describe
 from mmssat.errors import InputError
 from mmssat.formats.examples import EXAMPLES, example
@@ -28,13 +27,13 @@ from mmssat.tasks.export import TASKS
 
 # JSON is all that these commands print, but a script may ask every command for it.
 _json_anyway = click.option("--json", is_flag=True, hidden=True, expose_value=False)
-instance_output = outputs_option("FILE.json", "Save it, not print it.")
+instance_output = options.outputs("FILE.json", "Save it, not print it.")
 
 
 @click.command()
 @_json_anyway
 @instance_output
-@instance_options
+@options.instance
 def convert(outputs: tuple[str, ...], **given: Any) -> None:
     """Print an instance as it was read, in mmssat's own JSON."""
     check_instance_output(run := Run(**given), outputs)
@@ -64,12 +63,12 @@ def put(text: str, outputs: Sequence[str], what: str | None = None) -> None:
 
 
 @click.command()
-@method_option(list(METHODS))
-@share_method_option
-@budget_options
+@options.method(list(METHODS))
+@options.share_method
+@options.budget
 @_json_anyway
 @instance_output
-@instance_options
+@options.instance
 def regularize(outputs: tuple[str, ...], **given: Any) -> None:
     """Print an instance with every share 1 and every total n.
 
@@ -85,18 +84,14 @@ def regularize(outputs: tuple[str, ...], **given: Any) -> None:
 
 
 @click.command()
-@outputs_option("FILE", "The model: DIMACS in .cnf, text in .pbtxt or any *txt, and else binary.")
-@click.option(
-    "--task",
-    type=click.Choice(TASKS),
-    help="What to model. [default: shares with --agent, allocate with --at-least, else decide]",
-)
-@click.option("--agent", metavar="NAME", help="Whose share to model.")
-@at_least_option
-@method_option(["auto", "cpsat-cut", "cpsat-flow", "sat"])
-@budget_options
-@instance_options
-@click.argument("file", required=False, type=FILE)
+@options.outputs("FILE", "The model: DIMACS in .cnf, text in .pbtxt or any *txt, and else binary.")
+@options.choice("--task", TASKS, "What to model. [default: what --agent or --at-least implies]")
+@option("--agent NAME", "Whose share to model.")
+@options.at_least
+@options.method(["auto", "cpsat-cut", "cpsat-flow", "sat"])
+@options.budget
+@options.instance
+@click.argument("file", required=False, type=options.FILE)
 def export(
     file: str | None,
     outputs: tuple[str, ...],
@@ -123,11 +118,11 @@ def export(
 
 
 @click.command()
-@outputs_option(
+@options.outputs(
     "FILE", "A .png, .svg, .pdf or .html, instead of a new .png named after the input.", "--plot"
 )
-@instance_options
-@click.argument("saved", metavar="[RESULT]", required=False, type=FILE)
+@options.instance
+@click.argument("saved", metavar="[RESULT]", required=False, type=options.FILE)
 def plot(source: str, saved: str | None, outputs: tuple[str, ...], **reading: Any) -> None:
     """Draw a saved result, or what each agent values."""
     name = (saved or source).removeprefix("example:")

@@ -8,7 +8,7 @@ import click
 from click.core import ParameterSource
 
 import mmssat
-from mmssat.cli.common import FILE, options
+from mmssat.cli.options import choice, option, together
 from mmssat.cli.rereading import read_both
 from mmssat.cli.run import Run
 from mmssat.cli.solve import answer, answer_options
@@ -24,47 +24,28 @@ from mmssat.tasks.divide import TIME_LIMIT
 # Turning a saved result into other files starts from its splits, and looks no longer than this.
 _CONVERTING_SECONDS = 0.5
 
-_plan_options = options(
-    click.option(
-        "--plan",
-        type=FILE,
-        metavar="FILE",
-        help="An allocation of yours: a saved result, or a table or map with a column 'agent'.",
-    ),
-    click.option(
-        "--plan-column",
-        metavar="NAME",
-        help="The column that holds the plan: in --plan, or without that in INSTANCE.",
-    ),
+_plan_options = together(
+    option("--plan FILE", "A plan: a saved result, or a table or map with a column 'agent'."),
+    option("--plan-column NAME", "The plan's column: in --plan, or without that in INSTANCE."),
 )
 
 
 @click.command(context_settings={"default_map": {"time_limit": TIME_LIMIT}})
-@click.option(
+@choice(
     "--prefer",
-    type=click.Choice(PREFERENCES),
+    PREFERENCES,
+    "Raise the worst off first, cut the fewest edges, or move the fewest goods of --plan.",
     default="leximin",
-    help="Raise the worst off first, cut the fewest edges, or move the fewest goods of --plan. "
-    "[default: leximin]",
 )
-@click.option(
-    "--at-least",
-    metavar="PART",
-    help="The part of her share that every agent must get, as 99.5%, 0.995 or 199/200. "
-    "[default: 100%]",
-)
-@click.option(
-    "--within",
-    metavar="PART",
-    help="Keep every bundle this near to its proportional share, as 0.5%, in place of --at-least.",
-)
+@option("--at-least PART", "The part of her share that each must get, as 99.5%. [default: 100%]")
+@option("--within PART", "Instead, keep each bundle this near its proportional share, as 0.5%.")
 @_plan_options
 @answer_options
 def divide(**given: Any) -> None:
     """Find the best fair division.
 
     It always gives an allocation, and improves it until that is proven best or time runs out.
-    The time limit is 30 seconds by default, and inf lifts it.
+    --time-limit inf lifts the limit.
 
     \b
     For example:
@@ -82,8 +63,7 @@ def divide(**given: Any) -> None:
 def score(ctx: click.Context, /, **given: Any) -> None:
     """Judge a plan of your own: is it valid, fair and even?
 
-    The time limit is 30 seconds by default. With --output or --plot, a saved result becomes a
-    table, a map or a picture with no new search.
+    With --output or --plot, a saved result becomes a table, a map or a picture at once.
 
     \b
     For example:
@@ -91,8 +71,6 @@ def score(ctx: click.Context, /, **given: Any) -> None:
       mmssat score counties.shp --plan answer.json --output answer.gpkg
     """
     plan, saved = given["plan"], {}
-    if plan is None and given["plan_column"] is None:
-        raise click.UsageError("say which plan, with --plan FILE or --plan-column NAME")
     if plan and plan.lower().endswith(".json") and os.path.isfile(plan):  # noqa: PTH113
         with suppress(InputError):  # reading it as a plan will say what is wrong
             saved = load_result(plan)

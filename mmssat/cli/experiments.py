@@ -2,15 +2,15 @@
 
 import os
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 import mmssat
-from mmssat.cli import common
+from mmssat.cli import common, options
 from mmssat.cli.convert import check_instance_output, instance_output, put
+from mmssat.cli.options import option
 from mmssat.cli.run import Run
 from mmssat.errors import InputError
 from mmssat.experiments.generators.generate import VALUATIONS
@@ -18,38 +18,19 @@ from mmssat.experiments.generators.graphs import GRAPHS
 from mmssat.readers.jsontext import dumps
 
 
-def _number(name: str, metavar: str, text: str, **settings: Any) -> Callable[[Any], Any]:
-    return click.option(name, type=int, metavar=metavar, help=text, **settings)
-
-
 @click.command()
-@click.option(
-    "--graph", default="cycle", metavar="G", help=f"{', '.join(GRAPHS)}, grid:RxC. [default: cycle]"
-)
-@click.option(
-    "--valuations",
-    default="uniform",
-    metavar="V",
-    help=f"{', '.join(VALUATIONS)}. [default: uniform]",
-)
-@_number("--goods", "M", "Goods. The figures and grid:RxC imply their number.")
-@_number("--agents", "N", "Agents. A formula implies their number.")
-@_number("--types", "T", "Different valuations. [default: one for each agent]")
-@_number("--edges", "E", "Edges of a random or planar graph.")
-@_number(
-    "--largest", "U", "The largest value, or a regular agent's share. [default: 1000; skewed 10^6]"
-)
-@_number(
-    "--noise", "D", "How far agents' values differ. [default: correlated U/20; skewed 50 (percent)]"
-)
-@_number("--variables", "V", "Variables of a random 3-sat formula.")
-@_number("--clauses", "C", "Its clauses.")
-@click.option(
-    "--formula",
-    metavar="FILE.cnf",
-    help="Make the cycle that has an MMS allocation exactly if this DIMACS formula is satisfiable.",
-)
-@common.seed_option
+@option("--graph GRAPH", f"{', '.join(GRAPHS)}, grid:RxC.", default="cycle")
+@option("--valuations NAME", f"{', '.join(VALUATIONS)}.", default="uniform")
+@option("--goods M", "Goods. The figures and grid:RxC imply their number.")
+@option("--agents N", "Agents. A formula implies their number.")
+@option("--types T", "Different valuations. [default: one for each agent]")
+@option("--edges E", "Edges of a random or planar graph.")
+@option("--largest U", "The largest value, or a regular share. [default: 1000; skewed 10^6]")
+@option("--noise D", "How far agents' values differ. [default: correlated U/20; skewed 50 (%)]")
+@option("--variables V", "Variables of a random 3-sat formula.")
+@option("--clauses C", "Its clauses.")
+@option("--formula FILE.cnf", "Make a cycle with an MMS allocation exactly if this is satisfiable.")
+@options.seed
 @instance_output
 def generate(formula: str | None, outputs: tuple[str, ...], **arguments: Any) -> None:
     """Make a seeded instance, or the cycle of a formula.
@@ -72,15 +53,10 @@ def generate(formula: str | None, outputs: tuple[str, ...], **arguments: Any) ->
 
 @click.command()
 @click.argument("plan_file", metavar="PLAN.toml", type=click.Path(path_type=Path, readable=False))
-@common.output_option("FOLDER", "Where the log and the report go. [default: PLAN-results]")
-@click.option(
-    "--jobs",
-    type=click.IntRange(1),
-    metavar="N",
-    help="At most this many local runs at once. [default: as the cores allow]",
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@click.option("--report-only", is_flag=True, help="Report the runs logged so far; start none.")
+@options.only_output("FOLDER", "Where the log and the report go. [default: PLAN-results]")
+@option("--jobs N", "Local runs at once. [default: as the cores allow]", type=click.IntRange(1))
+@option("--scheduler ADDRESS", "Run on this Dask scheduler's workers.")
+@option("--report-only", "Report the runs logged so far; start none.")
 def experiment(
     plan_file: Path, output: str | None, jobs: int | None, scheduler: str | None, report_only: bool
 ) -> None:

@@ -5,38 +5,27 @@ from typing import Any
 import click
 
 import mmssat
-from mmssat.cli import common
+from mmssat.cli import common, options
+from mmssat.cli.options import option
 from mmssat.cli.run import Run
 from mmssat.core.exact import as_text
 from mmssat.hunting.record import HuntResult
 
 
 @click.command()
-@click.option(
-    "--graph", required=True, metavar="G", help="any, path, cycle, complete, grid:RxC or a file."
-)
-@click.option(
-    "--goods",
-    type=int,
-    metavar="M",
-    help="Goods. A grid or a file says this itself. [default on a cycle: every length]",
-)
-@click.option("--agents", type=int, required=True, metavar="N", help="Agents.")
-@click.option("--types", type=int, metavar="T", help="At most this many types. [default: N]")
-@click.option(
-    "--scale",
-    type=int,
-    metavar="D",
-    help="What each bundle of an agent's own split is worth. [default: any real values]",
-)
-@click.option("--below", metavar="RATIO", help="Look only below this ratio, such as 3/4.")
-@common.budget_options
-@common.json_option
-@common.output_option(
+@option("--graph GRAPH", "any, path, cycle, complete, grid:RxC or a file.", required=True)
+@option("--goods M", "Goods. A grid or a file says this itself. [default on a cycle: every length]")
+@option("--agents N", "Agents.", required=True)
+@option("--types T", "At most this many types. [default: N]")
+@option("--scale D", "What each bundle of an agent's own split is worth. [default: any reals]")
+@option("--below RATIO", "Look only below this ratio, such as 3/4.")
+@options.budget
+@options.as_json
+@options.only_output(
     "FILE.json", "Save each improvement here as an instance, unless the file holds one as low."
 )
-@click.option("--state", metavar="FILE", help="Resume from this file, and save to it.")
-@click.option("--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers.")
+@option("--state FILE", "Resume from this file, and save to it.")
+@option("--scheduler ADDRESS", "Use this Dask scheduler's workers.")
 def hunt(graph: str, agents: int, as_json: bool, **given: Any) -> None:
     """Search for the utilities whose best ratio is lowest.
 

@@ -8,10 +8,9 @@ import click
 
 import mmssat
 from mmssat.approximation import CONSTRUCTIONS
-from mmssat.cli import common
+from mmssat.cli import common, options
 from mmssat.cli.answers import show
-from mmssat.cli.common import FILE, budget_options, json_option, options, outputs_option
-from mmssat.cli.inputs import at_least_option, instance_options
+from mmssat.cli.options import option
 from mmssat.cli.run import Run
 from mmssat.errors import InputError
 from mmssat.formats.save import check_output
@@ -26,41 +25,22 @@ from mmssat.solving.methods import METHODS
 DRAWING_SECONDS = 2.0
 _UNREAD = "Time ran out before the instance was read."
 
-
-def method_option(names: Sequence[str]) -> Callable[[Any], Any]:
-    """Return `--method`. The solving functions check the name, and say why it doesn't apply."""
-    text = f"One of: {', '.join(names)}. [default: auto]"
-    return click.option("--method", default="auto", metavar="NAME", help=text)
-
-
-share_method_option = click.option(
-    "--share-method", metavar="NAME", help="Find the shares by another method than --method."
-)
-_gap_option = click.option(
-    "--gap", metavar="PART", help="Stop once the bounds are this close, as in 0.1% or 0.001."
-)
-answer_options = options(
-    budget_options,
-    json_option,
-    outputs_option(
+_gap_option = option("--gap PART", "Stop once the bounds are this close, as in 0.1% or 0.001.")
+answer_options = options.together(
+    options.budget,
+    options.as_json,
+    options.outputs(
         "FILE", "Save the result as .json, or who gets each good as .csv, .xlsx, .geojson or .gpkg."
     ),
-    click.option(
-        "--plot",
-        "plots",
-        multiple=True,
-        type=FILE,
-        metavar="FILE",
-        help="Draw it as .png, .svg or .pdf, or as a page: .html. Repeatable.",
-    ),
-    instance_options,
+    option("--plot FILE ...", "Draw it as .png, .svg, .pdf or .html. Repeatable.", name="plots"),
+    options.instance,
 )
 
 
 @click.command()
-@method_option(list(METHODS))
-@share_method_option
-@click.option("--exact-shares", is_flag=True, help="Find every share, even where bounds suffice.")
+@options.method(list(METHODS))
+@options.share_method
+@option("--exact-shares", "Find every share, even where bounds suffice.")
 @answer_options
 def decide(**given: Any) -> None:
     """Decide whether every agent can get her maximin share.
@@ -71,8 +51,8 @@ def decide(**given: Any) -> None:
 
 
 @click.command()
-@method_option(list(METHODS))
-@share_method_option
+@options.method(list(METHODS))
+@options.share_method
 @_gap_option
 @answer_options
 def shares(**given: Any) -> None:
@@ -81,8 +61,8 @@ def shares(**given: Any) -> None:
 
 
 @click.command()
-@at_least_option
-@method_option(list(METHODS))
+@options.at_least
+@options.method(list(METHODS))
 @answer_options
 def allocate(at_least: tuple[str, ...], **given: Any) -> None:
     """Decide whether given thresholds can be met.
@@ -102,8 +82,8 @@ def allocate(at_least: tuple[str, ...], **given: Any) -> None:
 
 
 @click.command()
-@method_option([name for name, method in METHODS.items() if method.any_needs])
-@share_method_option
+@options.method([name for name, method in METHODS.items() if method.any_needs])
+@options.share_method
 @_gap_option
 @answer_options
 def ratio(**given: Any) -> None:
@@ -112,7 +92,7 @@ def ratio(**given: Any) -> None:
 
 
 @click.command()
-@method_option(["auto", *CONSTRUCTIONS])
+@options.method(["auto", *CONSTRUCTIONS])
 @answer_options
 def approximate(**given: Any) -> None:
     """Guarantee a fraction of each share, in polynomial time."""

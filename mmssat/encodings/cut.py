@@ -13,7 +13,7 @@ from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Bundles, Graph
 from mmssat.core.problem import Problem
 from mmssat.encodings import slots, subtrees, tree_flow
-from mmssat.encodings.ownership import DIGIT_BITS
+from mmssat.encodings.ownership import DIGIT_BITS, find
 from mmssat.encodings.solver import size_obstacle
 from mmssat.errors import InputError
 from mmssat.runtime.budget import Budget
@@ -43,7 +43,7 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
     """Return bundles that meet the needs, or None if there are none."""
     if _is_line(problem.graph):
         return slots.allocate(problem, needs, budget)
-    return subtrees.allocate(problem, needs, budget)
+    return find(subtrees.build(problem, needs, budget), needs, budget)
 
 
 def share_model(bounds: ShareBounds, budget: Budget) -> CpModel:
@@ -53,7 +53,7 @@ def share_model(bounds: ShareBounds, budget: Budget) -> CpModel:
             "the utilities, scaled to integers, are too large for one model of a share; "
             "export the task 'allocate' at a threshold instead"
         )
-    return tree_flow.build(bounds, bounds.lower, budget).model
+    return tree_flow.build(bounds, bounds.lower, budget)[0]
 
 
 def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:

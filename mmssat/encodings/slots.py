@@ -19,6 +19,7 @@ from mmssat.core.graph import Bundles, Graph, Indices
 from mmssat.core.problem import Problem
 from mmssat.encodings.solver import (
     NO_PRESOLVE,
+    Reader,
     Solution,
     contradiction,
     new_model,
@@ -58,45 +59,25 @@ class Cut:
         return self.earliest + sum(map(solution.value, self.past))
 
 
-@dataclass(frozen=True)
-class Slots:
-    """A model in which `takes[k][t]` gives type t the arc from `cuts[k]` to `cuts[k + 1]`."""
-
-    model: CpModel
-    cuts: list[Cut]
-    takes: list[dict[int, IntVar]]
-
-    def gifts(self, solution: Solution, line: Sequence[int]) -> list[tuple[int, list[int]]]:
-        """Read a solution as `(type, bundle)` pairs."""
-        places = [cut.place(solution) for cut in self.cuts]
-        return [
-            (t, arcs.goods(line, start, stop))
-            for (start, stop), takers in zip(pairwise(places), self.takes, strict=True)
-            for t, taken in takers.items()
-            if solution.value(taken)
-        ]
-
-
 def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
     """Return the whole question as one model, with the first cut left open."""
-    table = arcs.jump_table(problem, needs, _lined_up(problem.graph), budget)
-    slots = _build(problem, table, _first_cuts(problem, table), budget)
-    return slots.model if slots else contradiction()
+    table, starts = _jumps(problem, needs, budget)
+    built = _build(problem, table, starts, budget)
+    return built[0] if built else contradiction()
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return arcs that meet the needs, or None if there are none."""
-    line = _lined_up(problem.graph)
-    table = arcs.jump_table(problem, needs, line, budget)
+    table, starts = _jumps(problem, needs, budget)
     # With several types the relaxation is needed: it refutes by counting, where clauses cannot.
     alike = len(needs) == 1
     settings = {**NO_PRESOLVE, "linearization_level": 0 if alike else 1, "num_workers": 1}
-    starts = _first_cuts(problem, table)
     size = math.ceil(len(starts) / (1 if alike else _MOST_MODELS))
     for first in range(0, len(starts), size):
-        slots = _build(problem, table, starts[first : first + size], budget)
-        if slots and (solution := solve(slots.model, budget, None, **settings)):
-            return problem.by_agent(slots.gifts(solution, line))
+        if built := _build(problem, table, starts[first : first + size], budget):
+            model, read = built
+            if solution := solve(model, budget, None, **settings):
+                return read(solution)
     return None
 
 
@@ -104,11 +85,15 @@ def _lined_up(graph: Graph) -> list[int]:
     return graph.ring if graph.kind == "cycle" else graph.line
 
 
-def _first_cuts(problem: Problem, table: Indices) -> range:
-    return arcs.first_cuts(table) if problem.graph.kind == "cycle" else range(1)
+def _jumps(problem: Problem, needs: Sequence[int], budget: Budget) -> tuple[Indices, range]:
+    """Return the jump table, and the places where the first cut may lie."""
+    table = arcs.jump_table(problem, needs, _lined_up(problem.graph), budget)
+    return table, arcs.first_cuts(table) if problem.graph.kind == "cycle" else range(1)
 
 
-def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> Slots | None:
+def _build(
+    problem: Problem, table: Indices, starts: range, budget: Budget
+) -> tuple[CpModel, Reader] | None:
     """Model the allocations with a cut at one of the places `starts`. None if no windows fit."""
     budget.check()
     m, origin = problem.graph.m, starts[0]
@@ -138,7 +123,14 @@ def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> S
     for t, count in enumerate(problem.counts):
         budget.check()
         model.add(sum(takers[t] for takers in takes if t in takers) == count)
-    return Slots(model, cuts, takes)
+
+    def read(solution: Solution) -> Bundles:
+        line, ends = _lined_up(problem.graph), pairwise(cut.place(solution) for cut in cuts)
+        types = [t for takers in takes for t, taken in takers.items() if solution.value(taken)]
+        gifts = [(t, arcs.goods(line, *arc)) for t, arc in zip(types, ends, strict=True)]
+        return problem.by_agent(gifts)
+
+    return model, read
 
 
 def _turned(table: Indices, start: int) -> Indices:

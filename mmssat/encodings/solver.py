@@ -52,6 +52,9 @@ class Solution(Protocol):
         """Return the exact value of a variable or a linear expression."""
 
 
+Reader = Callable[[Solution], Bundles]
+
+
 def new_model() -> CpModel:
     """Return an empty model."""
     model: CpModel = or_tools("sat.python.cp_model").CpModel()
@@ -170,9 +173,7 @@ def solve(
     raise OutOfTime
 
 
-def close(
-    bounds: Bounds, model: CpModel, read: Callable[[Solution], Bundles], budget: Budget, **how: Any
-) -> None:
+def close(bounds: Bounds, model: CpModel, read: Reader, budget: Budget, **how: Any) -> None:
     """Close bounds by a model that maximises the level, and record each split as it is found."""
     if best := solve(model, budget, lambda found: bounds.offer(read(found)), **how):
         bounds.offer(read(best))

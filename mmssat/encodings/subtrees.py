@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mmssat.core.graph import Bundles, Graph
+from mmssat.core.graph import Graph
 from mmssat.core.problem import Problem
 from mmssat.encodings import ownership
 from mmssat.encodings.ownership import Ownership
@@ -37,8 +37,3 @@ def build(problem: Problem, needs: Sequence[int], budget: Budget) -> Ownership:
     ownership.break_symmetry(own, {i: ownership.started(own, i, budget) for i in alike}, budget)
     ownership.meet_needs(own, needs, budget)
     return own
-
-
-def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
-    """Return bundles that meet the needs, or None if there are none."""
-    return ownership.find(build(problem, needs, budget), needs, budget)

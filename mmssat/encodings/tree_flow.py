@@ -5,33 +5,18 @@ It names no agents, so it has no symmetry to break.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Bundles, Graph, pieces
-from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Solution, close, new_model
+from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Reader, Solution, close, new_model
 from mmssat.encodings.subtrees import parents
 from mmssat.runtime.budget import Budget
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, IntVar
-
-
-@dataclass(frozen=True)
-class TreeFlow:
-    """A model in which `cut[v]` cuts the edge from good v to `parent[v]`."""
-
-    model: CpModel
-    cut: list[IntVar]
-    parent: dict[int, int]
-
-    def bundles(self, solution: Solution) -> Bundles:
-        """Read a solution."""
-        kept = [edge for edge in self.parent.items() if not solution.value(self.cut[edge[0]])]
-        return pieces(Graph(len(self.cut), np.array(kept)))
 
 
 def fits(bounds: ShareBounds) -> bool:
@@ -40,7 +25,7 @@ def fits(bounds: ShareBounds) -> bool:
     return not total >> MAX_BITS and not total * (bounds.graph.m + 1) >> 61
 
 
-def build(bounds: ShareBounds, lower: int, budget: Budget) -> TreeFlow:
+def build(bounds: ShareBounds, lower: int, budget: Budget) -> tuple[CpModel, Reader]:
     """Model the best split whose bundles are all worth `lower` or more."""
     budget.check()
     model, graph, parent = new_model(), bounds.graph, parents(bounds.graph)
@@ -65,10 +50,16 @@ def build(bounds: ShareBounds, lower: int, budget: Budget) -> TreeFlow:
     # Every load must end somewhere: at the root, or at a cut on the cycle.
     model.add_bool_or(cut[v] for v in graph.ring or set(range(graph.m)) - set(parent))
     model.maximize(least)
-    return TreeFlow(model, cut, parent)
+
+    def read(solution: Solution) -> Bundles:
+        kept = [(v, above) for v, above in parent.items() if not solution.value(cut[v])]
+        return pieces(Graph(graph.m, np.array(kept)))
+
+    return model, read
 
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds."""
-    flow = build(bounds, bounds.lower + 1, budget)
-    close(bounds, flow.model, flow.bundles, budget, **CLAUSE_LEARNING, num_workers=1)
+    close(
+        bounds, *build(bounds, bounds.lower + 1, budget), budget, **CLAUSE_LEARNING, num_workers=1
+    )

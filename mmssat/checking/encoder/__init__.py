@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mmssat.checking.definitions import Fault
-from mmssat.checking.encoder.bundles import by_bundles
+from mmssat.checking.encoder.bundles import MAX_STEPS, by_bundles
 from mmssat.checking.encoder.formula import Formula, Slots
 from mmssat.checking.encoder.owners import by_owners
 from mmssat.checking.encoder.question import Question, capped, renumbered
@@ -29,7 +29,7 @@ class Plan(NamedTuple):
 
 
 def encode(
-    question: Question, plan: Plan, pulse: Callable[[], None] = lambda: None
+    question: Question, plan: Plan, pulse: Callable[[], None] = lambda: None, steps: int = MAX_STEPS
 ) -> tuple[Formula, Slots]:
     """Return a formula that has a solution if the answer is yes, and its bundles' variables."""
     goods, types = range(len(question.neighbours)), range(len(question.types))
@@ -41,4 +41,4 @@ def encode(
         return formula, []
     if plan.encoding == "owners":
         return formula, by_owners(formula, question)
-    return formula, by_bundles(formula, question, plan.groups, plan.exact)
+    return formula, by_bundles(formula, question, plan.groups, plan.exact, steps)

@@ -14,7 +14,7 @@ MAX_STEPS = 2_000_000
 
 
 def by_bundles(
-    formula: Formula, question: Question, groups: Sequence[Sequence[int]], exact: bool
+    formula: Formula, question: Question, groups: Sequence[Sequence[int]], exact: bool, steps: int
 ) -> Slots:
     """Require disjoint bundles, of which each group of types finds enough for its agents."""
     types, goods = question.types, range(len(question.neighbours))
@@ -22,7 +22,7 @@ def by_bundles(
     holding: list[dict[int, list[int]]] = [defaultdict(list) for _ in goods]
     options: list[list[list[int]]] = [[[] for _ in goods] for _ in types]
     size = 0
-    for t, leader, bundle in _minimal_bundles(formula, question):
+    for t, leader, bundle in _minimal_bundles(formula, question, steps):
         if bundle not in chosen:
             chosen[bundle] = formula.variable()
             for v in bits(bundle):
@@ -58,7 +58,9 @@ def by_bundles(
     return slots
 
 
-def _minimal_bundles(formula: Formula, question: Question) -> Iterator[tuple[int, int, int]]:
+def _minimal_bundles(
+    formula: Formula, question: Question, most_steps: int
+) -> Iterator[tuple[int, int, int]]:
     """Yield types, leaders and connected bundles that are sufficient for the type.
 
     Among them is each one that has no such part, unless it leaves too little for the others.
@@ -74,8 +76,8 @@ def _minimal_bundles(formula: Formula, question: Question) -> Iterator[tuple[int
                 bundle, worth, border, settled, possible = stack.pop()
                 if (steps := steps + 1) % 1024 == 0:
                     formula.pulse()
-                    if steps > MAX_STEPS:
-                        raise TooLarge(f"{MAX_STEPS:,} partial bundles")
+                    if steps > most_steps:
+                        raise TooLarge(f"{most_steps:,} partial bundles")
                 if worth < need or pinned & ~bundle:
                     for v in bits(border & ~settled):
                         settled |= 1 << v

@@ -1,8 +1,7 @@
 """Choosing a formula that CaDiCaL can solve: the encoding, the order of goods, the groups."""
 
-import random
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
@@ -21,7 +20,6 @@ from mmssat.runtime.budget import Budget
 _MOST_GROUPS = 12
 # On maps, `owners` is the faster once listing the bundles of one type takes so many steps.
 _MAP_STEPS = 120_000
-_PROBES = 300
 
 
 class Refutation(NamedTuple):
@@ -69,11 +67,10 @@ def first_formula(question: Question, budget: Budget, exact: bool) -> tuple[Plan
     # On a thin graph, counting along the way round keeps each step of a proof local.
     order = _depth_first(question, heavy_first) if thin else heavy_first
     is_map = not thin and arcs < len(goods) * (len(goods) - 1)
-    most = min(2 * MAX_STEPS, _MAP_STEPS * len(types)) if is_map and fits else 2 * MAX_STEPS
+    steps = min(MAX_STEPS, _MAP_STEPS * len(types)) if is_map and fits else MAX_STEPS
     with suppress(TooLarge):
-        if question.is_overdrawn or not _takes_more(most, question, order, budget):
-            plan = Plan("bundles", order, [[*range(len(types))]], exact and len(types) > 1)
-            return plan, *encode(question, plan, budget.check)
+        plan = Plan("bundles", order, [[*range(len(types))]], exact and len(types) > 1)
+        return plan, *encode(question, plan, budget.check, steps)
     if not fits:
         raise TooLarge(f"{MAX_LITERALS:,} literals")
     plan = Plan("owners", heavy_first, [])
@@ -99,45 +96,6 @@ def _depth_first(question: Question, starts: Sequence[int]) -> list[int]:
             order[v] = None
             stack += sorted(question.neighbours[v])
     return [*order]
-
-
-def _takes_more(steps: int, question: Question, order: Sequence[int], budget: Budget) -> bool:
-    """Guess whether listing the bundles takes more steps, from random paths in its tree."""
-    if len(question.types) << len(order) <= steps:
-        return False
-    rng, total = random.Random(0), 0
-    for _ in range(_PROBES if question.types else 0):
-        budget.check()
-        t, ways = rng.choice(question.types), len(question.types)
-        for choices in _random_growth(question, t, order, rng):
-            ways *= choices
-            if (total := total + ways) > steps * _PROBES:
-                return True
-    return False
-
-
-def _random_growth(
-    question: Question, t: Type, order: Sequence[int], rng: random.Random
-) -> Iterator[int]:
-    """Grow one bundle as the listing would, and yield the number of choices at each step."""
-    slack, lacking, pins = question.slack(t.values), t.need, set(t.pins)
-    rank = {v: place for place, v in enumerate(order)}
-    settled: set[int] = set()
-    border, spare = list(order), sum(t.values) - t.need
-    while lacking > 0 or pins:
-        choices, left = [], spare
-        for place, v in enumerate(border):
-            if left >= 0 and t.values[v] <= lacking + slack:
-                choices.append((place, left))
-            left -= t.values[v]
-        if not choices:
-            return
-        yield len(choices)
-        place, spare = rng.choice(choices)
-        v, others = border[place], border[place + 1 :] if settled else []
-        settled.update(border[: place + 1])
-        border = sorted({*others, *question.neighbours[v]} - settled, key=rank.__getitem__)
-        lacking, pins = lacking - t.values[v], pins - {v}
 
 
 def _hand_out(question: Question, bundles: Bundles, budget: Budget) -> tuple[Bundles, list[int]]:

@@ -1,6 +1,5 @@
 """Doing runs on a Dask cluster, each of whose workers keeps a pool of processes."""
 
-import logging
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -28,7 +27,9 @@ def connected(address: str) -> Iterator[Any]:
         client = distributed.Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"{where}: cannot connect: {error}") from None
-    with _quiet(), client:
+    # Dask logs a traceback for each lost connection, which the caller reports in a sentence.
+    silence = distributed.utils.silence_logging_cmgr
+    with silence("critical"), silence("critical", "distributed.client"), client:
         if not client.nthreads():
             warnings.warn(f"{where} has no workers; waiting for one", InputWarning, stacklevel=2)
         yield client
@@ -79,20 +80,6 @@ def _submit(client: Any, runs: Sequence[Run], where: str) -> Finished:
         if client.status == "running":
             with suppress(OSError):
                 client.cancel(list(waiting))
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Dask logs a traceback for each lost connection, which the sweep reports in a sentence."""
-    loggers = map(logging.getLogger, ("distributed", "distributed.client"))
-    levels = {logger: logger.level for logger in loggers}
-    for logger in levels:
-        logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
 
 
 def _lost(run: Run, error: Any) -> Record:

@@ -13,8 +13,11 @@ from pysat.solvers import Minisat22
 import mmssat
 from mmssat import InputError, Instance
 from mmssat.checking import drat
-from mmssat.checking.encoder.formula import Formula
+from mmssat.checking.encoder import encode
+from mmssat.checking.encoder.formula import Formula, TooLarge
+from mmssat.core.problem import Problem
 from mmssat.encodings.sat import cadical, planning
+from mmssat.encodings.sat.method import as_question
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.children import Child
 from tests.support import tight_instance
@@ -62,7 +65,21 @@ def test_every_limit_ends_the_process(children, monkeypatch):
     assert children and not any(child.alive for child in children)
 
 
-@pytest.mark.parametrize(("name", "value"), [("MAX_STEPS", 0), ("_MOST_GROUPS", 1)])
+def no_listing(question, plan, *limits):
+    if plan.encoding == "bundles":
+        raise TooLarge("0 partial bundles")
+    return encode(question, plan, *limits)
+
+
+def test_a_map_with_a_long_listing_gets_owners(monkeypatch):
+    monkeypatch.setattr(planning, "_MAP_STEPS", 2000)
+    grid = mmssat.generate("grid", goods=20, agents=1).topology
+    questions = [as_question(Problem(grid, [[1] * 20], [20 // k]), [k]) for k in (2, 10)]
+    plans = [planning.first_formula(question, Budget(), False)[0] for question in questions]
+    assert [plan.encoding for plan in plans] == ["bundles", "owners"]
+
+
+@pytest.mark.parametrize(("name", "value"), [("encode", no_listing), ("_MOST_GROUPS", 1)])
 def test_the_plans_of_last_resort_decide_as_brute_force_does(name, value, monkeypatch):
     monkeypatch.setattr(planning, name, value)
     rng = random.Random(4)

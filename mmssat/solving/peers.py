@@ -1,13 +1,15 @@
 """Shares that are nearly one problem, because their agents nearly agree."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from mmssat.core.bounds import Bounds, ShareBounds
-from mmssat.core.problem import worth
+from mmssat.core.graph import Bundles
+from mmssat.core.matching import match
+from mmssat.core.problem import Problem, reached, worth
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import Job
 from mmssat.search.packing import listing, method, shares
@@ -57,6 +59,22 @@ class Peers:
                 if all(hers for _, hers in pairs):
                     most = max(source.upper * own // hers for own, hers in pairs)
                     other.cap(most, source.closed_by)
+
+    def matched(
+        self, problem: Problem, needs: Sequence[int], best: Bundles | None
+    ) -> Bundles | None:
+        """Hand out some peer's split, if that comes nearer to the needs than `best` does."""
+        if not self._group or problem.beyond_paper or not all(needs):
+            return None
+        parts = np.array(
+            [[min(v, q) / q for v in row] for row, q in zip(problem.rows, needs, strict=True)]
+        )
+        level, found = float(reached(problem, best, needs)) if best else 0, None
+        for split in {id(b.incumbent): b.incumbent for b in self._group if b.incumbent}.values():
+            levels = np.array([parts[:, bundle].sum(axis=1)[problem.types] for bundle in split])
+            while chosen := level < 1 and match(levels > level, [1] * problem.n):
+                level, found = levels[chosen, range(problem.n)].min(), [split[k] for k in chosen]
+        return found
 
 
 def _alike(every: list[ShareBounds]) -> list[list[ShareBounds]]:

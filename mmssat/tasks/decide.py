@@ -116,6 +116,8 @@ def _bounds_first(state: State) -> tuple[str, Bundles | None]:
             if at_lowers.upper < 1:
                 return at_lowers.closed_by, None
         _tighten_shares(state, seconds)
+        if bundles := state.peers.matched(state.problem, state.uppers, state.best):
+            state.notice(bundles)
         if bundles := _cut_and_choose(state):
             return "alike", bundles
     raise OutOfTime

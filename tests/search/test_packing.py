@@ -35,8 +35,6 @@ def check_edge(rng, problem):
 
 def idle_step(tree, _):
     tree.work += 1
-    if not len(tree.nodes[0].packing.items):
-        tree.nodes.clear()
     yield 0
 
 
@@ -96,6 +94,8 @@ def test_shares_of_a_group_are_those_of_enumeration(monkeypatch, sweep_after):
     for _ in range(100):
         m, n, spread = rng.randint(6, 10), rng.randint(2, 4), rng.choice((1, 2, 10))
         graph, prices = patchy_graph(rng, m), skewed_row(rng, m)
+        if rng.random() < 0.4:  # a hub
+            graph = Graph(m, [*graph.edges, *((v, 1) for v in range(m))])
         rows = [[10 * price + rng.randint(0, spread) for price in prices] for _ in range(4)]
         group = [ShareBounds(graph, row, n) for row in rows]
         finish(shares.job(group, Budget()), Budget())

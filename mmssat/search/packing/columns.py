@@ -55,21 +55,16 @@ def totals(values: Array, items: Array) -> Array:
     return total
 
 
-def surcharges(packing: Packing, prices: Array) -> tuple[Array, Array, int]:
-    """Round prices to integers. Also return each column's price above the cheapest, and the spare.
+def affordable(packing: Packing, prices: Array) -> tuple[Array, float]:
+    """Say which columns can be in a packing, and what the prices leave to spare.
 
-    The *spare* is the price of all resources, less n of the cheapest column. At any prices from 0
-    up, it must pay for a packing's surcharges and for all that the packing leaves over.
+    At any prices from 0 up, a packing costs no more than all the resources do. So a column is out
+    if it costs more than that, less n - 1 of the cheapest. This is worked out in integers.
     """
-    whole = np.nan_to_num(prices * (_HIGHEST_PRICE / max(prices.max(), 1)))
-    whole = whole.clip(0, _HIGHEST_PRICE).astype(np.int64)
+    unit = max(prices.max(), 1) / _HIGHEST_PRICE
+    whole = np.nan_to_num(prices / unit).clip(0, _HIGHEST_PRICE).astype(np.int64)
     whole[packing.m] = 0
     cost = totals(whole, packing.items)
     cheapest = int(cost.min())
-    return whole, cost - cheapest, int(whole @ packing.capacities) - packing.n * cheapest
-
-
-def affordable(packing: Packing, prices: Array) -> tuple[Array, float]:
-    """Say which columns can be in a packing, and about what there is to spare."""
-    _, surcharge, spare = surcharges(packing, prices)
-    return surcharge <= spare, max(spare, 0) * max(prices.max(), 1) / _HIGHEST_PRICE
+    spare = int(whole @ packing.capacities) - packing.n * cheapest
+    return cost - cheapest <= spare, max(spare, 0) * unit

@@ -5,18 +5,19 @@ them only where they disagree about bundles that matter.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from mmssat.core.bounds import ShareBounds
+from mmssat.core.graph import Graph
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import SLICE, Job
 from mmssat.search.packing import listing, sweep
 from mmssat.search.packing.branching import Stuck, Tree
-from mmssat.search.packing.columns import Packing, first_prices
+from mmssat.search.packing.columns import Packing, first_prices, totals
 
 # The part of the upper bounds by which the first needs lie below them.
 _FIRST_STRIDE = Fraction(1, 1000)
@@ -38,11 +39,12 @@ def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
         budget.check()
         steps = {b: min(int(stride * b.upper), (gaps[b] - 1) // (1 + was_met)) for b in gaps}
         needs = {b: b.upper - step for b, step in steps.items()}
+        question = _Question(needs, budget)
         limit, idle, waiting = max(_PATIENCE, spent / 2), 0.0, len(needs)
         try:
-            for seconds in _ask([*needs], [*needs.values()], budget):
+            for seconds in question.answer():
                 yield seconds
-                before, waiting = waiting, sum(b.lower < q <= b.upper for b, q in needs.items())
+                before, waiting = waiting, len(question.waiting())
                 spent, idle = spent + seconds, idle + seconds if waiting == before else 0
                 if idle > limit and any(steps.values()):
                     break
@@ -55,43 +57,85 @@ def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
         stride = taken / 3 if idle > limit else max(stride, 3 * taken)
 
 
-def _ask(shares: Sequence[ShareBounds], needs: Sequence[int], budget: Budget) -> Job[None]:
-    """For each share, find a split that meets its need, or refute that there is one."""
-    market = listing.market(shares[0].graph, [b.row for b in shares], needs)
-    m, n, types = market.graph.m, shares[0].n, [*range(len(shares))]
-    # A bundle must leave its own agent enough for her other n - 1.
-    dearest = int(market.most.sum(axis=0).max()) - (n - 1) * market.whole
-    price = market.least.min(axis=1)
-    items, accepts = yield from listing.sufficient(market, types, price, dearest, budget)
-    takers = accepts @ (1 << np.array(types))
-    costs = first_prices(market.most.mean(axis=1) / market.whole, 0, budget.seed)
-    packing = Packing(m, n, items, takers, np.array([1] * m + [0]), costs)
+class _Question:
+    """For each share, is there a split that meets its need?"""
 
-    def waiting() -> list[int]:
-        return [t for t in types if shares[t].lower < needs[t] <= shares[t].upper]
+    def __init__(self, needs: Mapping[ShareBounds, int], budget: Budget) -> None:
+        self.shares, self.needs, self.budget = [*needs], [*needs.values()], budget
+        self.n, rows = self.shares[0].n, [bounds.row for bounds in needs]
+        self.market = listing.market(self.shares[0].graph, rows, self.needs)
+        self.slack = self.market.most.sum(axis=0) - self.n * self.market.whole
 
-    def offer(holds: Array) -> None:
-        if len(holds) < n:
-            raise Stuck
-        least = (holds[:n] @ market.values[:-1]).min(axis=0).tolist()
-        for bounds, worth in zip(shares, least, strict=True):
-            if worth > bounds.lower:
-                bounds.offer(market.bundles(holds[:n]), "packing")
+    def waiting(self) -> list[int]:
+        """Return the agents for whom it is still open."""
+        return [t for t, b in enumerate(self.shares) if b.lower < self.needs[t] <= b.upper]
 
-    tree, is_swept = Tree(packing, n + 1, budget), False
-    while wanted := waiting():
-        undecided = tree.undecided
-        for t in wanted:
-            if not undecided >> t & 1:
-                shares[t].refute([needs[t]], "packing")
-        holds = (yield from tree.step(sum(1 << t for t in wanted))) if tree.nodes else None
-        if holds is not None:
-            offer(holds)
-        if tree.work > _SWEEP_AFTER and not is_swept:
-            is_swept, layers = True, (yield from sweep.sweep(packing, market.graph))
-            for t in (t for t in types if layers and t in waiting()):
-                if columns := sweep.chosen(layers, 1 << t):
-                    offer(packing.holds(columns))
-                else:
-                    shares[t].refute([needs[t]], "packing")
+    def answer(self) -> Job[None]:
+        """Offer each a split, or refute her need."""
+        graph = self.market.graph
+        hubs = np.flatnonzero(np.diff(graph.adjacency[0]) == graph.m - 1)
+        if len(hubs) == 1:
+            rim = Graph(graph.m, graph.ends[(graph.ends != hubs[0]).all(axis=1)])
+            yield from self._sweep(rim, (yield from self._packing(rim, hubs)), hubs)
+        if self.waiting():
+            yield from self._branch((yield from self._packing(graph, hubs[:0])))
+
+    def _packing(self, graph: Graph, hubs: Array) -> Job[Packing]:
+        """List the bundles that leave their agent enough for her others."""
+        market, types = self.market._replace(graph=graph), np.arange(len(self.shares))
+        price, dearest = market.least.min(axis=1), int(self.slack.max()) + market.whole
+        price[hubs] = dearest + 1
+        items, accepts = yield from listing.sufficient(
+            market, [*types], price, dearest, self.budget
+        )
+        costs = first_prices(market.most.mean(axis=1) / market.whole, 0, self.budget.seed)
+        capacities = np.array([1] * graph.m + [0])
+        return Packing(
+            graph.m, self.n - len(hubs), items, accepts @ (1 << types), capacities, costs
+        )
+
+    def _branch(self, packing: Packing) -> Job[None]:
+        tree, is_swept = Tree(packing, self.n + 1, self.budget), False
+        while waiting := self.waiting():
+            if tree.work > _SWEEP_AFTER and not is_swept:
+                is_swept = True
+                yield from self._sweep(self.market.graph, packing, np.arange(0))
+                continue
+            undecided = tree.undecided
+            for t in (t for t in waiting if not undecided >> t & 1):
+                self.shares[t].refute([self.needs[t]], "packing")
+            holds = (yield from tree.step(sum(1 << t for t in waiting))) if tree.nodes else None
+            if holds is not None:
+                self._offer(holds[: self.n])
+
+    def _sweep(self, graph: Graph, packing: Packing, hubs: Array) -> Job[None]:
+        """A *hub* is next to every good. Its bundles are too many to list, but need no listing.
+
+        It takes whatever the others leave over, which is enough if they keep within the slack.
+        """
+        market, types = self.market, np.arange(len(self.shares))
+        if len(packing.items) * len(types) > listing.MAX_ENTRIES // 2:
+            return
+        excess = totals(np.pad(market.least, ((0, 1), (0, 0))), packing.items) - market.whole
+        excess = np.where(
+            packing.takers[:, None] >> types & 1, excess.clip(0), self.slack.clip(0) + 1
+        )
+        waste = sweep.Waste(self.slack, excess, market.least * (not len(hubs)))
+        for t, chosen in enumerate(
+            (yield from sweep.sweep(graph, packing.items, packing.n, waste)) or ()
+        ):
+            if chosen is None:
+                self.shares[t].refute([self.needs[t]], "packing")
+            elif self.shares[t].lower < self.needs[t]:
+                holds = packing.holds(chosen)
+                self._offer(np.vstack([holds, *[~holds.any(axis=0)] * len(hubs)]))
                 yield SLICE
+
+    def _offer(self, holds: Array) -> None:
+        """Offer a split to all whom it helps."""
+        if len(holds) < self.n:
+            raise Stuck
+        least = (holds @ self.market.values[:-1]).min(axis=0).tolist()
+        for bounds, worth in zip(self.shares, least, strict=True):
+            if worth > bounds.lower:
+                bounds.offer(self.market.bundles(holds), "packing")

@@ -1,8 +1,9 @@
 """Packing by dynamic programming, for narrow graphs such as ladders.
 
-The goods are passed in breadth-first order. Each is left over, or is the first of a chosen column.
-All that matters of the choices so far is how many columns they took, and which goods ahead those
-hold. So choices that agree on both are merged, and each state keeps the takers who can reach it.
+The goods are passed in breadth-first order. Each is left over, or is the first of a chosen bundle.
+All that matters of the choices so far is how many bundles they took, and which goods ahead those
+hold. So choices that agree on both are merged, and each agent keeps the most slack that any leaves
+her. Her *slack* is what the goods are worth beyond n needs, less what is wasted.
 """
 
 from typing import NamedTuple
@@ -12,71 +13,78 @@ import numpy as np
 from mmssat.core.graph import Graph
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import SLICE, Job
-from mmssat.search.packing.columns import Packing, surcharges
 
-# A state has a bit for each of so many goods ahead, and the count of its columns above those.
+# A state has a bit for each of so many goods ahead, and the count of its bundles above those.
 _AHEAD = 53
-# A graph that takes more states, or more moves in all, is left to branch and cut.
-_MAX_STATES, _MAX_MOVES = 10_000, 3_000_000
+# A graph that takes more states at once, or more slacks in all, is left to branch and cut.
+_MAX_STATES, _MAX_SLACKS = 10_000, 30_000_000
 
 
-class Layer(NamedTuple):
-    """The moves past one good: from a state, by a column or by none (-1), to a state."""
+class Waste(NamedTuple):
+    """By agent: her slack, and what each bundle and each good that is left over would waste."""
+
+    slack: Array
+    bundles: Array
+    goods: Array
+
+
+class _Layer(NamedTuple):
+    """The moves past one good: from a state, by a bundle or by none (-1), to a state.
+
+    `best[move, t]` says that no other move to that state leaves agent t more slack.
+    """
 
     source: Array
-    column: Array
-    takers: Array
+    bundle: Array
     target: Array
+    best: Array
 
 
-def sweep(packing: Packing, graph: Graph) -> Job[list[Layer]]:
-    """Return the layers, or none if the graph is too wide. The last has one move for each end."""
-    m, order = packing.m, _breadth_first(graph, _breadth_first(graph, 0)[-1])
-    places = np.append(np.argsort(order), m).astype(np.int16)[packing.items]
+def sweep(graph: Graph, items: Array, n: int, waste: Waste) -> Job[list[list[int] | None] | None]:
+    """Return n disjoint bundles within each agent's slack, or None as proof that she has none.
+
+    Return nothing at all if the graph is too wide.
+    """
+    m, order = graph.m, _breadth_first(graph, _breadth_first(graph, 0)[-1])
+    places = np.append(np.argsort(order), m).astype(np.int16)[items]
     firsts = places.min(axis=1)
     ahead = np.where(places < m, places - firsts[:, None], 0)
-    if not len(ahead) or ahead.max() >= _AHEAD:
-        return []
-    steps = np.bitwise_or.reduce(np.int64(1) << ahead, axis=1)
-    prices, surcharge, spare = surcharges(packing, packing.costs)
-    # What a state has left to spare depends on nothing but the state.
-    states, spares = np.zeros(1, dtype=np.int64), np.array([spare])
-    takers, layers, moves = np.bitwise_or.reduce(packing.takers, keepdims=True), [], 0
+    if ahead.max(initial=0) >= _AHEAD:
+        return None
+    steps = np.bitwise_or.reduce(np.int64(1) << ahead, axis=1) + (1 << _AHEAD)
+    states, slacks, layers, size = np.zeros(1, dtype=np.int64), waste.slack[None], [], 0
     for place, v in enumerate(order):
         led = np.flatnonzero(firsts == place)
-        if (
-            len(states) > _MAX_STATES
-            or (moves := moves + len(states) * (8 + len(led)) // 8) > _MAX_MOVES
-        ):
-            return []
-        i, j = np.nonzero(states[:, None] & steps[led] == 0)
-        j = led[j]
-        source, column = np.append(np.arange(len(states)), i), np.append(states * 0 - 1, j)
-        spares = np.append(spares - prices[v] * (~states & 1), spares[i] - surcharge[j])
-        takers = np.append(takers, takers[i] & packing.takers[j])
-        after = np.append(states, states[i] + steps[j] + (1 << _AHEAD))
-        after -= (after % (1 << _AHEAD) + 1) // 2  # the bits move down by one, and the count stays
-        alive = np.flatnonzero((spares >= 0) & (takers != 0))
-        states, some, target = np.unique(after[alive], return_index=True, return_inverse=True)
-        layers.append(Layer(source[alive], column[alive], takers[alive], target))
-        spares, takers = spares[alive][some], np.zeros_like(states)
-        np.bitwise_or.at(takers, target, layers[-1].takers)
-        yield SLICE * (0.1 + len(source) / 10_000)
-    ends = np.flatnonzero(states >> _AHEAD >= packing.n)
-    return [*layers, Layer(ends, ends * 0 - 1, takers[ends], ends * 0)]
-
-
-def chosen(layers: list[Layer], taker: int) -> list[int] | None:
-    """Return the columns of a packing for the taker with this bit, or None if she has none."""
-    state, columns = 0, []
-    for layer in reversed(layers):
-        if not (
-            moves := np.flatnonzero((layer.target == state) & (layer.takers & taker != 0))
-        ).size:
+        if len(states) > _MAX_STATES or len(states) * len(led) > _MAX_SLACKS // 10:
             return None
-        state = layer.source[moves[0]]
-        columns.append(layer.column[moves[0]])
-    return [column for column in columns if column >= 0]
+        i, j = np.nonzero(states[:, None] & steps[led] % (1 << _AHEAD) == 0)
+        if (size := size + (len(states) + len(i)) * len(waste.slack)) > _MAX_SLACKS:
+            return None
+        source, bundle = np.append(np.arange(len(states)), i), np.append(states * 0 - 1, led[j])
+        passing = slacks - np.outer(~states & 1, waste.goods[v])
+        left = np.maximum(np.vstack([passing, slacks[i] - waste.bundles[led[j]]]), -1)
+        after = np.append(states, states[i] + steps[led[j]])
+        after -= (after % (1 << _AHEAD) + 1) // 2  # the bits move down by one, and the count stays
+        moves = np.flatnonzero((left >= 0).any(axis=1) & (after >> _AHEAD <= n))
+        if not len(moves := moves[np.argsort(after[moves])]):
+            return [None] * len(waste.slack)
+        states, starts, target = np.unique(after[moves], return_index=True, return_inverse=True)
+        slacks = np.maximum.reduceat(left[moves], starts)
+        layers.append(_Layer(source[moves], bundle[moves], target, left[moves] == slacks[target]))
+        yield SLICE * (0.1 + left.size / 50_000)
+    is_reached = (slacks[-1] >= 0) & (states[-1] >> _AHEAD == n)
+    return [_chosen(layers, t) if has else None for t, has in enumerate(is_reached)]
+
+
+def _chosen(layers: list[_Layer], t: int) -> list[int]:
+    """Follow an agent's best moves back from the last state."""
+    state, bundles = layers[-1].target[-1], []
+    for layer in reversed(layers):
+        move = layer.target.searchsorted(state)
+        move += layer.best[move:, t].argmax()
+        state = layer.source[move]
+        bundles.append(layer.bundle[move])
+    return [bundle for bundle in bundles if bundle >= 0]
 
 
 def _breadth_first(graph: Graph, start: int) -> list[int]:

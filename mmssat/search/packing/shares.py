@@ -34,10 +34,10 @@ def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
 
     This is `bisect` for several bounds at once, where one question answers some and not others.
     """
-    stride, spent, was_met, refusals = _FIRST_STRIDE, 0.0, False, 0
+    stride, spent, halves, refusals = _FIRST_STRIDE, 0.0, False, 0
     while gaps := {b: gap for b in group if (gap := b.upper - b.lower)}:
         budget.check()
-        steps = {b: min(int(stride * b.upper), (gaps[b] - 1) // (1 + was_met)) for b in gaps}
+        steps = {b: min(int(stride * b.upper), (gaps[b] - 1) // (1 + halves)) for b in gaps}
         needs = {b: b.upper - step for b, step in steps.items()}
         question = _Question(needs, budget)
         limit, idle, waiting = max(_PATIENCE, spent / 2), 0.0, len(needs)
@@ -52,7 +52,9 @@ def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
             if (refusals := refusals + 1) > _REFUSALS or not any(steps.values()):
                 raise
             idle = math.inf
-        was_met = any(b.lower >= need for b, need in needs.items())
+        # Asking for one above the lower bound may end it all, but gains little if that is met.
+        is_dear = spent > _PATIENCE and max(b.gap for b in needs) > _FIRST_STRIDE
+        halves = is_dear or any(b.lower >= need for b, need in needs.items())
         taken = max(Fraction(steps[b] + 1, need) for b, need in needs.items())
         stride = taken / 3 if idle > limit else max(stride, 3 * taken)
 

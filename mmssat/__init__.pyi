@@ -1,7 +1,7 @@
 # The public names. `lazy_loader` reads this file, and imports each of them on first use.
-from .checking import verify as verify
 from .checking.proofs import Proof as Proof
 from .checking.verify import Verification as Verification
+from .checking.verify import verify as verify
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .errors import Interrupted as Interrupted
@@ -32,11 +32,11 @@ from .tasks.approximate import approximate as approximate
 from .tasks.best_ratio import best_ratio as best_ratio
 from .tasks.compare import Comparison as Comparison
 from .tasks.compare import compare as compare
+from .tasks.compare import methods as methods
 from .tasks.decide import decide as decide
 from .tasks.divide import divide as divide
 from .tasks.export import export as export
 from .tasks.maximin_shares import maximin_shares as maximin_shares
-from .tasks.methods import methods as methods
 from .tasks.prove import prove as prove
 from .tasks.regularize import regularize as regularize
 from .tasks.score import score as score

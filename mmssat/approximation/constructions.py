@@ -3,34 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 from mmssat.approximation import any_agents, few_types, whole_shares
-from mmssat.approximation.ring import Gift, Ring
+from mmssat.approximation.ring import Gift, Ring, Setting
 from mmssat.approximation.three_agents import three_agents
 from mmssat.approximation.three_quarters import THREE_QUARTERS, three_quarters
-from mmssat.core.bounds import ShareBounds
 from mmssat.core.counting import counting_bound
 from mmssat.core.graph import Bundles
 from mmssat.core.problem import Allocator, Problem, meet
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.polynomial import alike, trees
-from mmssat.runtime.budget import Budget
-
-
-@dataclass
-class Setting:
-    """What a construction starts from: exact shares, not all of them 0, with their splits."""
-
-    problem: Problem
-    bounds: Sequence[ShareBounds]
-    budget: Budget
-
-    @cached_property
-    def ring(self) -> Ring:
-        """The cycle, measured once for all the constructions."""
-        return Ring(self.problem, self.bounds, self.budget)
-
 
 Builder = Callable[[Setting], Bundles | None]
 # A test, and what to say of a problem that fails it.
@@ -49,10 +31,8 @@ class Construction:
 
     def obstacle(self, problem: Problem) -> str | None:
         """Say why the construction does not apply, if it does not."""
-        for test, fault in self.conditions:
-            if not test(problem):
-                return fault.format(m=problem.graph.m, n=quote(problem.n), t=len(problem.rows))
-        return None
+        fault = next((fault for test, fault in self.conditions if not test(problem)), None)
+        return fault and fault.format(m=problem.graph.m, n=quote(problem.n), t=len(problem.rows))
 
 
 def _on_cycle(
@@ -79,10 +59,6 @@ def _at_shares(allocate: Allocator) -> Builder:
         return meet(setting.problem, shares, allocate, setting.budget)
 
     return build
-
-
-def _cut_and_choose(setting: Setting) -> Bundles | None:
-    return whole_shares.cut_and_choose(setting.problem, setting.bounds)
 
 
 def _agents(n: int) -> Condition:
@@ -113,8 +89,8 @@ _NO_SHARES: Condition = (
 # Among equal guarantees the first is reported.
 _TABLE = (
     Construction("tree", "Theorem 3.5", [_TREE], _at_shares(trees.allocate)),
-    Construction("two-agents", "Corollary 2.2", [_agents(2)], _cut_and_choose),
-    Construction("alike", "Proposition 2.1", [_ALIKE], _cut_and_choose),
+    Construction("two-agents", "Corollary 2.2", [_agents(2)], whole_shares.cut_and_choose),
+    Construction("alike", "Proposition 2.1", [_ALIKE], whole_shares.cut_and_choose),
     _on_cycle("few-goods", "Theorem 3.9", whole_shares.few_goods, Fraction(1), _FEW_GOODS),
     _on_cycle("eight-goods", "Theorem 2.4", three_agents, Fraction(1), _agents(3), _EIGHT_GOODS),
     Construction(

@@ -11,7 +11,9 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, cached_property
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
@@ -47,7 +49,7 @@ class Ring:
         self.ranked = sorted(range(len(bounds)), key=lambda t: -self.counts[t])
         self._bounds = bounds
         self._order = np.array(problem.graph.ring, dtype=np.int64)
-        self._cuts: dict[int, list[int]] = {}
+        self.cuts = cache(self._cuts)
         self._sums = []
         self._heaviest = []
         for row, total in zip(problem.rows, problem.totals, strict=True):
@@ -85,13 +87,11 @@ class Ring:
             start = self.reach(t, start, need)
         return start <= stop
 
-    def cuts(self, t: int) -> list[int]:
+    def _cuts(self, t: int) -> list[int]:
         """Return the n places, ascending, of a type's own split. Her share must be positive."""
-        if t not in self._cuts:
-            self.budget.check()
-            owner = owners(self.m, self._bounds[t].incumbent or [])[self._order]
-            self._cuts[t] = np.flatnonzero(owner != np.roll(owner, 1)).tolist()
-        return self._cuts[t]
+        self.budget.check()
+        owner = owners(self.m, self._bounds[t].incumbent or [])[self._order]
+        return list(map(int, np.flatnonzero(owner != np.roll(owner, 1))))
 
     def between(self, cuts: Iterable[int]) -> list[Arc]:
         """Return the arcs into which some places of the first lap cut the cycle."""
@@ -153,3 +153,17 @@ class Ring:
         laps, rest = divmod(place, self.m)
         total: int = laps * self._sums[t][-1] + self._sums[t][rest]
         return total
+
+
+@dataclass
+class Setting:
+    """What a construction starts from: exact shares, not all of them 0, with their splits."""
+
+    problem: Problem
+    bounds: Sequence[ShareBounds]
+    budget: Budget
+
+    @cached_property
+    def ring(self) -> Ring:
+        """The cycle, measured once for all the constructions."""
+        return Ring(self.problem, self.bounds, self.budget)

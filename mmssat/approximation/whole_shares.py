@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mmssat.approximation.ring import Gift, Ring
+from mmssat.approximation.ring import Gift, Ring, Setting
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Bundles
 from mmssat.core.problem import Problem, reached
@@ -17,11 +17,12 @@ def few_goods(ring: Ring) -> list[Gift]:
     return ring.give_first(single) if single else []
 
 
-def cut_and_choose(problem: Problem, bounds: Sequence[ShareBounds]) -> Bundles | None:
+def cut_and_choose(setting: Setting) -> Bundles | None:
     """Proposition 2.1, with the best split known: whole shares, once the cutter's is exact.
 
     Of two agents either may cut. None means that no split is known yet.
     """
+    problem, bounds = setting.problem, setting.bounds
     roles = [(0, 1), (1, 0)] if list(problem.counts) == [1, 1] else [alike.roles(problem)]
     allocations = []
     for cutter, chooser in filter(None, roles):

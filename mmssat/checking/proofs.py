@@ -20,6 +20,7 @@ from mmssat.checking.encoder.question import Claim, ask
 from mmssat.errors import InputError, quote
 from mmssat.instance import Instance
 from mmssat.readers.jsontext import parse
+from mmssat.readers.messages import reading
 from mmssat.results import Result
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.files import PathLike, write_atomically
@@ -111,10 +112,8 @@ def _opened(proof: Proof | PathLike) -> Stored:
     folder = _folder(proof)
     if (text := _read(folder, INDEX, MAX_INDEX_BYTES)) is None:
         raise InputError(f"{proof}: it is not the folder of a proof, which has {INDEX}")
-    try:
+    with reading(folder / INDEX, waits=False):
         plans = _plans(index := parse(text.decode("utf-8-sig", errors="replace")))
-    except InputError as error:
-        raise InputError(f"{folder / INDEX}: {error}") from None
     return Stored(folder, index.get("fingerprint"), plans, partial(_read, folder))
 
 

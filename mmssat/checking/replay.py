@@ -5,6 +5,7 @@ its first literal (RAT). What the clauses force stays a unit clause, whatever is
 The literals of variable v are numbered 2v and 2v + 1, for "not v".
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -52,10 +53,7 @@ def new_state(literals: Array, premises: int) -> State:
     literals *= 2
     literals += is_negative
     clauses, codes = len(start), int(literals.max()) + 2
-
-    def words(size: int) -> Array:
-        return np.zeros(size, dtype=np.int32)
-
+    words = partial(np.zeros, dtype=np.int32)
     return State(
         literals=literals,
         start=start,
@@ -236,13 +234,11 @@ def _propagate(s: State, done: int) -> bool:
 def _move(s: State, k: int, watch: int) -> bool:
     """Move a watch to a literal of its clause that is not false, if there is one."""
     first, i = s.start[k], s.resume[k]
+    watched = first + (watch & 1)
     for _ in range(s.size[k] - 2):
         literal = s.literals[i]
         if not s.is_true[literal ^ 1]:
-            s.literals[i], s.literals[first + (watch & 1)] = (
-                s.literals[first + (watch & 1)],
-                literal,
-            )
+            s.literals[i], s.literals[watched] = s.literals[watched], literal
             s.next_watch[watch], s.watcher[literal], s.resume[k] = s.watcher[literal], watch, i
             return True
         i = i + 1 if i + 1 < first + s.size[k] else first + 2

@@ -10,6 +10,7 @@ from mmssat.checking.audit import Audit
 from mmssat.checking.proofs import Proof, check_proof
 from mmssat.checking.review import OTHER_INSTANCE, review, stored
 from mmssat.display import words
+from mmssat.formats import load_result
 from mmssat.instance import Instance
 from mmssat.readers.messages import reading
 from mmssat.results import Result
@@ -58,8 +59,6 @@ def verify(
     """
     started = time.monotonic()
     if isinstance(path := result, str | os.PathLike):
-        from mmssat.formats import load_result  # solving needs none of the readers
-
         result = load_result(path)
         with reading(path):
             stored(result)

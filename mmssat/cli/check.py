@@ -77,7 +77,7 @@ def _compare(run: Run, files_left: int, as_json: bool) -> int:
         _show_comparison(source, instance, result)
     if result["status"] == "disagree":
         _keep(instance, source)
-    return common.exit_status(result["status"])
+    return common.EXIT_STATUS[result["status"]]
 
 
 def _show_comparison(source: str, instance: Instance, result: Mapping[str, Any]) -> None:
@@ -136,7 +136,7 @@ def verify(saved: str, proof: str | None, strict: bool, as_json: bool, **given: 
         _list_claims("Wrong:", verification.faults)
         _list_claims("Checked from the definitions:", verification.checked)
         _list_claims(f"Not checked, and resting on the method ({method}):", verification.trusted)
-    run.exit(common.exit_status(verification.status))
+    run.exit(common.EXIT_STATUS[verification.status])
 
 
 @click.command(context_settings={"default_map": {"time_limit": 60}})
@@ -171,7 +171,7 @@ def prove(saved: str, outputs: tuple[str, ...], as_json: bool, **given: Any) -> 
             say(f"Wrote {', '.join(written)}." if written else "Nothing is written.")
             for status, title in (("false", "False:"), ("proved", "Proved:"), ("unknown", "Open:")):
                 _list_claims(title, [_line(c) for c in proof.claims if c["status"] == status])
-    run.exit(common.exit_status(proof.status))
+    run.exit(common.EXIT_STATUS[proof.status])
 
 
 def _line(record: Mapping[str, Any]) -> str:

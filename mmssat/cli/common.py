@@ -8,7 +8,7 @@ import os
 import shutil
 import sys
 import warnings
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from datetime import timedelta
@@ -21,7 +21,8 @@ from mmssat.errors import InputError, InputWarning, SolverError
 from mmssat.runtime.budget import Budget, Progress
 
 ANSWERED, FAILED, BAD_INPUT, UNKNOWN, INTERRUPTED = 0, 1, 2, 3, 130
-_EXIT_STATUSES = {"failed": FAILED, "disagree": FAILED, "unknown": UNKNOWN}
+# By the status of a result.
+EXIT_STATUS = defaultdict(lambda: ANSWERED, failed=FAILED, disagree=FAILED, unknown=UNKNOWN)
 # Cached kernels load within the first; a run that outlasts the second may be a long one.
 CACHE_SECONDS, _HINT_SECONDS = 1.5, 5
 _ASCII = str.maketrans({"…": "...", "≥": ">=", "≤": "<=", "−": "-", "×": "x", "±": "+-"})
@@ -31,11 +32,6 @@ def unused_name(stem: str, suffix: str) -> str:
     """Return a name that no file in the current folder has, with a number if need be."""
     names = (f"{stem}{f'-{k}' * (k > 1)}{suffix}" for k in itertools.count(1))
     return next(name for name in names if not os.path.lexists(name))
-
-
-def exit_status(status: str) -> int:
-    """Return the exit status for a result's status."""
-    return _EXIT_STATUSES.get(status, ANSWERED)
 
 
 @contextmanager

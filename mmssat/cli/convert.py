@@ -36,18 +36,11 @@ instance_output = options.outputs("FILE.json", "Save it, not print it.")
 @options.instance
 def convert(outputs: tuple[str, ...], **given: Any) -> None:
     """Print an instance as it was read, in mmssat's own JSON."""
-    check_instance_output(run := Run(**given), outputs)
+    (run := Run(**given)).protect(outputs, check_instance_name)
     instance = run.read()
     for output in outputs if instance.geometry else ():
         warn(f"{output}: this format holds no shapes or coordinates, so they are left out")
     put(instance_text(instance), outputs, f"an instance of {describe.size(instance)}")
-
-
-def check_instance_output(run: Run, outputs: Sequence[str]) -> None:
-    """Refuse the files that could not take an instance."""
-    run.protect(outputs)
-    for output in outputs:
-        check_instance_name(output)
 
 
 def put(text: str, outputs: Sequence[str], what: str | None = None) -> None:
@@ -74,12 +67,11 @@ def regularize(outputs: tuple[str, ...], **given: Any) -> None:
 
     An allocation that is c-sufficient there is c-sufficient in INSTANCE (Proposition 2.3).
     """
-    check_instance_output(run := Run(**given), outputs)
+    (run := Run(**given)).protect(outputs, check_instance_name)
     instance = run.read()
     with common.progress("finding the shares") as progress:
-        regular = mmssat.regularize(
-            instance, time_limit=run.clock.left(), progress=progress, **run.keywords
-        )
+        run.keywords |= {"time_limit": run.clock.left(), "progress": progress}
+        regular = mmssat.regularize(instance, **run.keywords)
     put(instance_text(regular), outputs, f"a regular instance of {describe.size(instance)}")
 
 
@@ -92,13 +84,7 @@ def regularize(outputs: tuple[str, ...], **given: Any) -> None:
 @options.budget
 @options.instance
 @click.argument("file", required=False, type=options.FILE)
-def export(
-    file: str | None,
-    outputs: tuple[str, ...],
-    task: str | None,
-    at_least: tuple[str, ...],
-    **given: Any,
-) -> None:
+def export(file: str | None, outputs: tuple[str, ...], **given: Any) -> None:
     """Write a model for CP-SAT or in DIMACS, to FILE or --output."""
     run, paths = Run(**given), outputs or [file or ""]
     if not all(paths) or (file and outputs):
@@ -108,8 +94,8 @@ def export(
     for path in (path for path in paths if path == "-" or holds_data(path)):
         raise InputError(f"{path}: a model is saved in a file such as model.pbtxt or model.pb")
     instance = run.read()
-    task = task or ("shares" if given["agent"] else "allocate" if at_least else "decide")
-    needs = assignments(at_least, instance.valuations, "--at-least")
+    needs = assignments(given["at_least"], instance.valuations, "--at-least")
+    task = given["task"] or ("shares" if given["agent"] else "allocate" if needs else "decide")
     run.keywords |= {"task": task, "at_least": needs or None}
     for path in paths:
         with common.progress("building the model"):
@@ -128,9 +114,7 @@ def plot(source: str, saved: str | None, outputs: tuple[str, ...], **reading: An
     name = (saved or source).removeprefix("example:")
     stem = "mmssat" if name == "-" else Path(name).stem[:60]
     paths = outputs or [common.unused_name(stem, ".png")]
-    (run := Run(source, **reading)).protect(paths, saved)
-    for path in paths:
-        check_picture(path)
+    (run := Run(source, **reading)).protect(paths, check_picture, saved)
     instance, result = read_both(run, saved) if saved else (run.read(), None)
     for path in paths:
         with common.progress(f"drawing {path}"):

@@ -9,12 +9,13 @@ import click
 
 import mmssat
 from mmssat.cli import common, options
-from mmssat.cli.convert import check_instance_output, instance_output, put
+from mmssat.cli.convert import instance_output, put
 from mmssat.cli.options import option
 from mmssat.cli.run import Run
 from mmssat.errors import InputError
 from mmssat.experiments.generators.generate import VALUATIONS
 from mmssat.experiments.generators.graphs import GRAPHS
+from mmssat.formats.save import check_instance_name
 from mmssat.readers.jsontext import dumps
 
 
@@ -40,7 +41,7 @@ def generate(formula: str | None, outputs: tuple[str, ...], **arguments: Any) ->
       mmssat generate --valuations blurred-figure-3 --agents 30 | mmssat decide -
       mmssat generate --formula puzzle.cnf -o puzzle.json
     """
-    check_instance_output(Run(formula or ""), [output for output in outputs if output != "-"])
+    Run(formula or "").protect([path for path in outputs if path != "-"], check_instance_name)
     if formula is None:
         instance = mmssat.generate(**arguments)
     else:
@@ -105,5 +106,4 @@ def experiment(
     common.say(f"The report is {folder / 'summary.md'}, with runs.csv and the log beside it.")
     for path, sentences in found.disagreements.items():
         common.note(f"Error: methods disagree on {path}: {sentences[0]}")
-    if found.disagreements:
-        sys.exit(common.FAILED)
+    sys.exit(common.FAILED if found.disagreements else common.ANSWERED)

@@ -44,7 +44,7 @@ def hunt(graph: str, agents: int, as_json: bool, **given: Any) -> None:
         common.note(f"There is no find, so nothing was written to {given['output']}.")
     if given["state"] is not None and result.status == "unknown":
         common.note(f"The same command resumes from {given['state']}.")
-    run.exit(common.exit_status(result.status))
+    run.exit(common.EXIT_STATUS[result.status])
 
 
 def _show(result: HuntResult) -> None:

@@ -17,6 +17,8 @@ from mmssat.readers.names import folded
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.files import PathLike, check_target
 
+Check = Callable[[str], None] | None
+
 _READING = set(inspect.signature(mmssat.load).parameters)
 # Reading may overrun the limit by this much, so that `--time-limit 0` still gives first bounds.
 _GRACE_SECONDS = 0.5
@@ -30,13 +32,15 @@ class Run:
         self.reading = {k: v for k, v in given.items() if k in _READING and v not in (None, ())}
         self.keywords = {k: v for k, v in given.items() if k not in _READING}
 
-    def protect(self, targets: Iterable[str], other: str | None = None) -> None:
-        """Refuse a target that cannot be written, or that is the instance or an `other` input."""
+    def protect(self, paths: Iterable[str], check: Check = None, other: str | None = None) -> None:
+        """Refuse a path that is unwritable, is the instance or `other` input, or fails a check."""
         graph = self.reading.get("graph")
         inputs: list[PathLike] = [*input_files(self.source, graph), *input_files(other)]
         inputs += ["-"] * ("-" in (self.source, graph, other))
-        for target in targets:
-            check_target(target, inputs)
+        for path in paths:
+            check_target(path, inputs)
+            if check:
+                check(path)
 
     def read(self) -> Instance:
         """Load the instance with the user's options."""

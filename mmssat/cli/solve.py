@@ -114,9 +114,8 @@ def answer(
     `solve` gets the instance, and as keywords all options that are not about reading or saving.
     """
     run = Run(**given)
-    run.protect([*outputs, *plots], given.get("plan"))
-    for plot in plots:
-        check_picture(plot)
+    run.protect(outputs, other=given.get("plan"))
+    run.protect(plots, check_picture, given.get("plan"))
     try:
         instance = read(run)
     except TimeoutError:
@@ -137,7 +136,7 @@ def answer(
         done = [path for path, write in writers.items() if _saved(write, instance, result, path)]
         if len(done) < len(writers) and not any(path.lower().endswith(".json") for path in done):
             _rescue(result, as_json)
-    run.exit(common.exit_status(result["status"]) if done == [*writers] else common.BAD_INPUT)
+    run.exit(common.EXIT_STATUS[result["status"]] if done == [*writers] else common.BAD_INPUT)
 
 
 def _saved(write: Any, instance: Instance, result: Mapping[str, Any], path: str) -> bool:

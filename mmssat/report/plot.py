@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mmssat.checking import verify
+from mmssat.checking.verify import verify
 from mmssat.display.answer import Answer
 from mmssat.errors import InputError, InputWarning, quote
 from mmssat.instance import Instance

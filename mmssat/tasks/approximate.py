@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import cast
 
-from mmssat.approximation import any_agents, whole_shares
-from mmssat.approximation.constructions import CONSTRUCTIONS, Construction, Setting, choose
+from mmssat.approximation import any_agents
+from mmssat.approximation.constructions import CONSTRUCTIONS, Construction, choose
+from mmssat.approximation.ring import Setting
+from mmssat.approximation.whole_shares import binary_share, cut_and_choose
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.exact import as_text, simplest
 from mmssat.errors import SolverError
@@ -42,45 +44,40 @@ def approximate(
     chosen = choose(method, scaled.problem)
     share_method = "auto" if shares.applies(scaled.problem.graph) else "search"
     state = State(scaled, share_method, None, budget)
-    return state.run(partial(_work, chosen, method == "auto"), partial(_report, chosen[0]))
+    # No construction applies with entitlements, so no share is weighted.
+    setting = Setting(scaled.problem, cast(list[ShareBounds], scaled.bounds), state.budget)
+    work = partial(_work, setting, chosen, method == "auto")
+    return state.run(work, partial(_report, setting, chosen[0]))
 
 
-def _work(chosen: Sequence[Construction], improve: bool, state: State) -> None:
+def _work(setting: Setting, chosen: Sequence[Construction], improve: bool, state: State) -> None:
     problem, budget = state.problem, state.budget
     if not any(state.uppers):
         return
     if CONSTRUCTIONS["binary"] in chosen:
-        for bounds in _shares(state):
-            whole_shares.binary_share(bounds, budget)
+        for bounds in setting.bounds:
+            binary_share(bounds, budget)
     state.close_shares()
-    setting = Setting(problem, _shares(state), budget)
     for construction in chosen:
         budget.report(f"building by {construction.theorem}")
         bundles = construction.build(setting)
         if not bundles or state.reach(bundles) < construction.guarantee(problem):
             raise SolverError(f"{construction.name!r} fell short of its guarantee, which is a bug")
         state.notice(bundles)
-    if improve and problem.graph.kind == "cycle" and state.best:
-        gifts = any_agents.greedy(setting.ring, state.reach(state.best))
-        if gifts:
-            state.notice(setting.ring.bundles(gifts))
+    may_deal = improve and problem.graph.kind == "cycle"
+    if may_deal and (gifts := any_agents.greedy(setting.ring, state.reach(state.best or []))):
+        state.notice(setting.ring.bundles(gifts))
 
 
-def _shares(state: State) -> list[ShareBounds]:
-    """No construction applies with entitlements, so no share is weighted."""
-    return cast(list[ShareBounds], state.scaled.bounds)
-
-
-def _report(strongest: Construction, state: State) -> ApproximateResult:
+def _report(setting: Setting, strongest: Construction, state: State) -> ApproximateResult:
     scaled, problem = state.scaled, state.problem
     guarantee, trivial = simplest(strongest.guarantee(problem)), not any(state.uppers)
-    # Cut short, cut and choose still has the best split so far, and needs only one exact share.
-    cut_short = state.best is None and not trivial and strongest.name in ("two-agents", "alike")
-    if cut_short and (bundles := whole_shares.cut_and_choose(problem, _shares(state))):
-        state.notice(bundles)
-
+    is_cut_short = state.best is None and strongest.build is cut_and_choose
     if trivial:
         state.notice_anything()
+    # Cut short, cut and choose still has the best split so far, and needs only one exact share.
+    elif is_cut_short and (bundles := cut_and_choose(setting)):
+        state.notice(bundles)
     allocation = achieved = None
     if state.best is not None:
         achieved = scaled.reached(state.best)

@@ -1,19 +1,19 @@
-"""Running every method on one instance, and holding their answers against each other."""
+"""Which methods apply to an instance, and holding their answers against each other."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
-from mmssat.core.exact import as_text, exact
+from mmssat.checking.audit import number_in
+from mmssat.core.exact import Number, as_text
 from mmssat.errors import InputError, Interrupted, SolverError, quote
 from mmssat.instance import Instance
-from mmssat.results import MAX_RESULT_DIGITS, DecideResult, Result
+from mmssat.results import DecideResult, Result
 from mmssat.runtime.budget import Budget, Progress
-from mmssat.solving.methods import choose
+from mmssat.solving.methods import METHODS, choose
 from mmssat.solving.scaled import Scaled
 from mmssat.tasks.decide import decide
-from mmssat.tasks.methods import methods as applicable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +23,16 @@ class Comparison(Result):
     task = "compare"
     results: Mapping[str, DecideResult]
     disagreements: tuple[str, ...]
+
+
+def methods(instance: Instance) -> list[str]:
+    """Return the names of the methods that apply to an instance, without `auto`.
+
+    >>> methods(Instance("path", [[1, 2, 3], [3, 2, 1]]))
+    ['cpsat-cut', 'cpsat-flow', 'tree', 'search', 'packing', 'sat', 'brute']
+    """
+    problem = Scaled(instance).problem
+    return [name for name in METHODS if name != "auto" and not METHODS[name].obstacle(problem)]
 
 
 def compare(
@@ -41,10 +51,10 @@ def compare(
     budget = Budget.start(time_limit, workers, seed, progress)
     if isinstance(methods, str) or not isinstance(methods, Iterable | None):
         raise InputError(f"methods: expected a list of names, not {quote(methods)}")
-    asked = [] if methods is None else list(methods)
     problem = Scaled(instance).problem
-    chosen = (choose(name, problem) for name in asked or ["auto", *applicable(instance)])
-    names = list(dict.fromkeys(method.name for method in chosen))
+    asked = [] if methods is None else list(methods)
+    asked = asked or [name for name, method in METHODS.items() if not method.obstacle(problem)]
+    names = list(dict.fromkeys(choose(name, problem).name for name in asked))
     results: dict[str, DecideResult] = {}
     failures: list[str] = []
 
@@ -99,20 +109,18 @@ def disagreements(results: Mapping[str, Mapping[str, Any]]) -> list[str]:
     for (one, first), (other, second) in permutations(results.items(), 2):
         if (first.get("status"), second.get("status")) == ("exists", "none"):
             found.append(f"{one} says that an allocation exists, and {other} that none does.")
-        theirs = _bounds(second)
-        for what, bounds in _bounds(first).items():
-            if what in theirs:
-                lower = exact(bounds["lower"], what, MAX_RESULT_DIGITS)
-                upper = exact(theirs[what]["upper"], what, MAX_RESULT_DIGITS)
-                if lower > upper:
-                    found.append(
-                        f"{one} says that {what} is at least {as_text(lower)}, "
-                        f"and {other} that it is at most {as_text(upper)}."
-                    )
+        lowers, uppers = _bounds(first, "lower"), _bounds(second, "upper")
+        found += [
+            f"{one} says that {what} is at least {as_text(lower)}, "
+            f"and {other} that it is at most {as_text(uppers[what])}."
+            for what, lower in lowers.items()
+            if lower > uppers.get(what, lower)
+        ]
     return found
 
 
-def _bounds(result: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+def _bounds(result: Mapping[str, Any], end: str) -> dict[str, Number]:
     shares = result.get("shares") or {}
     bounds = {f"the share of {quote(name)}": share for name, share in shares.items()}
-    return bounds | {"the best ratio": result["ratio"]} if result.get("ratio") else bounds
+    bounds["the best ratio"] = result.get("ratio")
+    return {what: number_in(both, end) for what, both in bounds.items() if both}

@@ -58,16 +58,14 @@ class _Scoring:
         self.instance = instance = state.scaled.instance
         self.places: Held = definitions.held(instance, plan.allocation)
         self.index = {place: v for v, place in enumerate(self.scaled.places)}
+        self.bounds = {name: self.scaled.bounds[t] for name, t in self.scaled.type_of.items()}
         self.flaw = definitions.flaw(instance, self.places)
         self.worths = definitions.least_worths(instance, self.places)
         # Shares are whole numbers of units, so rounding down changes no comparison with them.
         self.least: dict[WorthBounds, int] = {}
         for name, value in self.worths.items():
-            units, bounds = math.floor(value / self.scaled.unit[name]), self._bounds(name)
+            units, bounds = math.floor(value / self.scaled.unit[name]), self.bounds[name]
             self.least[bounds] = min(units, self.least.get(bounds, units))
-
-    def _bounds(self, name: str) -> WorthBounds:
-        return self.scaled.bounds[self.scaled.type_of[name]]
 
     @property
     def status(self) -> str:
@@ -81,7 +79,7 @@ class _Scoring:
         # A saved result's splits can be checked, and so serve. Its upper bounds are no proof.
         with suppress(InputError):
             for name, split in review(self.instance, self.plan.result).splits.items():
-                self._offer(self._bounds(name), split)
+                self._offer(self.bounds[name], split)
         for bounds in () if self.flaw else self.least:
             self._offer(bounds, list(self.places.values()))
         if not self.state.shares_are_searched:
@@ -148,7 +146,7 @@ class _Scoring:
             return f"{self.state.cause} before the bounds on the shares told."
         if self.status == "meets":
             return "Every bundle is connected, and worth at least its holder's share."
-        sure = {name: self._bounds(name).lower * self.scaled.unit[name] for name in self.worths}
+        sure = {name: self.bounds[name].lower * self.scaled.unit[name] for name in self.worths}
         name = min((a for a in sure if sure[a]), key=lambda a: self.worths[a] / sure[a])
         agents = definitions.agents_of(self.instance, name, self.places)
         agent = min(agents, key=lambda a: self.instance.worth(a, self.plan.allocation.get(a, ())))

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 
-from mmssat.approximation.constructions import Setting
+from mmssat.approximation.ring import Setting
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Graph
 from mmssat.core.problem import Problem, reached

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import mmssat
+from tests.support import hard_instance
 
 ROOMS = "room,size,wing\nhall,2,1\nlab,1,1\nloft,1,2\nshop,2,2\n"
 
@@ -46,3 +47,14 @@ def test_a_saved_result_is_converted_with_its_own_options_and_bounds(run, monkey
 
 def test_a_plan_is_required(run):
     assert "--plan FILE" in run("score", "example:building", status=2).stderr
+
+
+def test_a_result_whose_bounds_stay_open_is_unknown_and_still_converted(run):
+    instance = hard_instance()
+    mmssat.save(instance, None, "i.json")
+    saved = mmssat.divide(instance, time_limit=0.2, workers=1).to_dict()
+    saved["shares"]["a1"]["upper"] = saved["shares"]["a1"]["lower"]
+    Path("r.json").write_text(json.dumps(saved))
+    words = ["i.json", "--plan", "r.json", "-o", "a.csv", "--time-limit", "0", "--json"]
+    assert json.loads(run("score", *words, status=3).stdout)["status"] == "unknown"
+    assert len(Path("a.csv").read_text().splitlines()) == instance.m + 1

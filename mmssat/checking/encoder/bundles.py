@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 
 from mmssat.checking.encoder.formula import MAX_LITERALS, Formula, Slots, TooLarge
 from mmssat.checking.encoder.question import Question
-from mmssat.core.bits import bits
 
 MAX_STEPS = 2_000_000
 
@@ -25,7 +24,7 @@ def by_bundles(
     for t, leader, bundle in _minimal_bundles(formula, question, steps):
         if bundle not in chosen:
             chosen[bundle] = formula.variable()
-            for v in bits(bundle):
+            for v in _members(bundle):
                 holding[leader][v].append(chosen[bundle])
             if (size := size + bundle.bit_count()) > MAX_LITERALS // 3:
                 raise TooLarge(f"{MAX_LITERALS:,} literals")
@@ -79,7 +78,7 @@ def _minimal_bundles(
                     if steps > most_steps:
                         raise TooLarge(f"{most_steps:,} partial bundles")
                 if worth < need or pinned & ~bundle:
-                    for v in bits(border & ~settled):
+                    for v in _members(border & ~settled):
                         settled |= 1 << v
                         if possible >= need and worth + values[v] <= most:
                             grown = bundle | 1 << v, worth + values[v], border | near[v]
@@ -87,6 +86,13 @@ def _minimal_bundles(
                         possible -= values[v]
                 elif not any(  # a leaf that she can spare
                     worth - values[v] >= need and (near[v] & bundle).bit_count() == 1
-                    for v in bits(bundle & ~pinned)
+                    for v in _members(bundle & ~pinned)
                 ):
                     yield t, leader, bundle
+
+
+def _members(goods: int) -> Iterator[int]:
+    """The searches have the like. Sharing it would let one bug fool them and the proofs alike."""
+    while goods:
+        yield (goods & -goods).bit_length() - 1
+        goods &= goods - 1

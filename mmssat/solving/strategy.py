@@ -100,7 +100,6 @@ def _cpsat(bounds: Bounds, budget: Budget) -> Job[None]:
         yield from bisect(with_restarts(cut.allocate), "cpsat-cut", bounds, budget)
 
 
-_PACK = partial(bisect, packing.job, "packing")
 _PEEL_DOWN = partial(bisect, peeling.job, "search")
 _PEEL_UP = partial(bisect, partial(peeling.job, eager=True), "search", upward=True)
 
@@ -120,7 +119,7 @@ PROVERS = (
     Row("peeling up", "search", _PEEL_UP, _peeling_weight, delay=0.05),
     Row("slots", "search", partial(bisect, slots.job, "search"), _on_a_line),
     Row("partitioning", "search", partitioning.job, partitioning.applies, delay=0.008),
-    Row("packing", "packing", _PACK, _packing_weight, _PACKING_DELAY),
+    Row("packing", "packing", packing.tighten, _packing_weight, _PACKING_DELAY),
     Row("branch and cut", "search", descent.job, descent.weight, delay=0.05),
     Row(
         "fixed types",

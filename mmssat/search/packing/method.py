@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mmssat.core.bounds import ShareBounds
+from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.core.graph import Bundles
 from mmssat.core.matching import match
 from mmssat.core.problem import Problem
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import Job, finish
+from mmssat.search.bisection import bisect
 from mmssat.search.packing import listing, shares
 from mmssat.search.packing.branching import Stuck, Tree
 from mmssat.search.packing.columns import Packing, first_prices
@@ -32,7 +33,14 @@ def suits(problem: Problem) -> bool:
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds."""
-    finish(shares.job([bounds], budget), budget)
+    finish(tighten(bounds, budget), budget)
+
+
+def tighten(bounds: Bounds, budget: Budget) -> Job[None]:
+    """Close any bounds, in slices."""
+    if isinstance(bounds, ShareBounds):
+        return shares.job([bounds], budget)
+    return bisect(job, "packing", bounds, budget)
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
@@ -41,7 +49,7 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
 
 
 def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
-    """Do the same in slices."""
+    """Do what `allocate` does, in slices."""
     market = listing.market(problem.graph, problem.rows, needs)
     packing = yield from _packing(market, problem.counts, budget)
     tree = Tree(packing, problem.n + (len(needs) == 1), budget)

@@ -35,10 +35,13 @@ def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
     This is `bisect` for several bounds at once, where one question answers some and not others.
     """
     stride, spent, halves, refusals = _FIRST_STRIDE, 0.0, False, 0
-    while gaps := {b: gap for b in group if (gap := b.upper - b.lower)}:
+    # Other threads move the bounds, so each is read once.
+    while ends := [(b, low, high) for b in group if (low := b.lower) < (high := b.upper)]:
         budget.check()
-        steps = {b: min(int(stride * b.upper), (gaps[b] - 1) // (1 + halves)) for b in gaps}
-        needs = {b: b.upper - step for b, step in steps.items()}
+        steps = {
+            b: min(int(stride * high), (high - low - 1) // (1 + halves)) for b, low, high in ends
+        }
+        needs = {b: high - steps[b] for b, _, high in ends}
         question = _Question(needs, budget)
         limit, idle, waiting = max(_PATIENCE, spent / 2), 0.0, len(needs)
         try:

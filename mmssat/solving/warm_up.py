@@ -1,5 +1,7 @@
 """Compiling every kernel ahead of its use, by running each on a tiny problem."""
 
+from itertools import islice
+
 from mmssat.checking import drat
 from mmssat.checking.encoder.formula import Formula
 from mmssat.core.bounds import Bounds, ShareBounds
@@ -25,7 +27,7 @@ def warm_up() -> None:
         shares.share(ShareBounds(Graph.named("path", len(row)), row, 2), budget)
         fixed_types.allocate(cycle, [5], budget)
         next(growth.job(cycle, [5], budget), None)
-        next(local_search.job(Bounds(cycle, [5]), budget))
+        list(islice(local_search.job(Bounds(cycle, [5]), budget), 10))  # it makes a start first
         next(descent.job(Bounds(cycle, [5]), budget))
         lister = Lister(cycle.graph, row, 5, budget)
         piece = next(lister.pieces(0b1111))

@@ -23,7 +23,7 @@ from mmssat.search.packing.simplex import TOLERANCE, Basis
 _CORE, _WIDENING = 3_000, 3
 # Takers are parted once they disagree on this many of the solution's bundles. Later they would
 # share more nodes, but each would have a weaker bound.
-_CONTESTED = 3
+_CONTESTED = 2
 # The rounds of cuts at the root. Other nodes have one, since a round costs as much as a node.
 _CUT_ROUNDS = 5
 _APART, _TOGETHER = 0, 1

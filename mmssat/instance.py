@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import chain
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,11 +16,11 @@ from mmssat.core.exact import Number, as_json, exact
 from mmssat.core.fingerprint import fingerprint
 from mmssat.core.geometry import Geometry
 from mmssat.core.graph import KEYWORDS, Graph, Kind
-from mmssat.core.names import Goods, check_agent_names, stored_name
+from mmssat.core.names import Goods, check_distinct, stored_name
 from mmssat.core.rules import NAMES as RULE_NAMES
-from mmssat.core.rules import read_rules
+from mmssat.core.rules import by_valuation, positive, read_rules
 from mmssat.errors import InputError, quote, suggestion
-from mmssat.readers.islands import in_pieces, joined
+from mmssat.readers.places import in_pieces, joined
 from mmssat.readers.records import (
     DIRECTED,
     Origin,
@@ -28,6 +28,7 @@ from mmssat.readers.records import (
     columns_of,
     coordinates,
     edge_graph,
+    numbered,
     pairs_in,
 )
 
@@ -66,24 +67,24 @@ class Instance:
         common: Iterable[Hashable] | None = None,
     ) -> None:
         graph = as_graph(graph)
-        if (is_networkx := hasattr(graph, "is_directed")) and graph.is_directed():
-            raise InputError(f"graph: {DIRECTED}")
-        nodes = list(graph) if is_networkx else None
+        nodes = list(graph) if hasattr(graph, "is_directed") else None
         if goods is not None:
             goods = _as_list(goods, "goods")
         if hasattr(valuations, "iloc") and hasattr(valuations, "columns"):
-            from mmssat.readers.tables.frames import frame_valuations
+            from mmssat.readers.tables.valuations import frame_valuations
 
             valuations = frame_valuations(valuations, goods or nodes)
         rows = _named_rows(valuations)
         if goods is None:
-            goods = nodes if nodes is not None else _implied_goods(rows)
+            goods = nodes if nodes is not None else _implied_goods(rows.values())
         self.names = Goods(goods)
         self.goods = self.names.goods
         self.topology = _graph_of(graph, nodes, self.names)
         self.valuations = {name: _row_of(name, row, self.names) for name, row in rows.items()}
         self.counts = _counts_of(counts, self.valuations)
-        self.geometry = geometry or _positions_of(graph, nodes, self.names)
+        if geometry is None and nodes and all(good in graph for good in self.goods):
+            geometry = coordinates(columns_of([graph.nodes[good] for good in self.goods]))
+        self.geometry = geometry
         rules = dict(zip(RULE_NAMES, (islands, entitlements, out_of, pins, common), strict=True))
         self.rules = read_rules(rules, self.names, self.counts, self.valuation_of)
         if islands == "join":
@@ -165,12 +166,13 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """Write the instance format (docs/formats.md)."""
-        goods = [stored_name(good) for good in self.goods]
+        goods, graph, kind = list(map(stored_name, self.goods)), self.topology, self.kind
+        # A keyword stands for the goods in their order.
+        plain = kind in KEYWORDS and graph.same_as(Graph.named(kind, self.m))
         data = {
             "format": FORMAT,
             "goods": goods,
-            "graph": _keyword_of(self.topology)
-            or {"edges": [[goods[a], goods[b]] for a, b in self.topology.edges]},
+            "graph": kind if plain else {"edges": [[goods[a], goods[b]] for a, b in graph.edges]},
             "valuations": {name: list(map(as_json, row)) for name, row in self.valuations.items()},
         }
         counts = {name: count for name, count in self.counts.items() if count > 1}
@@ -193,9 +195,8 @@ def _as_list(values: Any, where: str) -> Sequence[Any]:
     if isinstance(values, np.ndarray) and values.ndim:
         # Narrow floats stay numpy's own, whose text is the decimal that the user meant.
         return list(values) if values.dtype in (np.float16, np.float32) else values.tolist()
-    if isinstance(values, str | bytes | Mapping | set | frozenset | np.ndarray) or not isinstance(
-        values, Iterable
-    ):
+    is_no_list = isinstance(values, str | bytes | Mapping | set | frozenset | np.ndarray)
+    if is_no_list or not isinstance(values, Iterable):
         raise InputError(f"{where}: expected a list, not {quote(values)}")
     return list(values)
 
@@ -207,21 +208,19 @@ def _named_rows(valuations: Any) -> dict[str, Any]:
         rows = list(_as_list(valuations, "valuations"))
         if rows and all(isinstance(value, Real | Decimal) for value in rows):
             rows = [rows]  # one agent's values
-        names = [f"a{k + 1}" for k in range(len(rows))]
-    check_agent_names(names)
+        names = numbered("a", len(rows))
+    if not names:
+        raise InputError("valuations: there are no agents")
+    check_distinct(names, "valuations")
     return {
-        name: dict(row.items())
-        if hasattr(row, "items")
-        else _as_list(row, f"valuation {quote(name)}")
-        for name, row in zip(names, rows, strict=True)
+        a: dict(row.items()) if hasattr(row, "items") else _as_list(row, f"valuation {quote(a)}")
+        for a, row in zip(names, rows, strict=True)
     }
 
 
-def _implied_goods(rows: Mapping[str, Any]) -> list[Hashable]:
-    for row in rows.values():
-        if not isinstance(row, dict):
-            return [f"v{k + 1}" for k in range(len(row))]
-    return list(dict.fromkeys(chain.from_iterable(rows.values())))
+def _implied_goods(rows: Collection[Any]) -> Sequence[Hashable]:
+    lengths = [len(row) for row in rows if not isinstance(row, dict)]
+    return numbered("v", lengths[0]) if lengths else list(dict.fromkeys(chain.from_iterable(rows)))
 
 
 def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
@@ -234,12 +233,12 @@ def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
         if graph not in KEYWORDS:
             raise InputError(f"graph: unknown keyword {quote(graph)}{suggestion(graph, KEYWORDS)}")
         return Graph.named(graph, m)
+    if graph.get("directed") if isinstance(graph, Mapping) else nodes and graph.is_directed():
+        raise InputError(f"graph: {DIRECTED}")
     if nodes is not None:
         goods.indices(nodes, "graph")
         edges = graph.edges()
     elif isinstance(graph, Mapping):
-        if graph.get("directed"):
-            raise InputError(f"graph: {DIRECTED}")
         if set(graph) - {"directed"} != {"edges"}:
             raise InputError(f"graph: expected the one field 'edges', not {quote(list(graph))}")
         edges = _as_list(graph["edges"], "graph.edges")
@@ -278,34 +277,10 @@ def _numbers_a_copy(text: str, count: int) -> bool:
 
 
 def _counts_of(counts: Any, valuations: Mapping[str, Any]) -> dict[str, int]:
-    if counts is not None and not isinstance(counts, Mapping):
-        raise InputError(f"counts: expected a count for each name, not {quote(counts)}")
-    result = dict.fromkeys(valuations, 1)
-    for name, count in (counts or {}).items():
-        if str(name) not in result:
-            hint = suggestion(name, result)
-            raise InputError(f"counts: there is no valuation {quote(name)}{hint}")
-        number = exact(count, f"count of {quote(name)}")
-        if not isinstance(number, Integral) or number < 1:
-            raise InputError(f"count of {quote(name)}: {count} is not a whole number from 1 up")
-        result[str(name)] = int(number)
+    given = by_valuation(counts, "counts", valuations)
+    result = {name: positive(given.get(name, 1), f"count of {quote(name)}") for name in valuations}
     for name in result:
         stem, mark, copy = name.rpartition("#")
         if mark and result.get(stem, 0) > 1 and _numbers_a_copy(copy, result[stem]):
             raise InputError(f"valuation {quote(name)}: an agent of {quote(stem)} has that name")
     return result
-
-
-def _positions_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Geometry | None:
-    """Keep the nodes' coordinates, if every good has some."""
-    if nodes is None or not all(good in graph for good in goods.goods):
-        return None
-    return coordinates(columns_of([graph.nodes[good] for good in goods.goods]))
-
-
-def _keyword_of(graph: Graph) -> str | None:
-    if graph.kind == "complete":
-        return "complete"
-    if graph.kind in KEYWORDS and np.array_equal(graph.ends, Graph.named(graph.kind, graph.m).ends):
-        return graph.kind
-    return None

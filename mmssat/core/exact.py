@@ -31,7 +31,9 @@ def exact(value: object, where: str, max_digits: int = MAX_DIGITS) -> Number:
     number: Number
     if isinstance(value, bool):
         raise InputError(f"{where}: {value} is not a number")
-    if isinstance(value, Integral):
+    if type(value) is int or type(value) is Fraction:  # far quicker to tell than those below
+        number = value
+    elif isinstance(value, Integral):
         number = int(value)
     elif isinstance(value, Rational):
         number = Fraction(int(value.numerator), int(value.denominator))
@@ -39,7 +41,7 @@ def exact(value: object, where: str, max_digits: int = MAX_DIGITS) -> Number:
         number = _parse(str(value).strip(), where, max_digits)
     else:
         raise InputError(f"{where}: {quote(value)} is not a number")
-    if number < 0:
+    if number.numerator < 0:
         raise InputError(f"{where}: {as_text(number)[:60]} is negative")
     return simplest(number)
 

@@ -44,6 +44,11 @@ class Graph:
         tails = np.arange(m if keyword == "cycle" else m - 1)
         return cls(m, np.column_stack([tails, (tails + 1) % m]))
 
+    def same_as(self, other: Graph) -> bool:
+        """Whether two graphs have the same goods and edges."""
+        alike = (self.m, self.edge_count) == (other.m, other.edge_count)
+        return alike and (self.is_complete or np.array_equal(self.ends, other.ends))
+
     @cached_property
     def ends(self) -> Indices:
         """Each edge once, as a row (lower, higher), in ascending order."""

@@ -1,7 +1,7 @@
 """Names of goods and agents: looking them up, and storing them as JSON."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -23,10 +23,9 @@ class Goods:
             self.goods = tuple(_checked(good, place) for place, good in enumerate(self.goods, 1))
         self._index = dict(zip(self.goods, range(len(self.goods)), strict=True))
         # 1 and "1" would be one key in a JSON object, and one name on a page.
-        for keys in [self.goods] if plain else [self.goods, list(map(_text, self.goods))]:
-            if len(self._index if keys is self.goods else set(keys)) < len(keys):
-                twice = Counter(keys).most_common(1)[0][0]
-                raise InputError(f"goods: the name {quote(twice)} is used twice")
+        if not plain or len(self._index) < len(self.goods):
+            check_distinct(self.goods, "goods")
+            check_distinct(map(_text, self.goods), "goods")
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
@@ -39,6 +38,12 @@ class Goods:
             return list(map(self._index.__getitem__, names))
         except (KeyError, TypeError):
             return [self._find(name, where) for name in names]
+
+    def bundle(self, names: Any, where: str) -> list[int]:
+        """Return the places of what a user gave as a list of goods."""
+        if isinstance(names, str | bytes | Mapping) or not isinstance(names, Iterable):
+            raise InputError(f"{where}: expected a list of goods, not {quote(names)}")
+        return self.indices(names, where)
 
     def _find(self, name: Any, where: str) -> int:
         try:
@@ -59,13 +64,11 @@ def stored_name(good: Hashable) -> Any:
     return int(good) if isinstance(good, Integral) else str(good)
 
 
-def check_agent_names(names: Sequence[str]) -> None:
-    """Refuse an empty list of names, and a name that stands twice."""
-    if not names:
-        raise InputError("valuations: there are no agents")
-    name, times = Counter(names).most_common(1)[0]
-    if times > 1:
-        raise InputError(f"valuations: the name {quote(name)} is used twice")
+def check_distinct(names: Iterable[Hashable], where: str) -> None:
+    """Refuse a name that stands twice."""
+    for name, times in Counter(names).most_common(1):
+        if times > 1:
+            raise InputError(f"{where}: the name {quote(name)} is used twice")
 
 
 def _text(good: Hashable) -> str:

@@ -1,10 +1,9 @@
 """The rules of an instance (docs/rules.md): reading them, and storing them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from math import lcm
-from numbers import Integral
 from typing import Any
 
 from mmssat.core.exact import Number, as_json, exact, part, simplest
@@ -56,15 +55,21 @@ def read_rules(
     valuation_of: Callable[[str], str],
 ) -> Rules:
     """Check a caller's rules. Joining islands is no rule: it leaves plain edges."""
-    if (islands := given["islands"]) is not None and not (
-        isinstance(islands, str) and islands in ISLANDS
-    ):
+    islands, out_of = given["islands"], given["out_of"]
+    if islands is not None and not (isinstance(islands, str) and islands in ISLANDS):
         raise InputError(f"islands: expected 'apart' or 'join', not {quote(islands)}")
+    pins = {}
+    for agent, names in _by_name(given["pins"], "pins", "a list of goods").items():
+        try:
+            valuation_of(agent)
+        except InputError as error:
+            raise InputError(f"pins: {error}") from None
+        pins[agent] = _places(names, goods, f"pins of {quote(agent)}")
     rules = Rules(
         islands="apart" if islands == "apart" else None,
         entitlements=_entitlements(given["entitlements"], counts),
-        out_of=_out_of(given["out_of"]),
-        pins=_pins(given["pins"], goods, valuation_of),
+        out_of=None if out_of is None else positive(out_of, "out_of"),
+        pins={agent: places for agent, places in pins.items() if places},
         common=_places(given["common"], goods, "common"),
     )
     if rules.out_of and rules.entitlements:
@@ -84,13 +89,25 @@ def _by_name(value: Any, rule: str, what: str) -> dict[str, Any]:
     return {str(name): item for name, item in (value or {}).items()}
 
 
+def by_valuation(value: Any, field: str, known: Collection[str]) -> dict[str, Any]:
+    """Check a mapping from valuations to numbers, which may be None."""
+    numbers = _by_name(value, field, "a number")
+    for name in (name for name in numbers if name not in known):
+        raise InputError(f"{field}: there is no valuation {quote(name)}{suggestion(name, known)}")
+    return numbers
+
+
+def positive(value: Any, where: str) -> int:
+    """Read a whole number from 1 up."""
+    if not isinstance(number := exact(value, where), int) or number < 1:
+        raise InputError(f"{where}: {quote(value)} is not a whole number from 1 up")
+    return number
+
+
 def _entitlements(value: Any, counts: Mapping[str, int]) -> dict[str, Number]:
     """Return weights. A percentage is a part of the whole, and the others share the rest."""
     weights, percents = dict.fromkeys(counts, Fraction(1)), {}
-    for name, given in _by_name(value, "entitlements", "a number").items():
-        if name not in counts:
-            hint = suggestion(name, counts)
-            raise InputError(f"entitlements: there is no valuation {quote(name)}{hint}")
+    for name, given in by_valuation(value, "entitlements", counts).items():
         weights[name] = Fraction(part(given, f"entitlement of {quote(name)}"))
         if not weights[name]:
             raise InputError(f"entitlement of {quote(name)}: it must be more than 0")
@@ -110,32 +127,5 @@ def _entitlements(value: Any, counts: Mapping[str, int]) -> dict[str, Number]:
     return {name: simplest(weight) for name, weight in weights.items() if weight != 1}
 
 
-def _out_of(value: Any) -> int | None:
-    if value is None:
-        return None
-    number = exact(value, "out_of")
-    if not isinstance(number, Integral) or number < 1:
-        raise InputError(f"out_of: {quote(value)} is not a whole number from 1 up")
-    return int(number)
-
-
-def _pins(
-    value: Any, goods: Goods, valuation_of: Callable[[str], str]
-) -> dict[str, tuple[int, ...]]:
-    pins = {}
-    for agent, names in _by_name(value, "pins", "a list of goods").items():
-        try:
-            valuation_of(agent)
-        except InputError as error:
-            raise InputError(f"pins: {error}") from None
-        if places := _places(names, goods, f"pins of {quote(agent)}"):
-            pins[agent] = places
-    return pins
-
-
 def _places(names: Any, goods: Goods, where: str) -> tuple[int, ...]:
-    if names is None:
-        return ()
-    if isinstance(names, str | bytes | Mapping) or not isinstance(names, Iterable):
-        raise InputError(f"{where}: expected a list of goods, not {quote(names)}")
-    return tuple(sorted(set(goods.indices(names, where))))
+    return () if names is None else tuple(sorted(set(goods.bundle(names, where))))

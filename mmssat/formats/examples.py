@@ -5,21 +5,18 @@ The figures are those of Lonc and Truszczynski, "Maximin Share Allocations on Cy
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from mmssat.core.geometry import Geometry
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.instance import Instance
 
 
-@dataclass(frozen=True)
-class Example:
-    """An instance in its stored form, with a line about it and perhaps a place for each good."""
+class Example(NamedTuple):
+    """A line about an instance, and its keywords."""
 
     summary: str
     data: Mapping[str, Any]
-    geometry: Geometry | None = None
 
 
 def _cycle(summary: str, valuations: Mapping[str, list[int]], **counts: int) -> Example:
@@ -41,6 +38,7 @@ _ROOMS = {
 
 _BUILDING = {
     "goods": list(_ROOMS),
+    "geometry": Geometry(points=tuple(_ROOMS.values())),
     "graph": [
         ("lobby", "library"),
         ("lobby", "seminar"),
@@ -90,9 +88,7 @@ EXAMPLES = {
         C=2,
     ),
     "building": Example(
-        "Three research groups each spread 100 points over the rooms of one floor",
-        _BUILDING,
-        Geometry(points=tuple(_ROOMS.values())),
+        "Three research groups each spread 100 points over the rooms of one floor", _BUILDING
     ),
 }
 
@@ -105,4 +101,4 @@ def example(name: str) -> Instance:
     """
     if name not in EXAMPLES:
         raise InputError(f"there is no example {quote(name)}{suggestion(name, EXAMPLES)}")
-    return Instance(**EXAMPLES[name].data, geometry=EXAMPLES[name].geometry)
+    return Instance(**EXAMPLES[name].data)

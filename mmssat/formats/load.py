@@ -2,39 +2,40 @@
 
 import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from mmssat.core.exact import exact
 from mmssat.core.graph import Graph
-from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.errors import InputError, quote
-from mmssat.formats import documents
-from mmssat.formats.load_graph import is_spec, keyword_of, read_graph
-from mmssat.formats.overrides import overrides
-from mmssat.formats.recorded import record
-from mmssat.formats.rules import doubt_fractions, items_of, rules_of
+from mmssat.formats.documents import draft_of, read_document
+from mmssat.formats.examples import example
+from mmssat.formats.load_graph import is_spec, keyword_of, read_graph, read_network
+from mmssat.formats.options import (
+    doubt_fractions,
+    overrides,
+    record,
+    rules_of,
+    with_agents,
+    with_links,
+)
 from mmssat.instance import Instance
 from mmssat.readers import jsontext
 from mmssat.readers.attributes import own_label, read_attributes
 from mmssat.readers.graphs.research import read_spliddit
-from mmssat.readers.join import on_network, with_links
-from mmssat.readers.kinds import File, has_layers, open_file, shapefile_parts
-from mmssat.readers.maps.measures import areas, delaunay
-from mmssat.readers.messages import reading, warn
-from mmssat.readers.networks import read_network
-from mmssat.readers.options import Agents, Options, measures_in
-from mmssat.readers.records import Network, RawInstance, coordinate_columns
-from mmssat.readers.tables.delimited import split_rows
-from mmssat.readers.tables.frames import table_of
-from mmssat.readers.tables.layout import find_table
+from mmssat.readers.join import on_network
+from mmssat.readers.kinds import has_layers, open_file, shapefile_parts
+from mmssat.readers.messages import reading
+from mmssat.readers.options import Options
+from mmssat.readers.places import delaunay
+from mmssat.readers.records import Draft
+from mmssat.readers.tables.layout import find_table, table_of
 from mmssat.readers.tables.valuations import read_table
 from mmssat.readers.tables.workbooks import read_sheet
-from mmssat.readers.text import decode, read_bytes
+from mmssat.readers.text import decode, read_bytes, split_rows
 from mmssat.results import MAX_RESULT_DIGITS
 from mmssat.runtime.files import PathLike
 
@@ -44,7 +45,7 @@ _EXAMPLE = "example:"
 def load(
     path: Any,
     graph: Any = None,
-    agents: Agents | None = None,
+    agents: str | Iterable[Any] | Mapping[Any, int] | None = None,
     *,
     label: str | None = None,
     goods_in: str | None = None,
@@ -73,25 +74,24 @@ def load(
     >>> load("example:figure-2")
     <Instance: 3 agents, 9 goods, cycle>
     """
-    if agents is not None and not isinstance(agents, str | Mapping):
-        agents = items_of(agents, "--agents")
-    pairs = items_of(connect or (), "--connect")
-    options = Options(
-        agents, label, goods_in, adjacency, pairs, decimal, encoding, sheet, layer, graph_sheet,
-        _distance(tolerance), missing,
-    )  # fmt: skip
-    common = None if common is None else items_of(common, "--common")
-    rules = dict(zip(RULE_NAMES, (islands, entitlements, out_of, pins, common), strict=True))
+    options = Options(**locals())
     # Values and graph may be two sheets of one workbook.
     on_sheet = graph_sheet is not None and (graph is None or _is_same(path, graph))
-    with _no_collection():
-        instance = _instance(path, path if on_sheet else graph, options, rules)
-    instance.read_with = record(instance, None if on_sheet else graph, options, rules)
+    was_collecting = gc.isenabled()
+    gc.disable()  # the cycle collector would walk a big file's rows over and over
+    try:
+        instance = _instance(replace(options, graph=path) if on_sheet else options)
+    finally:
+        if was_collecting:
+            gc.enable()
+    instance.read_with = record(instance, replace(options, graph=None) if on_sheet else options)
     instance.sources = [file.absolute() for file in input_files(path, graph)]
     return instance
 
 
-def _instance(path: Any, spec: Any, options: Options, rules: Mapping[str, Any]) -> Instance:
+def _instance(options: Options) -> Instance:
+    """Read the graph, then the values, join the two, and apply the other options."""
+    path, spec = options.path, options.graph
     if all(isinstance(source, str) and source == "-" for source in (path, spec)):
         raise InputError("standard input can hold the valuations or the graph, but not both")
     suffix = Path(path).suffix.lower() if (one_file := _is_same(path, spec)) else ""
@@ -102,21 +102,15 @@ def _instance(path: Any, spec: Any, options: Options, rules: Mapping[str, Any]) 
     theirs = replace(own, layer=None) if suffix == ".zip" else own
     network = None if spec is None or keyword_of(spec) else read_graph(spec, theirs)
     with reading(_name_of(path)):
-        own = own if one_file else replace(own, graph_sheet=None)
-        stated = _read(path, own, network, own_graph=spec is None)
-        raw = _on_graph(replace(stated), keyword_of(spec) or network, options, rules)
-        for name in raw.measures:
-            raw.valuations[name] = areas(raw.geometry) if name == "area" else [1] * len(raw.goods)
-        graph, given = with_links(raw, options.connect), rules_of(raw, rules)
-        # The values are exact already, and are not read a second time.
-        zeros = dict.fromkeys(raw.valuations, (0,) * len(raw.goods))
-        made = Instance(graph, zeros, raw.counts, goods=raw.goods, geometry=raw.geometry, **given)
-        made.valuations = {name: tuple(row) for name, row in raw.valuations.items()}
-    if rules["entitlements"] is not None:
-        doubt_fractions(made, given["entitlements"])
-    named = {"graph": spec is not None, "adjacency": options.adjacency == "delaunay", **rules}
-    changed = overrides(stated, graph, made, {"connect": options.connect, **named})
-    made.origin = replace(raw.origin, overrides=(*stated.origin.overrides, *changed))
+        stated = _read(path, own if one_file else replace(own, graph_sheet=None), network)
+        raw = with_agents(_on_graph(stated, network, options), options)
+        graph, rules = with_links(raw, options), rules_of(raw, options)
+        made = Instance(
+            graph, raw.valuations, raw.counts, goods=raw.names, geometry=raw.geometry, **rules
+        )
+    if options.entitlements is not None:
+        doubt_fractions(made, rules["entitlements"])
+    made.origin = replace(raw.origin, overrides=tuple(overrides(stated, graph, made, options)))
     return made
 
 
@@ -151,14 +145,6 @@ def _is_same(path: Any, graph: Any) -> bool:
     return False
 
 
-def _distance(tolerance: Any) -> float | None:
-    if tolerance is None:
-        return None
-    if (distance := exact(tolerance, "--tolerance")) > 10**100:
-        raise InputError(f"--tolerance: {quote(tolerance)} is larger than any map")
-    return float(distance)
-
-
 def _is_example(source: Any) -> bool:
     return isinstance(source, str) and source.startswith(_EXAMPLE)
 
@@ -169,84 +155,35 @@ def _name_of(source: Any) -> str:
     return "standard input" if isinstance(source, str) else type(source).__name__
 
 
-def _read(source: Any, options: Options, network: Network | None, own_graph: bool) -> RawInstance:
+def _read(source: Any, options: Options, network: Draft | None) -> Draft:
     """Read the valuations, with their graph if they have one and it is wanted."""
-    if _is_example(source):
-        from mmssat.formats.examples import example
-
-        instance = example(source.removeprefix(_EXAMPLE))
-        return _chosen(documents.raw_of(instance), options, network)
-    file = open_file(source, options) if isinstance(source, str | os.PathLike) else source
-    if own := read_network(file, options, own_graph):
+    is_path = isinstance(source, str | os.PathLike) and not _is_example(source)
+    file = open_file(source, options) if is_path else source
+    if own := read_network(file, options, borders=options.graph is None):
         return read_attributes(own, options, network)
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         return read_table(table_of(source), options, network)
-    if not isinstance(file, File):
-        raise InputError("expected a path, a DataFrame or a networkx graph")
-    if file.kind in ("table", "metis"):
+    if is_path and file.kind in ("table", "metis"):
         return read_table(find_table(*split_rows(file.text)), options, network)
-    if file.kind == "workbook":
+    if is_path and file.kind == "workbook":
         rows = read_sheet(file.data, options.sheet, taken=options.graph_sheet)
         return read_table(find_table(rows), options, network)
-    if file.kind == "spliddit":
-        return _chosen(read_spliddit(file.text, options), options, network)
-    document = file.document
-    if isinstance(document, list):
-        if any(isinstance(row, list) for row in document):
-            warn("each inner list is read as one agent's values, not as an edge or a good")
-        document = {"valuations": document}
-    if not isinstance(document, dict):
-        raise InputError(f"an instance is a JSON object, not {quote(document)}")
-    if "task" in document and "status" in document:
-        raise InputError("it is a result, not an instance")
-    document = documents.without_constraints(document)
-    try:
-        raw = documents.read_valuations(document, with_graph=True)
-    except InputError:
-        if own_graph:
-            raise
-        raw = documents.read_valuations(document, with_graph=False)  # --graph may mend it
-    return _chosen(raw, options, network)
-
-
-def _chosen(raw: RawInstance, options: Options, network: Network | None) -> RawInstance:
     own_label([], options, network, "column")  # there are none, so the label must be the graph's
-    raw.measures = measures_in(options.agents, raw.valuations)
-    raw.valuations |= dict.fromkeys(raw.measures, (1,) * len(raw.goods))
-    chosen = documents.with_agents(raw, options.agents)
-    is_same = all(chosen.counts.get(name) == count for name, count in raw.counts.items())
-    return chosen if is_same else replace(chosen, origin=replace(raw.origin, overrides=("agents",)))
+    if _is_example(source):
+        return draft_of(example(source.removeprefix(_EXAMPLE)))
+    if not is_path:
+        raise InputError("expected a path, a DataFrame or a networkx graph")
+    if file.kind == "spliddit":
+        return read_spliddit(file.text, options)
+    return read_document(file.document, needs_graph=options.graph is None)
 
 
-def _on_graph(
-    raw: RawInstance, graph: str | Network | None, options: Options, rules: Mapping[str, Any]
-) -> RawInstance:
+def _on_graph(raw: Draft, network: Draft | None, options: Options) -> Draft:
     """Put the goods on a keyword's graph, on a file's, on their own or on that of their places."""
-    by_places = options.adjacency == "delaunay"
-    if by_places and graph and (isinstance(graph, str) or graph.graph):
+    keyword, by_places = keyword_of(options.graph), options.adjacency == "delaunay"
+    if by_places and (keyword or (network and network.graph)):
         raise InputError("--adjacency delaunay makes the graph, so --graph can only be a map")
-    if isinstance(graph, str):
-        raw.graph = Graph.named(graph, len(raw.goods))
-    elif graph:
-        graph.graph = graph.graph or Graph(len(graph.nodes))
-        islands = bool(rules["islands"] or raw.rules.islands)
-        raw = on_network(raw, graph, options, islands, rules["common"] or ())
-    elif raw.graph is None and not by_places:
-        near = ", or --adjacency delaunay" * bool(coordinate_columns(raw.columns))
-        raise InputError(
-            f"it has {len(raw.valuations)} valuations of {len(raw.goods)} goods, but no 'graph'. "
-            f"Give --graph path, cycle, complete, grid:RxC, a graph file or a map{near}"
-        )
+    if keyword:
+        return replace(raw, graph=Graph.named(keyword, len(raw.names)))
+    raw = on_network(raw, network, options) if network else raw
     return replace(raw, graph=delaunay(raw.geometry)) if by_places else raw
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Pause the cycle collector, which would walk a big file's rows over and over."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

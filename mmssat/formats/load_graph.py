@@ -1,12 +1,13 @@
-"""What `--graph` names: a keyword, a grid, a networkx graph or a graph file."""
+"""Graphs and maps: what `--graph` names, and the files whose nodes have attributes."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,21 +16,31 @@ import numpy as np
 from mmssat.core.geometry import Geometry
 from mmssat.core.graph import KEYWORDS, Graph
 from mmssat.errors import InputError, quote, suggestion
-from mmssat.formats import documents
-from mmssat.readers.graphs.adjacency import read_matrix
-from mmssat.readers.graphs.edges import read_pairs, read_rows, read_text
-from mmssat.readers.kinds import open_file
-from mmssat.readers.limits import MAX_EDGES, MAX_GOODS, check_limit
-from mmssat.readers.maps.features import read_frame
-from mmssat.readers.messages import parsing, reading
-from mmssat.readers.networks import read_network
+from mmssat.formats.documents import read_document
+from mmssat.readers.graphs.files import read_gml, read_graph6, read_graphml, read_node_link
+from mmssat.readers.graphs.research import read_dimacs, read_gal, read_metis, read_partition
+from mmssat.readers.graphs.rows import read_matrix, read_pairs, read_rows, read_text
+from mmssat.readers.kinds import File, holds_data, open_file
+from mmssat.readers.maps.features import as_geojson, placed, read_frame, read_geojson
+from mmssat.readers.maps.layers import read_layer
+from mmssat.readers.messages import MAX_EDGES, MAX_GOODS, check_limit, parsing, reading
 from mmssat.readers.options import Options
-from mmssat.readers.records import Network, as_graph, from_networkx, text_network
+from mmssat.readers.records import Draft, as_graph, coordinates, from_networkx, text_network
 from mmssat.readers.tables.workbooks import read_sheet
 
 if TYPE_CHECKING:
     import networkx as nx
 
+_READERS: dict[str, Callable[[str], Draft]] = {
+    "edges": read_text,
+    "neighbours": partial(read_text, lists=True),
+    "graphml": read_graphml,
+    "gml": read_gml,
+    "graph6": read_graph6,
+    "dimacs": read_dimacs,
+    "gal": read_gal,
+    "partition": read_partition,
+}
 _GRID = re.compile(r"grid: *([0-9]+) *[x×] *([0-9]+)")
 
 
@@ -48,15 +59,15 @@ def load_graph(spec: Any, m: int | None = None) -> nx.Graph[Any]:
             raise InputError(f"the graph {keyword!r} needs a number of goods from 1 up")
         with reading(keyword):
             check_limit(m, MAX_GOODS, "goods")
-            network = Network(range(m), Graph.named(keyword, m))
+            network = Draft(range(m), Graph.named(keyword, m))
     else:
         network = read_graph(spec, Options())
     assert network.graph is not None
-    if m is not None and m != len(network.nodes):
-        raise InputError(f"the graph {quote(spec)} has {len(network.nodes)} nodes, not {m}")
+    if m is not None and m != len(network.names):
+        raise InputError(f"the graph {quote(spec)} has {len(network.names)} nodes, not {m}")
     with reading(spec):
         check_limit(network.graph.edge_count, MAX_EDGES, "edges")
-    nodes, points = network.nodes, network.geometry and network.geometry.points
+    nodes, points = network.names, network.geometry and network.geometry.points
     graph: nx.Graph[Any] = nx.empty_graph(nodes)
     graph.add_edges_from((nodes[a], nodes[b]) for a, b in network.graph.edges)
     nx.set_node_attributes(graph, dict(zip(nodes, points or (), strict=False)), "pos")
@@ -74,7 +85,7 @@ def is_spec(spec: Any) -> bool:
     return isinstance(spec, str) and bool(keyword_of(spec) or re.match(r"(?i)\s*grid:", spec))
 
 
-def read_graph(spec: Any, options: Options) -> Network:
+def read_graph(spec: Any, options: Options) -> Draft:
     """Read any `--graph` but a keyword, which has no size of its own."""
     if not isinstance(spec, str | os.PathLike):
         with reading("graph"):
@@ -97,11 +108,9 @@ def read_graph(spec: Any, options: Options) -> Network:
         return read_text(file.text, is_table=file.suffix in (".csv", ".tsv", ".tab"))
 
 
-def _read_object(graph: Any, options: Options) -> Network:
-    if hasattr(graph, "total_bounds"):
-        return read_frame(graph, options, borders=True)
+def _read_object(graph: Any, options: Options) -> Draft:
     if isinstance(graph, Graph):
-        return Network(range(graph.m), graph)
+        return Draft(range(graph.m), graph)
     graph = graph.tolist() if isinstance(graph, np.ndarray) else graph
     if isinstance(graph, list | tuple):
         return replace(read_pairs(graph), callers=True)
@@ -112,16 +121,15 @@ def _read_object(graph: Any, options: Options) -> Network:
             raise InputError(f"expected a list of the neighbours of {quote(good)}, not text")
         with parsing("as lists of neighbours"):
             graph = nx.from_dict_of_lists(dict(graph))
-    if not hasattr(graph, "is_directed"):
+    if not (network := read_network(graph, options, borders=True)):
         raise InputError(f"expected a networkx graph, a keyword or a path, not {quote(graph)}")
-    return replace(from_networkx(graph), callers=True)
+    return replace(network, callers=hasattr(graph, "is_directed"))
 
 
-def _json_graph(document: Any) -> Network:
-    if isinstance(document, dict) and "valuations" in document and "graph" in document:
-        raw = documents.read_valuations(document, with_graph=True)
-        if raw.graph is not None:
-            return Network(raw.goods, raw.graph)
+def _json_graph(document: Any) -> Draft:
+    if isinstance(document, dict) and "valuations" in document and document.get("graph"):
+        raw = read_document(document, needs_graph=True)
+        return Draft(raw.names, raw.graph)
     if isinstance(document, dict) and set(document) == {"edges"}:
         document = document["edges"]
     if isinstance(document, dict) and document and all(map(_is_names, document.values())):
@@ -140,7 +148,7 @@ def _is_names(items: Any) -> bool:
     return isinstance(items, list) and all(isinstance(item, str | int | Decimal) for item in items)
 
 
-def _grid(spec: str) -> Network:
+def _grid(spec: str) -> Draft:
     sizes = _GRID.fullmatch(spec.strip().lower())
     # A size of more than twenty digits is past the limit on its first twenty alone.
     rows, columns = (int(s.lstrip("0")[:20] or 0) for s in sizes.groups()) if sizes else (0, 0)
@@ -152,4 +160,34 @@ def _grid(spec: str) -> Network:
     heads = np.concatenate([cells[:, 1:].ravel(), cells[1:].ravel()])
     points = [(float(x), float(-y)) for y in range(rows) for x in range(columns)]
     graph = Graph(cells.size, np.column_stack([tails, heads]))
-    return Network(range(cells.size), graph, geometry=Geometry(points), named=False)
+    return Draft(range(cells.size), graph, geometry=Geometry(points), named=False)
+
+
+def read_network(source: Any, options: Options, borders: bool) -> Draft | None:
+    """Read a `File` or an object, if it is a graph or a map. `borders` asks for adjacency."""
+    if isinstance(source, File):
+        elsewhere = options.layer_elsewhere or source.picked
+        network = _read_file(source, replace(options, layer_elsewhere=elsewhere))
+    elif hasattr(source, "total_bounds"):
+        network = read_frame(source)
+    else:
+        network = from_networkx(source) if hasattr(source, "is_directed") else None
+    if network and network.geometry:
+        network = placed(network, options, borders)
+    return network and replace(network, geometry=network.geometry or coordinates(network.columns))
+
+
+def _read_file(file: File, options: Options) -> Draft | None:
+    if file.kind == "metis" or (file.kind == "table" and not holds_data(f"a{file.suffix}")):
+        return read_metis(file.text, named_so=file.kind == "metis")
+    if file.kind in ("shapefile", "geopackage", "kml"):
+        return read_frame(*read_layer(file, options))
+    if file.kind in _READERS:
+        return _READERS[file.kind](file.text)
+    document = file.document if file.kind == "json" and isinstance(file.document, dict) else {}
+    if document.get("type") == "Topology":
+        document = as_geojson(document, options)
+    if "features" in document or document.get("type") in ("FeatureCollection", "Feature"):
+        return read_geojson(document)
+    is_graph = "nodes" in document and "valuations" not in document
+    return read_node_link(document) if is_graph else None

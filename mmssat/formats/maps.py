@@ -1,12 +1,11 @@
 """Columns about the goods as a map: GeoJSON or a GeoPackage, with the source map's attributes."""
 
-import datetime
 import itertools
-import json
 import math
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,23 +42,11 @@ def geojson(geometry: Geometry, columns: Columns, about: Mapping[str, Any]) -> s
     """Return a feature for each good. Numbers keep all their digits."""
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     features = ",\n".join(
-        f'{{"type": "Feature", "properties": {_json(row)}, "geometry": {shape}}}'
+        f'{{"type": "Feature", "properties": {dumps(row)}, "geometry": {shape}}}'
         for row, shape in zip(rows, _shapes_in_degrees(geometry), strict=True)
     )
     head = f'"type": "FeatureCollection", "mmssat": {dumps(about)}'
     return f'{{{head}, "features": [\n{features}\n]}}\n'
-
-
-def _json(cell: Any) -> str:
-    if isinstance(cell, float | Decimal | np.floating):
-        return str(cell) if Decimal(str(cell)).is_finite() else "null"
-    if isinstance(cell := cell.tolist() if hasattr(cell, "tolist") else cell, Mapping):
-        return "{" + ", ".join(f"{json.dumps(str(k))}: {_json(v)}" for k, v in cell.items()) + "}"
-    if isinstance(cell, list | tuple):
-        return "[" + ", ".join(map(_json, cell)) + "]"
-    if cell is None or isinstance(cell, int):
-        return dumps(cell)
-    return json.dumps(cell.isoformat() if isinstance(cell, datetime.date) else str(cell))
 
 
 def _shapes(geometry: Geometry) -> Any:
@@ -73,16 +60,15 @@ def _shapes_in_degrees(geometry: Geometry) -> Sequence[str]:
         warn("the input names no coordinate system, so a GIS may take its numbers for degrees")
     in_place = geometry.crs is None or str(geometry.crs) == "EPSG:4326"
     if geometry.shapes is None and in_place:  # this needs no extra
-        return [_json({"type": "Point", "coordinates": point}) for point in geometry.points or ()]
+        return [dumps({"type": "Point", "coordinates": point}) for point in geometry.points or ()]
     shapely, shapes = require("shapely", "geo", _PURPOSE), _shapes(geometry)
     if not in_place:
         pyproj = require("pyproj", "geo", _PURPOSE)
         try:
             with parsing("as a coordinate system"):
                 to_degrees = pyproj.Transformer.from_crs(geometry.crs, 4326, always_xy=True)
-                shapes = shapely.transform(
-                    shapes, lambda xy: np.column_stack(to_degrees.transform(*xy.T, errcheck=True))
-                )
+                move = partial(to_degrees.transform, errcheck=True)
+                shapes = shapely.transform(shapes, move, interleaved=False)
         except InputError:
             warn("the map cannot be put in longitude and latitude, so it keeps its coordinates")
     # RFC 7946 wants outer rings counterclockwise, and shapefiles have them the other way.
@@ -107,7 +93,7 @@ def geopackage(geometry: Geometry, columns: Columns, about: Mapping[str, Any]) -
 
 def _field(pandas: Any, cells: Sequence[Any]) -> Any:
     """Give a column one type. Where no type of a database holds every cell exactly, it is text."""
-    cells = [None if not isinstance(c, str) and _json(c) == "null" else c for c in cells]
+    cells = [None if not isinstance(c, str) and dumps(c) == "null" else c for c in cells]
     present = [cell for cell in cells if cell is not None]
     kinds = set(map(type, present))
     if kinds == {bool}:
@@ -118,7 +104,7 @@ def _field(pandas: Any, cells: Sequence[Any]) -> Any:
         return np.array([math.nan if cell is None else float(str(cell)) for cell in cells])
     if kinds == {pandas.Timestamp} and len({cell.tzinfo for cell in present}) == 1:
         return pandas.array(cells)
-    texts = (c if c is None or isinstance(c, str) else _json(c).strip('"') for c in cells)
+    texts = (c if c is None or isinstance(c, str) else dumps(c).strip('"') for c in cells)
     return np.fromiter(texts, object)
 
 

@@ -39,9 +39,8 @@ def save(instance: Instance, result: Result | Mapping[str, Any] | None, path: Pa
         check_instance_name(path)
         write_atomically(path, instance_text(instance))
         return
-    if not isinstance(
-        stored := result.to_dict() if isinstance(result, Result) else result, Mapping
-    ):
+    stored = result.to_dict() if isinstance(result, Result) else result
+    if not isinstance(stored, Mapping):
         raise InputError(f"expected a result, its dict or None, not {quote(result)}")
     suffix = Path(path).suffix.lower()
     with reading(path):
@@ -111,7 +110,8 @@ def instance_text(instance: Instance) -> str:
 
 def _columns(instance: Instance, result: Mapping[str, Any]) -> dict[str, list[Any]]:
     """Return the goods, and beside them who gets each, or each valuation's own split."""
-    columns: dict[str, list[Any]] = {"good": [_flat(good) for good in instance.goods]}
+    goods = [x if isinstance(x, int) else str(x) for x in map(stored_name, instance.goods)]
+    columns: dict[str, list[Any]] = {"good": goods}
     bundles, heading = result.get("allocation"), "agent"
     if result.get("task") == "shares":
         for name, share in result["shares"].items():
@@ -152,11 +152,6 @@ def _rule_text(rule: Any) -> str:
     if isinstance(rule, list):
         return ", ".join(map(str, rule))
     return rule if isinstance(rule, str) else as_text(rule)
-
-
-def _flat(good: Any) -> str | int:
-    name = stored_name(good)
-    return name if isinstance(name, int) else str(name)
 
 
 def _owners(instance: Instance, bundles: Mapping[Any, Sequence[Any]]) -> list[Any]:

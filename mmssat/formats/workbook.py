@@ -64,17 +64,11 @@ def _agents(instance: Instance, result: Mapping[str, Any]) -> Iterator[list[Any]
     bundles, shares = result.get("allocation") or {}, result.get("shares")
     bounds = ["share at least", "share at most"] if shares else ["threshold"]
     yield ["agent", *bounds, *(["gets", "goods"] if bundles else [])]
-    for agent in bundles or instance.valuations:
-        name = instance.valuation_of(agent) if bundles else agent
-        needs = (
-            [shares[name]["lower"], shares[name]["upper"]] if shares else [result["at_least"][name]]
-        )
-        got = (
-            [Fraction(instance.worth(agent, bundles[agent])), len(bundles[agent])]
-            if bundles
-            else []
-        )
-        yield [agent, *map(_number, needs), *got]
+    for agent, bundle in (bundles or dict.fromkeys(instance.valuations)).items():
+        own = (shares or result["at_least"])[instance.valuation_of(agent) if bundles else agent]
+        needs = [own["lower"], own["upper"]] if shares else [own]
+        gets = [Fraction(instance.worth(agent, bundle)), len(bundle)] if bundles else []
+        yield [agent, *map(_number, needs), *gets]
 
 
 def _number(stored: Any) -> Fraction:
@@ -90,9 +84,7 @@ def _worths(instance: Instance, agents: Sequence[str | None]) -> list[Fraction |
 
 def _decimals(agents: Sequence[Sequence[Any]]) -> int:
     """Return how many decimals show, in each row, which numbers differ from each other and 0."""
-    rows = [
-        {Fraction(0), *(value for value in row if isinstance(value, Fraction))} for row in agents
-    ]
+    rows = [{Fraction(0), *(x for x in row if isinstance(x, Fraction))} for row in agents]
     apart = (d for d in range(2, 15) if all(len({round(x, d) for x in r}) == len(r) for r in rows))
     return next(apart, 15)
 

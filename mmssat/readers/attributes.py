@@ -1,7 +1,8 @@
 """Valuations and names from the attributes of a graph's nodes or a map's features."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from mmssat.errors import InputError, listing, quote
@@ -9,54 +10,38 @@ from mmssat.readers.cells import is_empty, is_number, read_values
 from mmssat.readers.headings import is_code, is_key, is_quantity
 from mmssat.readers.messages import warn
 from mmssat.readers.names import Lookup, as_name, can_name
-from mmssat.readers.options import BY_MEASURE, Options, choose_agents, measures_in
-from mmssat.readers.records import Columns, Network, Origin, RawInstance, coordinate_columns
+from mmssat.readers.options import BY_MEASURE, Options
+from mmssat.readers.records import Columns, Draft, Origin, coordinate_columns
 
 
-def read_attributes(network: Network, options: Options, other: Network | None) -> RawInstance:
+def read_attributes(network: Draft, options: Options, other: Draft | None) -> Draft:
     """Make a valuation of each attribute that `--agents` picks. `other` is the `--graph`."""
-    columns, goods, named = network.columns, network.nodes, network.named
-    keys = list(columns)
-    label = own_label(keys, options, other, "attribute", has_ids=named)
-    if label is not None:
-        goods, named = names_in(columns, keys[label]), True
-    agents = options.agents if options.agents is not None else {_only_valuation(columns): 1}
-    measures = measures_in(agents, keys)
-    offered = [*keys, *measures]
-    chosen = {offered[k]: count for k, count in choose_agents(agents, offered, "attribute").items()}
-    names = list(chosen)
+    columns, raw = network.columns, replace(network, partial=False)
+    if (label := own_label(columns, options, other, "attribute", network.named)) is not None:
+        raw.names, raw.named, raw.heading = names_in(columns, label), True, label
+        if other and network.named and not network.heading:  # the graph may know the ids
+            raw.columns = {"id": network.names, **columns}
+    unsaid = options.agents is None
+    chosen = [_only_valuation(columns)] if unsaid else options.choose(columns, "attribute")
+    names = [name for name in chosen if name in columns]
     rows = read_values(
-        [[1] * len(goods) if name in measures else columns[name] for name in names],
-        lambda a, g: f"attribute {quote(names[a])} of {quote(goods[g])}",
+        [columns[name] for name in names],
+        lambda a, g: f"attribute {quote(names[a])} of {quote(raw.names[g])}",
         options.decimal,
     )
-    ids = {"id": network.nodes} if other and label is not None and network.named else {}
-    return RawInstance(
-        goods,
-        dict(zip(names, rows, strict=True)),
-        {name: count for name, count in chosen.items() if count is not None},
-        network.graph,
-        network.geometry,
-        named,
-        heading=network.key if label is None else keys[label],
-        measures=measures,
-        origin=Origin(attributes={**ids, **columns} if ids and not network.key else columns),
-    )
+    return replace(raw, valuations=dict(zip(names, rows, strict=True)), origin=Origin(raw.columns))
 
 
 def own_label(
-    keys: Sequence[Any], options: Options, other: Network | None, what: str, has_ids: bool = False
-) -> int | None:
-    """Return the place of the `--label` column, unless it is one that only the graph has."""
-    if options.label is None:
-        return None
+    keys: Iterable[Any], options: Options, other: Draft | None, what: str, has_ids: bool = False
+) -> Any:
+    """Return the `--label` column, unless it is one that only the graph has."""
     if (lookup := Lookup(keys)).has(options.label):
         return lookup.require(options.label, "--label", what)
-    ids = ["id"] * (
-        has_ids or bool(other and other.named and other.columns)
-    )  # the nodes' ids are the default
-    offered = dict.fromkeys([*keys, *(other.columns if other else ()), *ids])
-    Lookup(offered).require(options.label, "--label", what)
+    if options.label is not None:
+        has_ids = has_ids or bool(other and other.named and other.columns)  # they are the default
+        offered = dict.fromkeys([*keys, *(other.columns if other else ()), *["id"] * has_ids])
+        Lookup(offered).require(options.label, "--label", what)
     return None
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from mmssat.core.exact import MAX_DIGITS, MAX_EXPONENT, as_text
 from mmssat.errors import InputError, quote
-from mmssat.readers.limits import MAX_DEPTH, check_limit
+from mmssat.readers.messages import MAX_DEPTH, check_limit
 
 _TOKEN = re.compile(r'("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]|[-+.\w]+')
 _CONSTANTS = ("NaN", "Infinity", "-Infinity")
@@ -31,28 +32,24 @@ def parse(text: str, max_digits: int = MAX_DIGITS) -> Any:
     data = text.encode(errors="replace")
     check_nesting(data)
     has_long = b"0" * _SHORT_INTEGER in data.translate(_DIGITS_TO_ZERO)
-    constants = []
-
-    def constant(word: str) -> Decimal:
-        constants.append(word)
-        return Decimal(word)
-
     try:
         document = json.loads(
             text,
             object_pairs_hook=_object,
             parse_float=lambda word: _decimal(word, max_digits),
             parse_int=(lambda word: int(_decimal(word, max_digits))) if has_long else None,
-            parse_constant=constant,
+            parse_constant=Decimal,
         )
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         raise InputError(f"{_place(text, error.pos)}: malformed JSON: {cause}") from None
     except InputError:
-        raise _first_fault(text, max_digits, ()) from None
+        _find_fault(text, max_digits, ())
+        raise
     fields = document.keys() if isinstance(document, dict) else set()
-    if constants and ("valuations" in fields or not fields & {"nodes", "features"}):
-        raise _first_fault(text, max_digits, _CONSTANTS)
+    is_strict = "valuations" in fields or not fields & {"nodes", "features"}
+    if is_strict and any(word in text for word in _CONSTANTS):
+        _find_fault(text, max_digits, _CONSTANTS)
     return document
 
 
@@ -82,8 +79,8 @@ def _decimal(word: str, max_digits: int) -> Decimal:
     return Decimal(word)
 
 
-def _first_fault(text: str, max_digits: int, refused: tuple[str, ...]) -> InputError:
-    """Scan for what a hook refused, since the parser doesn't tell its hooks where they are."""
+def _find_fault(text: str, max_digits: int, refused: tuple[str, ...]) -> None:
+    """Scan for a fault and raise it, since the parser doesn't tell its hooks where they are."""
     keys: list[set[str]] = []
     key = None
     for token in _TOKEN.finditer(text):
@@ -102,8 +99,7 @@ def _first_fault(text: str, max_digits: int, refused: tuple[str, ...]) -> InputE
             elif number := re.match(r"-?\d+(\.\d+)?([eE][-+]?\d+)?", word):
                 _decimal(number[0], max_digits)
         except InputError as error:
-            return InputError(f"{_place(text, token.start())}: {error}")
-    return InputError("malformed JSON")
+            raise InputError(f"{_place(text, token.start())}: {error}") from None
 
 
 def _place(text: str, offset: int) -> str:
@@ -112,13 +108,17 @@ def _place(text: str, offset: int) -> str:
 
 
 def dumps(value: Any) -> str:
-    """Write JSON on one line, with integers past the interpreter's limit on digits too."""
-    try:
-        return json.dumps(value)
-    except ValueError:
-        if isinstance(value, Mapping):
-            members = (f"{json.dumps(str(key))}: {dumps(item)}" for key, item in value.items())
-            return "{" + ", ".join(members) + "}"
-        if isinstance(value, list | tuple):
-            return "[" + ", ".join(map(dumps, value)) + "]"
+    """Write JSON on one line. Numbers keep all their digits, past the interpreter's limit too."""
+    with suppress(TypeError, ValueError):
+        return json.dumps(value, allow_nan=False)
+    if isinstance(value, float | Decimal | np.floating):
+        return str(value) if Decimal(str(value)).is_finite() else "null"
+    if isinstance(value, Mapping):
+        members = (f"{json.dumps(str(key))}: {dumps(item)}" for key, item in value.items())
+        return "{" + ", ".join(members) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(dumps, value)) + "]"
+    if isinstance(value, int):
         return as_text(value)
+    plain = getattr(value, "tolist", None) or getattr(value, "isoformat", None)  # arrays, dates
+    return dumps(plain() if plain else str(value))

@@ -1,17 +1,20 @@
-"""Telling what kind of file something is: by its extension, or else by how it begins."""
+"""Opening a file or a zip archive, and telling its kind by its extension or by how it begins."""
 
+import io
 import re
+import zipfile
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from mmssat.errors import InputError
-from mmssat.readers import archives, jsontext
-from mmssat.readers.messages import reading
+from mmssat.errors import InputError, quote
+from mmssat.readers import jsontext
+from mmssat.readers.messages import MAX_UNPACKED_BYTES, check_limit, parsing, reading
 from mmssat.readers.names import folded
-from mmssat.readers.options import Options, pick_layer
+from mmssat.readers.options import Options
 from mmssat.readers.text import decode, read_bytes
 from mmssat.runtime.files import PathLike
 
@@ -71,6 +74,7 @@ _FOREIGN = {
     r"\s*(strict )?(di)?graph\b[^\n,;]*\{": ("DOT", _AS_GRAPH),
     r"\s*<[?!]": ("XML and HTML", "of their kind, only GraphML and KML are"),
 }
+_ARCHIVE = "as a zip archive or a workbook"
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ def open_file(path: PathLike, options: Options) -> File:
     """Read a file, or the one that a zip archive holds, and tell its kind."""
     data, suffix = read_bytes(path), Path(path).suffix.lower()
     if data.startswith(_ZIP) and (suffix == ".zip" or suffix not in _UNREAD):
-        names = archives.members(data)
+        names = members(data)
         if "[Content_Types].xml" not in names and _KIND_OF.get(suffix) != "workbook":
             return _unzipped(data, names, options)
     elif suffix == ".zip":
@@ -132,10 +136,10 @@ def _unzipped(data: bytes, names: list[str], options: Options) -> File:
     if len(choice) != 1 or not (meant or has_layers(choice[0])):
         stems = [paths[name].stem for name in choice]
         layers = stems if len(set(stems)) == len(stems) else choice
-        choice = [choice[pick_layer(layers, replace(options, layer=None) if meant else options)]]
+        choice = [choice[layers.index((Options() if meant else options).pick_layer(layers))]]
     [name] = choice
     parts = _parts(name, names)
-    contents = archives.unpack(data, [name, *parts.values()])
+    contents = unpack(data, [name, *parts.values()])
     file = _recognised(contents[name], paths[name].suffix.lower(), options.encoding)
     beside = {ending: contents[other] for ending, other in parts.items()}
     return replace(file, parts=beside, picked=bool(meant))
@@ -185,3 +189,29 @@ def _parts(main: str, names: list[str]) -> dict[str, str]:
     found = (name for name in names if name[:-4].lower() == stem.lower())
     ranked = sorted(found, key=lambda name: name.startswith(stem))  # the same case wins
     return {name[-4:].lower(): name for name in ranked if name[-4:].lower() in _PARTS}
+
+
+def members(data: bytes) -> list[str]:
+    """Return the names of the files in an archive, but for the hidden ones that macOS adds."""
+    with parsing(_ARCHIVE), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = [member.filename for member in archive.infolist() if not member.is_dir()]
+    return [name for name in names if not name.rpartition("/")[2].startswith("._")]
+
+
+def unpack(data: bytes, names: Iterable[str]) -> dict[str, bytes]:
+    """Return the content of some members, in memory. No member's name is ever used as a path."""
+    contents = {}
+    with parsing(_ARCHIVE), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        wanted = list(map(archive.getinfo, names))
+        check_limit(sum(m.file_size for m in wanted), MAX_UNPACKED_BYTES, "bytes when unpacked")
+        for member in wanted:
+            # Only with these two methods does zipfile stop at the size that it is asked for.
+            plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+            if member.flag_bits & 1 or not plain:
+                raise InputError(
+                    f"{quote(member.filename)} has a password or a rare compression: "
+                    "unpack it first"
+                )
+            with archive.open(member) as file:
+                contents[member.filename] = file.read(member.file_size + 1)
+    return contents

@@ -1,4 +1,4 @@
-"""Putting the name of the file in front of each error and warning about it."""
+"""What reading refuses and assumes, with the name of the file in front of each message."""
 
 import re
 import warnings
@@ -10,9 +10,23 @@ from typing import Any
 from mmssat.errors import InputError, InputWarning
 from mmssat.runtime.kernels import wait_for_compiler
 
+# The limits on digits are in `mmssat.core.exact`.
+MAX_FILE_BYTES = 2**30
+MAX_UNPACKED_BYTES = 2**28
+MAX_DEPTH = 100
+# These bound what a few bytes can ask for: a grid, a declared node count, a far-off cell.
+MAX_GOODS = 5_000_000
+MAX_EDGES = 20_000_000
+MAX_CELLS = 20_000_000
 _prefix = ContextVar("prefix", default="")
 # openpyxl warns of what it could not write back, which is no data.
 _LOOKS = re.compile("extension is not supported|default style|stylesheet|header or footer|Print ")
+
+
+def check_limit(amount: int, limit: int, what: str) -> None:
+    """Refuse an amount of something that is past its limit."""
+    if amount > limit:
+        raise InputError(f"it has more than the limit of {limit:,} {what}")
 
 
 @contextmanager
@@ -41,8 +55,16 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def parsing(kind: str) -> Iterator[None]:
-    """Run another library's parser, which may raise anything, and pass on what it warns of."""
+def parsing(kind: str, scratch: str | None = None) -> Iterator[None]:
+    """Run another library's parser, which may raise anything, and pass on what it warns of.
+
+    The user does not know of the copies in a `scratch` folder, so their paths are not shown.
+    """
+
+    def shown(message: object) -> str:
+        copy = rf"{re.escape(scratch)}[/\\][\w.-]*\w" if scratch else "(?!)"
+        return _printable(re.sub(copy, "the file", str(message))[:200])
+
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -50,13 +72,12 @@ def parsing(kind: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        cause = _printable(str(error)[:200]) or type(error).__name__
-        raise InputError(f"it is not valid {kind}: {cause}") from None
+        raise InputError(f"it is not valid {kind}: {shown(error) or repr(error)}") from None
     for own in (w for w in caught if w.category is InputWarning):
         warnings.warn(own.message, stacklevel=2)
     others = (str(w.message) for w in caught if w.category in (UserWarning, RuntimeWarning))
     if said := [text for text in dict.fromkeys(others) if not _LOOKS.search(text)]:
-        warn(f"its reader warns: {series(said, lambda text: _printable(text[:200]), 3)}")
+        warn(f"its reader warns: {series(said, shown, 3)}")
 
 
 def series(items: Sequence[Any], show: Callable[[Any], str], most: int = 10) -> str:

@@ -70,29 +70,28 @@ class Lookup:
 
     def __init__(self, names: Iterable[Any]) -> None:
         self.names = list(names)
-        self._spelled = {str(name): place for place, name in enumerate(self.names)}
-        self._folded: dict[str, int | None] = {}
+        self._spelled = {str(name): name for name in self.names}
+        self._folded: dict[str, Any] = {}
 
-    def find(self, name: object) -> int | None:
-        """Return the place of a name, if it is there."""
-        if str(name) in self._spelled:
-            return self._spelled[str(name)]
+    def find(self, name: object) -> Any:
+        """Return a name as the file has it, or None."""
+        if name is None or str(name) in self._spelled:
+            return None if name is None else self._spelled[str(name)]
         if not self._folded:
-            for text, place in self._spelled.items():
+            for text, own in self._spelled.items():
                 key = folded(text)
-                self._folded[key] = None if key in self._folded else place
+                self._folded[key] = None if key in self._folded else own
         return self._folded.get(folded(name))
 
     def has(self, name: object) -> bool:
         """Whether a name is there."""
         return self.find(name) is not None
 
-    def require(self, name: object, option: str, what: str) -> int:
-        """Return the place of a name that an option gave, or suggest the nearest."""
-        place = self.find(name)
-        if place is None:
+    def require(self, name: object, option: str, what: str) -> Any:
+        """Return a name that an option gave as the file has it, or suggest the nearest."""
+        if (own := self.find(name)) is None:
             hint = suggestion(name, self.names)
             raise InputError(f"{option}: there is no {what} {quote(name)}{hint}")
-        if self.names.count(self.names[place]) > 1:
-            raise InputError(f"{option}: the name {quote(self.names[place])} is used twice")
-        return place
+        if self.names.count(own) > 1:
+            raise InputError(f"{option}: the name {quote(own)} is used twice")
+        return own

@@ -1,6 +1,7 @@
-"""What the readers return: a graph with its attributes, or goods with their valuations."""
+"""What the readers return: the goods of a file, with their graph, attributes and valuations."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections import UserDict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -25,35 +26,6 @@ DIRECTED = "the graph is directed, and goods must be on an undirected graph"
 _DEGREES = [("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude")]
 _DEGREES += [(f"intptlon{year}", f"intptlat{year}") for year in ("", "10", "20")]
 _PLANAR = [("x", "y"), ("posx", "posy"), ("c_x", "c_y")]
-
-
-@dataclass
-class Network:
-    """A graph as a file has it.
-
-    `named` is false where the nodes have no ids of their own. `key` is the heading that the ids
-    stand under, if any. `graph` is None for a map whose borders were not asked for.
-    `callers` says that the nodes are the caller's own objects, which bundles must then hold.
-    `partial` says that a good without edges may go unmentioned.
-    """
-
-    nodes: Sequence[Hashable]
-    graph: Graph | None
-    columns: Columns = field(default_factory=dict)
-    geometry: Geometry | None = None
-    named: bool = True
-    key: str | None = None
-    callers: bool = False
-    partial: bool = False
-
-    def __post_init__(self) -> None:
-        self.geometry = self.geometry or coordinates(self.columns)
-
-    @cached_property
-    def folded_names(self) -> set[str]:
-        """Every text that could name a node."""
-        texts = [column for column in self.columns.values() if isinstance(column[0], str)]
-        return set(map(folded, chain(self.nodes if self.named else (), *texts)))
 
 
 @dataclass(frozen=True)
@@ -84,29 +56,36 @@ class Origin:
 
 
 @dataclass
-class RawInstance:
-    """Goods and valuations, perhaps still without their graph.
+class Draft:
+    """What one file says of the goods. It may lack valuations, or a graph.
 
-    `heading` is what their names stand under. `open` says that the file lists only the goods that
-    somebody values. The `measures` are valuations that are still to be filled in.
+    `named` is false where the goods have no names of their own, and `heading` is what the names
+    stand under. `callers` says that they are the caller's own objects, which bundles must hold.
+    A `partial` file may leave out a good that has no edges, or that nobody values.
     """
 
-    goods: Sequence[Hashable]
-    valuations: dict[str, Sequence[Any]]
-    counts: dict[str, Any] = field(default_factory=dict)
+    names: Sequence[Any]
     graph: Graph | None = None
+    columns: Columns = field(default_factory=dict)
     geometry: Geometry | None = None
     named: bool = True
-    open: bool = False
-    rules: Rules = field(default_factory=Rules)
     heading: str | None = None
-    measures: Sequence[str] = ()
+    callers: bool = False
+    partial: bool = False
+    valuations: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    counts: Mapping[str, Any] = field(default_factory=dict)
+    rules: Rules = field(default_factory=Rules)
     origin: Origin = field(default_factory=Origin)
 
-    @property
-    def columns(self) -> Columns:
-        """All that the file says of the goods, by which a graph's nodes might know them."""
-        return self.origin.columns or self.origin.attributes
+    def cells(self, column: str | None) -> Sequence[Any]:
+        """Return a column, or for None the goods' own names."""
+        return self.names if column is None else self.columns[column]
+
+    @cached_property
+    def folded_names(self) -> set[str]:
+        """Every text that could name a good."""
+        texts = [column for column in self.columns.values() if isinstance(column[0], str)]
+        return set(map(folded, chain(self.names if self.named else (), *texts)))
 
 
 def numbered(prefix: str, count: int) -> list[str]:
@@ -146,55 +125,48 @@ def check_mutual(arcs: set[tuple[Any, Any]]) -> None:
         raise InputError(f"{DIRECTED}: only the first lists the other: {listing(one_way, 4)}")
 
 
-def text_network(edges: Sequence[Sequence[str]], first: Iterable[str] = ()) -> Network:
+def text_network(edges: Sequence[Sequence[str]], first: Iterable[str] = ()) -> Draft:
     """Return the graph on the names that some edges mention, after those that come `first`."""
     words = list(dict.fromkeys(chain(first, chain.from_iterable(edges))))
-    return Network(as_integers(words), edge_graph(Goods(words), edges), partial=True)
+    return Draft(as_integers(words), edge_graph(Goods(words), edges), partial=True)
 
 
 def columns_of(records: Sequence[Mapping[Any, Any]], skip: str | None = None) -> Columns:
     """Turn a record per node into a column per attribute, with None where a node lacks it."""
-    keys = dict.fromkeys(chain.from_iterable(records))
-    return _Lazy({str(key): partial(_column, records, key) for key in keys if key != skip})
-
-
-def rows_of(columns: Columns, places: Sequence[int]) -> Columns:
-    """Return some rows of some columns. A place past their end gives None."""
-    return _Lazy({name: partial(_rows, columns, name, places) for name in columns})
+    keys = {str(key): key for key in dict.fromkeys(chain.from_iterable(records)) if key != skip}
+    return _Lazy(keys, partial(_column, records))
 
 
 def _column(records: Sequence[Mapping[Any, Any]], key: Any) -> list[Any]:
     return [record.get(key) for record in records]
 
 
-def _rows(columns: Columns, name: str, places: Sequence[int]) -> list[Any]:
+def rows_of(columns: Columns, places: Sequence[int]) -> Columns:
+    """Return some rows of some columns. A place past their end gives None."""
+    return _Lazy({name: name for name in columns}, partial(_rows, columns, places))
+
+
+def _rows(columns: Columns, places: Sequence[int], name: str) -> list[Any]:
     column = columns[name]
     return [column[k] if k < len(column) else None for k in places]
 
 
-class _Lazy(Mapping[str, Sequence[Any]]):
-    """Columns made on demand, since a census graph has hundreds and a run needs few."""
+class _Lazy(UserDict[str, Any]):
+    """Columns made on demand from their keys: a census graph has hundreds, and a run needs few."""
 
-    def __init__(self, makers: Mapping[str, Callable[[], list[Any]]]) -> None:
-        self._makers = makers
+    def __init__(self, keys: dict[str, Any], make: Callable[[Any], list[Any]]) -> None:
+        self.data, self._make = keys, make
 
     def __getitem__(self, name: str) -> list[Any]:
-        return self._makers[name]()
-
-    def __iter__(self) -> Any:
-        return iter(self._makers)
-
-    def __len__(self) -> int:
-        return len(self._makers)
+        return self._make(self.data[name])
 
 
-def from_networkx(graph: Any) -> Network:
+def from_networkx(graph: Any) -> Draft:
     """Take the nodes, edges and node attributes of a networkx graph."""
     if graph.is_directed():
         raise InputError(DIRECTED)
-    names = Goods(graph)
-    records = [attributes for _, attributes in graph.nodes(data=True)]
-    return Network(names.goods, edge_graph(names, list(graph.edges())), columns_of(records))
+    names, columns = Goods(graph), columns_of(list(graph.nodes.values()))
+    return Draft(names.goods, edge_graph(names, list(graph.edges())), columns)
 
 
 def as_graph(graph: Any) -> Any:
@@ -238,3 +210,13 @@ def coordinates(columns: Columns) -> Geometry | None:
             on_earth = tuple(map(folded, keys)) in _DEGREES and (abs(array) <= (180, 90)).all()
             return Geometry(points=points, crs="EPSG:4326" if on_earth else None)
     return None
+
+
+def column_values(column: Any) -> list[Any]:
+    """Return a pandas column as a list, with None for what is missing."""
+    # Narrow floats stay numpy's own, whose text is the decimal that the user meant.
+    narrow = str(column.dtype).lower() in ("float16", "float32")
+    values = list(column.to_numpy(str(column.dtype).lower())) if narrow else column.tolist()
+    for k in np.flatnonzero(column.isna().to_numpy()):
+        values[k] = None
+    return values

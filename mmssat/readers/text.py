@@ -1,16 +1,20 @@
-"""From a local file to text with `\\n` line ends, however it was saved."""
+"""From a local file to text with `\\n` line ends, and from text to rows of cells or words."""
 
 import codecs
-import os
+import csv
+import io
 import re
 import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import nullcontext
+from itertools import islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from mmssat.errors import InputError, quote
-from mmssat.readers.limits import MAX_FILE_BYTES, check_limit
-from mmssat.readers.messages import warn
+from mmssat.readers.messages import MAX_FILE_BYTES, check_limit, warn
 from mmssat.runtime.files import PathLike
 
 Rows = list[tuple[int, list[Any]]]  # the number and the cells of each row
@@ -25,31 +29,27 @@ _MARKS = {
 }
 _XML_ENCODING = re.compile(rb"<\?xml[^>]{0,80}encoding=[\"']((?!utf)[\w.-]+)", re.IGNORECASE)
 _URL = re.compile(r"[a-z][a-z0-9+]+://|/vsi", re.IGNORECASE)
+# In the order that breaks ties: a comma may be part of a number, and the others can't.
+_DELIMITERS = "\t;|,"
 
 
 def read_bytes(path: PathLike) -> bytes:
     """Read a local file, or standard input for `-`."""
+    if path == "-" and sys.stdin is None:
+        raise InputError("it is closed")
+    stdin, chunks = getattr(sys.stdin, "buffer", sys.stdin), list[bytes]()
     try:
-        if path == "-":
-            if sys.stdin is None:
-                raise InputError("it is closed")
-            data = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_FILE_BYTES + 1)
-        else:
-            with Path(path).open("rb") as file:
-                check_limit(os.fstat(file.fileno()).st_size, MAX_FILE_BYTES, "bytes")
-                chunks: list[bytes] = []
-                # A pipe has no size to check beforehand.
-                while len(chunks) << 24 <= MAX_FILE_BYTES and (chunk := file.read(1 << 24)):
-                    chunks.append(chunk)
-                data = b"".join(chunks)
-    except InputError:
-        raise
+        size = 0 if path == "-" else Path(path).stat().st_size
+        with nullcontext(stdin) if path == "-" else Path(path).open("rb") as file:
+            while size <= MAX_FILE_BYTES and (chunk := file.read(1 << 24)):
+                chunks.append(chunk.encode() if isinstance(chunk, str) else chunk)
+                size = max(size, sum(map(len, chunks)))  # a pipe has no size to check beforehand
     except (OSError, ValueError) as error:
         if _URL.match(str(path)):
             raise InputError("only local files are read: download it first") from None
         raise InputError(f"cannot read it: {getattr(error, 'strerror', None) or error}") from None
-    check_limit(len(data), MAX_FILE_BYTES, "bytes")
-    return data.encode() if isinstance(data, str) else bytes(data)
+    check_limit(size, MAX_FILE_BYTES, "bytes")
+    return b"".join(chunks)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -107,3 +107,58 @@ def whole(word: str, line: int) -> int:
     if not (word.isascii() and word.isdigit() and len(word) < 19):
         raise InputError(f"line {line}: expected a whole number, not {quote(word)}")
     return int(word)
+
+
+def split_rows(text: str) -> tuple[Rows, str]:
+    """Return the number and trimmed cells of each row that has any, and the delimiter.
+
+    >>> split_rows("good;Ann\\n\\nhall; 1,5")
+    ([(1, ['good', 'Ann']), (3, ['hall', '1,5'])], ';')
+    """
+    # A cell may hold a whole polygon, which is past the csv module's own limit.
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_FILE_BYTES))
+    if declared := re.match(r'(?i)"?sep=([^\w"\n])"?[,;\t ]*(?=\n)', text):  # Excel's hint
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _delimiter(text)
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +", "", text.replace("\t", " "))
+    try:
+        return list(_rows(text, delimiter, strict=True)), delimiter
+    except InputError:
+        text = re.sub(rf'"[ \xa0]+(?={re.escape(delimiter)}|\n|\Z)', '"', text)
+        return list(_rows(text, delimiter, strict=True)), delimiter
+
+
+def _delimiter(text: str) -> str:
+    """Take the delimiter that cuts the most rows to one width, or else spaces."""
+    present = [delimiter for delimiter in _DELIMITERS if delimiter in text]
+    if len(present) == 1 and text.count(present[0]) >= text.count("\n") > 0:
+        return present[0]
+    sample = "\n".join(text.split("\n", 200)[:200])
+
+    def agreeing(delimiter: str) -> int:
+        rows = islice(_rows(sample, delimiter, strict=False), 60)
+        widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
+        # A delimiter that only trails the rows, or pads them, cuts nothing apart.
+        cuts = any(sum(map(bool, cells)) > 1 for _, cells in _rows(sample, delimiter, strict=False))
+        padding = delimiter == "\t" and not re.search(r"[^,;\s] *\t+ *[^,;\s]", sample)
+        return max(widths.values(), default=0) if cuts and not padding else 0
+
+    scores = {delimiter: agreeing(delimiter) for delimiter in present}
+    best = max(scores, key=scores.__getitem__, default=" ")
+    return best if scores.get(best) else "\t" if "\t" in text else " "
+
+
+def _rows(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    lines = io.StringIO(text, newline="\n")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    line = 1
+    try:
+        for row in reader:
+            cells = list(map(str.strip, row))
+            if any(cells):
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line}: a quotation mark is out of place ({error})") from None

@@ -2,7 +2,7 @@ import zipfile
 
 import pytest
 
-from mmssat.readers import archives
+from mmssat.readers import kinds
 
 TABLE = "agent,a,b\nAnn,1,2"
 
@@ -56,7 +56,7 @@ def test_what_is_not_unpacked(pack, refusal, write, monkeypatch):
     assert "rare compression" in refusal(pack({"v.csv": TABLE}, zipfile.ZIP_BZIP2))
     assert "not a zip archive" in refusal(write("v.zip", TABLE))
     assert "not valid" in refusal(write("v.zip", pack({"v.csv": TABLE}).read_bytes()[:-30]))
-    monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", 10)
+    monkeypatch.setattr(kinds, "MAX_UNPACKED_BYTES", 10)
     assert "10 bytes when unpacked" in refusal(pack({"v.csv": TABLE}))
 
 

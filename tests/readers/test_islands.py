@@ -9,7 +9,7 @@ import pytest
 import mmssat
 from mmssat.core.geometry import Geometry
 from mmssat.core.graph import Graph
-from mmssat.readers.islands import shortest_links
+from mmssat.readers.places import shortest_links
 
 ROOMS = "agent,hall,lab,shed\nAnn,1,2,4"
 

@@ -6,9 +6,9 @@ import networkx as nx
 import pytest
 
 import mmssat
+from mmssat.formats.plans import read_labels
 from mmssat.readers.kinds import open_file
 from mmssat.readers.options import Options
-from mmssat.readers.plans import read_plan
 
 LOT, ROW = [3, 1, 4, 2], [1, 2, 3, 4]
 LOTS = "Lot,Ada,Bruno\n1,10,40\n2,20,30\n3,30,20\n4,40,10"
@@ -146,7 +146,7 @@ def labels(strip, load, write):
         source = (
             source if source is None or hasattr(source, "iloc") else open_file(source, Options())
         )
-        return read_plan(source, instance.goods, instance.origin, column)
+        return read_labels(source, instance.goods, instance.origin, column)
 
     return labels
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from mmssat.errors import InputError, quote
 from mmssat.experiments.generators.randomness import Chance
 from mmssat.instance import Instance
-from mmssat.readers.dimacs import read_formula
+from mmssat.readers.graphs.research import read_formula
 from mmssat.runtime.files import PathLike
 
 Clauses = Iterable[Iterable[int]] | PathLike

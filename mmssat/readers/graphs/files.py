@@ -1,27 +1,57 @@
-"""Graph files: GraphML, GML, graph6, DIMACS and GAL."""
+"""The graph files that networkx writes: JSON, GraphML, GML and graph6."""
 
 import re
-import unicodedata
-from collections.abc import Callable
+from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
-from functools import partial
 from typing import Any
 from xml.etree import ElementTree
 
-from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_number
-from mmssat.readers.graphs.edges import read_text
-from mmssat.readers.graphs.research import read_partition
 from mmssat.readers.jsontext import check_nesting
-from mmssat.readers.limits import MAX_GOODS, check_limit
-from mmssat.readers.messages import parsing, warn
-from mmssat.readers.names import as_integers, as_name, can_name
-from mmssat.readers.records import DIRECTED, Network, check_mutual, edge_graph, from_networkx
-from mmssat.readers.text import numbered_words, whole
+from mmssat.readers.messages import MAX_GOODS, check_limit, parsing, warn
+from mmssat.readers.names import as_name, can_name
+from mmssat.readers.records import DIRECTED, Draft, columns_of, edge_graph, from_networkx
 
 _REAL = "\x01"  # marks the text that stands for a GML real
+
+
+def read_node_link(document: dict[str, Any]) -> Draft:
+    """Read networkx's node-link or adjacency JSON.
+
+    networkx's own readers would merge repeated nodes, and make a new node of a mistyped id.
+    """
+    if document.get("directed"):
+        raise InputError(DIRECTED)
+    nodes = _records(document["nodes"], "nodes", ("id",))
+    names = Goods(node["id"] for node in nodes)
+    if "adjacency" in document:
+        lists = document["adjacency"]
+        if not isinstance(lists, list) or len(lists) != len(nodes):
+            raise InputError(f"adjacency: expected a list for each of the {len(nodes)} nodes")
+        edges = [
+            (good, neighbour["id"])
+            for good, neighbours in zip(names.goods, lists, strict=True)
+            for neighbour in _records(neighbours, f"adjacency of {quote(good)}", ("id",))
+        ]
+    else:
+        fields = [field for field in ("edges", "links") if field in document]
+        if len(fields) != 1:
+            raise InputError("beside 'nodes', expected one of 'edges', 'links' and 'adjacency'")
+        links = _records(document[fields[0]], fields[0], ("source", "target"))
+        edges = [(link["source"], link["target"]) for link in links]
+    return Draft(names.goods, edge_graph(names, edges), columns_of(nodes, skip="id"))
+
+
+def _records(items: Any, where: str, fields: tuple[str, ...]) -> list[Mapping[str, Any]]:
+    if not isinstance(items, list):
+        raise InputError(f"{where}: expected a list, not {quote(items)}")
+    for field in fields:
+        for number, item in enumerate(items, 1):
+            if type(item) is not dict or field not in item:
+                raise InputError(f"{where}, item {number}: expected an object with {field!r}")
+    return items
 
 
 def _real(text: str) -> Decimal | str:
@@ -32,7 +62,7 @@ def _real(text: str) -> Decimal | str:
         return text
 
 
-def read_graphml(text: str) -> Network:
+def read_graphml(text: str) -> Draft:
     """Read GraphML through networkx, with checks for what it lets pass."""
     from networkx.readwrite.graphml import GraphMLReader
 
@@ -66,7 +96,7 @@ def read_graphml(text: str) -> Network:
     return from_networkx(graph)
 
 
-def read_gml(text: str) -> Network:
+def read_gml(text: str) -> Draft:
     """Read GML through networkx. Its nodes go by their labels, if these tell them apart."""
     import networkx as nx
 
@@ -89,11 +119,11 @@ def read_gml(text: str) -> Network:
     if "label" in network.columns and can_name(labels := network.columns["label"]):
         others = {key: column for key, column in network.columns.items() if key != "label"}
         network.columns = others | {"label": labels} if not is_number(labels[0]) else others
-        network.nodes = list(map(as_name, labels))
+        network.names = list(map(as_name, labels))
     return network
 
 
-def read_graph6(text: str) -> Network:
+def read_graph6(text: str) -> Draft:
     """Read one graph in graph6 or sparse6."""
     import networkx as nx
 
@@ -113,76 +143,3 @@ def read_graph6(text: str) -> Network:
             raise InputError(f"it declares {m:,} nodes, and has next to no edges")
         decoder: Any = nx.from_sparse6_bytes if code[0] == ":" else nx.from_graph6_bytes
         return from_networkx(decoder(code.encode()))
-
-
-def read_dimacs(text: str) -> Network:
-    """Read `p edge NODES EDGES`, then `e U V` for each edge and perhaps `n V WEIGHT`."""
-    lines = [(line, words) for line, words in numbered_words(text) if words[0] != "c"]
-    if not lines or lines[0][1][0] != "p" or len(lines[0][1]) != 4:
-        raise InputError("expected the DIMACS line 'p edge NODES EDGES' before all but comments")
-    (top, header), *lines = lines
-    m, promised = whole(header[2], top), whole(header[3], top)
-    check_limit(m, MAX_GOODS, "nodes")
-    if not m:
-        raise InputError(f"line {top}: there are no goods")
-
-    def node(word: str, line: int) -> int:
-        if not 1 <= (number := whole(word, line)) <= m:
-            raise InputError(f"line {line}: there is no node {word}; they run from 1 to {m}")
-        return number - 1
-
-    edges, arcs, weights = [], set(), {}
-    for line, words in lines:
-        if words[0] not in ("e", "a", "n") or not 3 <= len(words) <= 4:
-            raise InputError(f"line {line}: expected 'e U V', not {quote(' '.join(words))}")
-        if words[0] == "n":
-            if node(words[1], line) in weights:
-                raise InputError(f"line {line}: node {words[1]} has a weight already")
-            weights[node(words[1], line)] = words[2]
-        else:
-            edges.append((node(words[1], line), node(words[2], line)))
-            if words[0] == "a":
-                arcs.add((int(words[1]), int(words[2])))
-    check_mutual(arcs)
-    graph = Graph(m, edges)
-    # Published files count an edge once or twice, whether they list it once or twice.
-    if promised not in (len(edges), graph.edge_count, 2 * graph.edge_count):
-        raise InputError(f"line {top} promises {promised} edges, but there are {len(edges)}")
-    columns = {"weight": [weights.get(v) for v in range(m)]} if weights else {}
-    return Network(range(1, m + 1), graph, columns)
-
-
-def read_gal(text: str) -> Network:
-    """Read PySAL's GAL: a header, then for each node `ID COUNT` and a line of its neighbours."""
-    (top, header), *rest = numbered_words(unicodedata.normalize("NFC", text))
-    m = whole(header[0] if len(header) == 1 else header[1], top)
-    lines, ids, arcs, places = iter(rest), [], [], []
-    for line, words in lines:
-        if len(words) != 2:
-            raise InputError(f"line {line}: expected a node and its number of neighbours")
-        count = whole(words[1], line)
-        line, neighbours = next(lines, (line, [])) if count else (line, [])
-        if len(neighbours) != count:
-            raise InputError(
-                f"line {line}: node {quote(words[0])} should have {count} neighbours, "
-                f"but has {len(neighbours)}"
-            )
-        ids.append(words[0])
-        arcs += [(words[0], neighbour) for neighbour in neighbours]
-        places += [line] * count
-    if len(ids) != m:
-        raise InputError(f"line {top} promises {m} nodes, but there are {len(ids)}")
-    key = header[-1] if len(header) > 3 else None
-    return Network(as_integers(ids), edge_graph(Goods(ids), arcs, places, arcs=True), key=key)
-
-
-READERS: dict[str, Callable[[str], Network]] = {
-    "edges": read_text,
-    "neighbours": partial(read_text, lists=True),
-    "graphml": read_graphml,
-    "gml": read_gml,
-    "graph6": read_graph6,
-    "dimacs": read_dimacs,
-    "gal": read_gal,
-    "partition": read_partition,
-}

@@ -2,33 +2,112 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from mmssat.core.graph import Graph, Indices
 from mmssat.errors import listing, quote
-from mmssat.readers.maps.measures import in_degrees
-from mmssat.readers.maps.sides import Lengths, Points, Sides, sides_of, stretches, twins
 from mmssat.readers.messages import series, warn
+from mmssat.readers.options import Options
+from mmssat.readers.places import in_degrees
 
+Lengths = NDArray[np.float64]
+Points = NDArray[np.complex128]  # x + iy
+
+_BATCH = 20_000
 # A straight side bends by less than this part of its length when a town's map is projected.
 _BEND = 2e-4
 
 
-def neighbours(
-    shapes: Any, names: Sequence[Any], crs: Any, rule: str, tolerance: float | None
-) -> Graph:
+@dataclass
+class Sides:
+    """Segments from `start` to `end`, each with the inside of its `owner` to the left."""
+
+    start: Points
+    end: Points
+    owner: Indices
+
+    @cached_property
+    def length(self) -> Lengths:
+        """The length of each."""
+        return np.abs(self.end - self.start)
+
+    def __getitem__(self, which: Any) -> "Sides":
+        return Sides(self.start[which], self.end[which], self.owner[which])
+
+
+def sides_of(shapes: Any) -> Sides:
+    """Take valid shapes apart."""
+    owner = np.arange(len(shapes))
+    for _ in range(2):  # a collection may hold multipolygons
+        shapes, index = shapely.get_parts(shapes, return_index=True)
+        owner = owner[index]
+    rings, index = shapely.get_rings(shapely.orient_polygons(shapes), return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    points = xy[:, 0] + 1j * xy[:, 1]
+    first = np.flatnonzero((ring[:-1] == ring[1:]) & (points[:-1] != points[1:]))
+    return Sides(points[first], points[first + 1], owner[index][ring[first]])
+
+
+def twins(sides: Sides) -> Indices:
+    """Return the pairs of sides that join the same two vertices, in opposite directions."""
+    order = np.argsort(sides.start + sides.end)  # twins have the same midpoint
+    a, b = order[:-1], order[1:]
+    same = (sides.start[a] == sides.end[b]) & (sides.end[a] == sides.start[b])
+    return np.column_stack([a[same], b[same]])
+
+
+def stretches(sides: Sides, reach: Lengths) -> list[Any]:
+    """Find where a side stays within a longer one's `reach` for as long as they are abreast.
+
+    Sides that only part from a common corner leave that reach, however sharp the angle.
+    Return each stretch's two owners, its length, its widest gap and the longer side's length. A
+    length is negative where both insides are on the same hand, so a spike's two flanks cancel out.
+    """
+    ends = np.array([[z.real, z.imag] for z in (sides.start, sides.end)])
+    low, high = ends.min(axis=0), ends.max(axis=0)
+    tree = shapely.STRtree(shapely.box(*low, *high))
+    found = []
+    for some in np.array_split(np.arange(len(reach)), 1 + len(reach) // _BATCH):
+        boxes = shapely.box(*(low[:, some] - reach[some]), *(high[:, some] + reach[some]))
+        a, b = tree.query(boxes)
+        a = some[a]
+        lead = sides.length[a] - sides.length[b]
+        longer = np.where(lead == 0, a < b, lead > 0)
+        a, b = (side[longer & (sides.owner[a] != sides.owner[b])] for side in (a, b))
+        length, gap = _abreast(sides[a], sides[b])
+        near = (length != 0) & (gap <= reach[a])
+        owners = np.column_stack([sides.owner[a], sides.owner[b]])
+        found.append([column[near] for column in (owners, length, gap, sides.length[a])])
+    return list(map(np.concatenate, zip(*found, strict=True)))
+
+
+def _abreast(long: Sides, short: Sides) -> tuple[Lengths, Lengths]:
+    """Return the signed length over which two sides are abreast, and their widest gap there."""
+    # Turn each pair so that the long side runs from 0 along the real axis.
+    turn = np.conj(long.end - long.start) / long.length
+    p, q = (short.start - long.start) * turn, (short.end - long.start) * turn
+    parallel = np.abs((q - p).real) > short.length / 2
+    slope = (q - p).imag / np.where(parallel, (q - p).real, 1)
+    x = np.clip([p.real, q.real], 0, long.length)
+    gap = np.abs(p.imag + slope * (x - p.real)).max(axis=0)
+    return np.where(parallel, x[0] - x[1], 0), gap
+
+
+def neighbours(shapes: Any, names: Sequence[Any], crs: Any, options: Options) -> Graph:
     """Return the graph of some valid polygons, on a globe if they are in degrees."""
     west, _, east, _ = shapely.bounds(shapes).T
     # The shapes at 180° east get a copy beside those at 180° west.
-    copied = np.flatnonzero(
-        (east > max(179.99, west.min() + 359.99)) & (west.min() < -150) & in_degrees(crs)
-    )
+    wraps = in_degrees(crs) and west.min() < -150
+    copied = np.flatnonzero((east > max(179.99, west.min() + 359.99)) & wraps)
     good = np.concatenate([np.arange(len(shapes)), copied])
     shapes = np.concatenate([shapes, shapely.transform(shapes[copied], lambda xy: xy - [360, 0])])
-    graph = _in_the_plane(shapes, [names[v] for v in good], crs, rule, tolerance)
+    graph = _in_the_plane(shapes, [names[v] for v in good], crs, options)
     if bridges := [names[v] for v in _bridges(shapes, graph) if v < len(names) and v not in copied]:
         warn(
             "these are each in several pieces with different neighbours, so a bundle may hang "
@@ -48,23 +127,15 @@ def _bridges(shapes: Any, graph: Graph) -> Iterator[int]:
                 yield v
 
 
-def _in_the_plane(
-    shapes: Any, names: Sequence[Any], crs: Any, rule: str, tolerance: float | None
-) -> Graph:
+def _in_the_plane(shapes: Any, names: Sequence[Any], crs: Any, options: Options) -> Graph:
     """Return the graph of some valid polygons, and warn of each kind of close call."""
-    m, sides = len(shapes), sides_of(shapes)
+    m, sides, rule, tolerance = len(shapes), sides_of(shapes), options.adjacency, options.tolerance
     size = float(np.median(4 * shapely.area(shapes) / shapely.length(shapes)))
     noise = 16 * float(np.spacing(np.abs(sides.start).max()))
     bend = min(_BEND * float(np.median(sides.length)), size / 100)
     derived = max(noise, bend, 1.5 * _rounding(sides, size, crs))
     least = derived if tolerance is None else max(tolerance, noise)
-
-    def allowed(side: Lengths) -> Any:
-        return np.maximum(least, np.minimum(_BEND * side, size / 100) * (tolerance is None))
-
-    def doubted(side: Lengths) -> Lengths:
-        wide = min(10 * least, size / 4) if tolerance is None else 10 * least
-        return np.maximum(max(wide, 2 * least), np.minimum(25 * _BEND * side, size / 10))
+    wide = min(10 * least, size / 4) if tolerance is None else 10 * least
 
     def code(pairs: Indices) -> Any:
         return np.sort(pairs, axis=1) @ np.array([m, 1])
@@ -73,9 +144,11 @@ def _in_the_plane(
     drawn = twins(sides)
     joined = code(sides.owner[drawn[sides.length[drawn[:, 0]] > bend / 100]])
     rest = sides[np.bincount(drawn.ravel(), minlength=len(sides.owner)) == 0]
-    along = stretches(rest, doubted(rest.length))
-    pairs, which = np.unique(code(along.owners), return_inverse=True)
-    shared = np.bincount(which, along.length * (along.gap <= allowed(along.side)), len(pairs))
+    doubted = np.maximum(max(wide, 2 * least), np.minimum(25 * _BEND * rest.length, size / 10))
+    owners, length, gap, longer = stretches(rest, doubted)
+    allowed = np.maximum(least, np.minimum(_BEND * longer, size / 100) * (tolerance is None))
+    pairs, which = np.unique(code(owners), return_inverse=True)
+    shared = np.bincount(which, length * (gap <= allowed), len(pairs))
     undrawn = ~np.isin(pairs, joined)
     joined = np.concatenate([joined, pairs[shared > 2 * least]])
 
@@ -87,15 +160,13 @@ def _in_the_plane(
     joined = np.concatenate([joined, others[meet(first, second, least)]])
 
     gaps = np.zeros(len(pairs))
-    np.maximum.at(gaps, which, along.gap)
-    apart = np.bincount(which, along.length, len(pairs)) > 2 * np.maximum(gaps, least)
+    np.maximum.at(gaps, which, gap)
+    apart = np.bincount(which, length, len(pairs)) > 2 * np.maximum(gaps, least)
     apart &= ~np.isin(pairs, joined)
     short = undrawn & (shared > min(least, derived)) & (shared < 6 * least) & (rule == "rook")
 
     def named(codes: Indices) -> str:
-        return series(
-            codes.tolist(), lambda c: " and ".join(quote(names[v]) for v in divmod(c, m)), 5
-        )
+        return series(list(codes), lambda c: " and ".join(quote(names[v]) for v in divmod(c, m)), 5)
 
     if apart.any():
         warn(

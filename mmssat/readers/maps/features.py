@@ -1,20 +1,19 @@
-"""Maps, as GeoJSON or GeoDataFrames, with adjacency from their borders."""
+"""Maps, as GeoJSON, TopoJSON or GeoDataFrames, with adjacency from their borders."""
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mmssat.core.geometry import Geometry
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers.keys import labelled
-from mmssat.readers.maps.measures import mended
-from mmssat.readers.messages import parsing, warn
+from mmssat.readers.messages import MAX_CELLS, check_limit, parsing, warn
 from mmssat.readers.names import Lookup, as_name, can_name
 from mmssat.readers.options import Options
-from mmssat.readers.records import Columns, Network, columns_of, numbered
+from mmssat.readers.places import mended
+from mmssat.readers.records import Columns, Draft, column_values, columns_of, numbered
 from mmssat.runtime.extras import require
 
 _PURPOSE = "reading a map"
@@ -24,7 +23,7 @@ _CRS = re.compile(
 )
 
 
-def read_geojson(document: dict[str, Any], options: Options, borders: bool) -> Network:
+def read_geojson(document: dict[str, Any]) -> Draft:
     """Read GeoJSON from our own parse, which keeps its numbers exact and follows no link."""
     features = document.get("features")
     if not isinstance(features, list):
@@ -40,7 +39,7 @@ def read_geojson(document: dict[str, Any], options: Options, borders: bool) -> N
     bounds = require("shapely", "geo", _PURPOSE).bounds(np.fromiter(shapes, dtype=object))
     crs = None if (np.abs(bounds) > (360, 90.001, 360, 90.001)).any() else "EPSG:4326"
     crs = _declared_crs(document["crs"]) if document.get("crs") else crs
-    return _network(shapes, columns_of(records), crs, options, borders)
+    return _features(shapes, columns_of(records), crs)
 
 
 def _declared_crs(member: Any) -> Any:
@@ -54,7 +53,7 @@ def _declared_crs(member: Any) -> Any:
     return None
 
 
-def read_frame(frame: Any, options: Options, borders: bool, key: str = "") -> Network:
+def read_frame(frame: Any, key: str = "") -> Draft:
     """Read a GeoDataFrame. Its index names the goods, unless it only counts them.
 
     `key` is a column that a database numbers by itself, so it names the goods only on request.
@@ -62,47 +61,34 @@ def read_frame(frame: Any, options: Options, borders: bool, key: str = "") -> Ne
     with parsing("as a map"):
         shapes, crs, own = list(frame.geometry), frame.crs, frame.geometry.name
         columns = {str(name): column_values(cells) for name, cells in frame.items() if name != own}
-    index, own = frame.index, None
+    index, own = frame.index, ""
     if index.is_unique and (index.name is not None or index.dtype.kind not in "iu"):
         own = str(index.name or "index")
         columns = {own: index.tolist(), **columns}
-    return _network(shapes, columns, crs, options, borders, own, key)
+    return _features(shapes, columns, crs, own, key)
 
 
-def column_values(column: Any) -> list[Any]:
-    """Return a pandas column as a list, with None for what is missing."""
-    # Narrow floats stay numpy's own, whose text is the decimal that the user meant.
-    narrow = str(column.dtype).lower() in ("float16", "float32")
-    values = list(column.to_numpy(str(column.dtype).lower())) if narrow else column.tolist()
-    for k in np.flatnonzero(column.isna().to_numpy()):
-        values[k] = None
-    return values
-
-
-def _network(
-    shapes: Sequence[Any],
-    columns: Columns,
-    crs: Any,
-    options: Options,
-    borders: bool,
-    index: str | None = None,
-    key: str = "",
-) -> Network:
-    shapely = require("shapely", "geo", _PURPOSE)
+def _features(shapes: Any, columns: Columns, crs: Any, index: str = "", key: str = "") -> Draft:
     if not shapes:
         raise InputError("there are no goods: the map has no features")
     keys = Lookup(name for name in columns if name != key)
-    found = (keys.names[k] for k in map(keys.find, ["name", "id"]) if k is not None)
+    found = filter(None, map(keys.find, ["name", "id"]))
     own = index or next((name for name in found if can_name(columns[name])), None)
     nodes = list(map(as_name, columns[own])) if own else numbered("v", len(shapes))
-    network = Network(nodes, None, columns, named=bool(own), key=own)
-    array = np.fromiter(shapes, dtype=object)
-    blank = ~np.isfinite(shapely.bounds(array)).all(axis=1)
+    return Draft(nodes, None, columns, Geometry(None, shapes, crs), bool(own), own)
+
+
+def placed(network: Draft, options: Options, borders: bool) -> Draft:
+    """Give each shape of a map a point, and with `borders` its neighbours."""
+    shapely = require("shapely", "geo", _PURPOSE)
+    assert network.geometry and network.geometry.shapes
+    nodes, shapes, crs = network.names, network.geometry.shapes, network.geometry.crs
+    blank = ~np.isfinite(shapely.bounds(np.fromiter(shapes, dtype=object))).all(axis=1)
     if blank.any():
         if borders:
             lacking = listing([nodes[v] for v in np.flatnonzero(blank).tolist()])
             raise InputError(f"these features have no shape, and so no neighbours: {lacking}")
-        return network
+        return replace(network, geometry=None)
     with parsing("as a map"):
         array, borders = mended(shapes, crs), borders and options.adjacency != "delaunay"
         inside = shapely.get_coordinates(shapely.point_on_surface(array)).tolist()
@@ -117,7 +103,38 @@ def _network(
         if borders:
             from mmssat.readers.maps.borders import neighbours
 
-            label = labelled(network, options.label)
-            names = list(map(as_name, columns[label])) if label else nodes
-            network.graph = neighbours(array, names, crs, options.adjacency, options.tolerance)
+            names = list(map(as_name, network.cells(Lookup(network.columns).find(options.label))))
+            network.graph = neighbours(array, names, crs, options)
     return network
+
+
+def as_geojson(topology: dict[str, Any], options: Options) -> dict[str, Any]:
+    """Return the features of a TopoJSON layer, from our own parse so that numbers stay exact."""
+    traced = 0
+
+    def trace(indices: list[Any]) -> list[Any]:
+        nonlocal traced
+        if not indices or not isinstance(indices[0], int):
+            return list(map(trace, indices))
+        line = [arcs[k] if k >= 0 else arcs[~k][::-1] for k in indices]
+        check_limit(traced := traced + sum(map(len, line)), 5 * MAX_CELLS, "vertices")
+        return list(np.concatenate([line[0], *(arc[1:] for arc in line[1:])]).tolist())
+
+    def shape(item: dict[str, Any]) -> dict[str, Any] | None:
+        if "geometries" in item:
+            return {**item, "geometries": list(map(shape, item["geometries"]))}
+        if "coordinates" in item:
+            points = np.array(item["coordinates"], float)[..., :2] * scale + shift
+            return {**item, "coordinates": points.tolist()}
+        return {**item, "coordinates": trace(item["arcs"])} if item.get("type") else None
+
+    with parsing("TopoJSON"):
+        transform = topology.get("transform") or {}
+        scale = np.array(transform.get("scale", 1), float)
+        shift = np.array(transform.get("translate", 0), float)
+        arcs = [np.array([point[:2] for point in arc], float) for arc in topology["arcs"]]
+        if transform:  # each vertex is a step from the one before
+            arcs = [arc.cumsum(axis=0) * scale + shift for arc in arcs]
+        layer = topology["objects"][options.pick_layer(list(topology["objects"]))]
+        features = [{**item, "geometry": shape(item)} for item in layer.get("geometries", [layer])]
+    return {"features": features, "crs": topology.get("crs")}

@@ -13,7 +13,7 @@ import numpy as np
 from mmssat.errors import InputError
 from mmssat.readers.kinds import File
 from mmssat.readers.messages import parsing, warn
-from mmssat.readers.options import Options, pick_layer
+from mmssat.readers.options import Options
 from mmssat.readers.text import check_encoding
 from mmssat.runtime.extras import require
 
@@ -42,13 +42,13 @@ def read_layer(file: File, options: Options) -> tuple[Any, str]:
         files = {".shp": file.data, **file.parts, ".dbf": table}
     elif not file.data[68:].startswith(b"GP"):
         raise InputError("it is an SQLite database, but not a GeoPackage")
-    with tempfile.TemporaryDirectory() as folder, parsing(f"as a {file.kind}"):
+    with tempfile.TemporaryDirectory() as folder, parsing(f"as a {file.kind}", folder):
         for suffix, data in files.items():
             Path(folder, f"map{suffix}").write_bytes(data)
         copy = Path(folder, f"map{next(iter(files))}")
         if not (layers := [name for name, shape in pyogrio.list_layers(copy) if shape is not None]):
             raise InputError("it has no layer with geometry")
-        layer = layers[0 if ".shp" in files else pick_layer(layers, options)]
+        layer = layers[0] if ".shp" in files else options.pick_layer(layers)
         try:
             frame, key = _frame(pyogrio, copy, layer=layer, encoding=encoding)
         except UnicodeDecodeError as error:
@@ -68,7 +68,8 @@ def _plain_kml(text: str) -> bytes:
         raise InputError("it is not KML, although its name ends in .kml")
     body = re.sub(r"(<SimpleField\b[^<>]*\btype=.)\w+", r"\1string", text[root.end() :])
     # The spaces fill the start of the file, in which GDAL's other drivers look for their marks.
-    return (root[0] + " " * 20_000 + body).encode()
+    # The line ends keep the numbers of the lines, for its messages.
+    return (root[0] + " " * 20_000 + "\n" * text.count("\n", 0, root.start()) + body).encode()
 
 
 def _with_text_fields(table: bytes) -> tuple[bytes, list[int], int]:

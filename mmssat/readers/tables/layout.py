@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_number, is_text
 from mmssat.readers.headings import is_counter, is_heading
-from mmssat.readers.limits import MAX_CELLS, check_limit
-from mmssat.readers.messages import warn
+from mmssat.readers.messages import MAX_CELLS, check_limit, warn
+from mmssat.readers.names import as_name, folded
+from mmssat.readers.options import Options
+from mmssat.readers.records import Draft, column_values
 from mmssat.readers.text import Rows
 
 _NOTE = re.compile(r"(?i)[#*(]|(sources?|notes?|exported|generated|created)\b|(\S+ ){3}")
@@ -30,7 +32,8 @@ class Table:
 
     A DataFrame is `framed`: its first row is known to be a header, and its names stay objects.
     A table is `told` if its kind says that the rows are agents. One that was made from a long table
-    has the `origins` of its values, and the `heading` of its goods.
+    has the `origins` of its values, and the `heading` of its goods. The `options` and the `network`
+    of `--graph` help to tell what its rows and columns are.
     """
 
     cells: NDArray[np.object_]
@@ -41,24 +44,32 @@ class Table:
     told: bool = False
     origins: Mapping[tuple[int, int], tuple[int, int]] | None = None
     heading: str | None = None
+    options: Options = field(default_factory=Options)
+    network: Draft | None = None
+
+    def names(self, cells: Any) -> list[Any]:
+        """Return cells as names: text, so that a workbook and its CSV agree."""
+        if self.framed or set(map(type, cells)) == {str}:
+            return list(cells)
+        return [name if isinstance(name, str) else str(as_name(name)) for name in cells]
+
+    def is_node(self, name: Any) -> bool:
+        """Whether the graph has a node of this name."""
+        return self.network is not None and folded(name) in self.network.folded_names
 
     def place(self, row: int, column: int) -> str:
         """Name a cell as a spreadsheet does."""
         if self.origins is not None and (row, column) not in self.origins:
             return "no row"
-        number, k = (
-            self.origins[row, column] if self.origins else (self.rows[row], self.columns[column])
-        )
+        number, k = (self.origins or {}).get((row, column), (self.rows[row], self.columns[column]))
         letters = ""
         while k >= 0:
             letters, k = chr(ord("A") + k % 26) + letters, k // 26 - 1
         return f"cell {letters}{number}"
 
-    def only(self, columns: Sequence[int]) -> "Table":
+    def only(self, kept: Sequence[int]) -> "Table":
         """Return some of the columns, in the order given."""
-        return replace(
-            self, cells=self.cells[:, columns], columns=[self.columns[k] for k in columns]
-        )
+        return replace(self, cells=self.cells[:, kept], columns=[self.columns[k] for k in kept])
 
 
 def find_table(rows: Rows, delimiter: str = ",") -> Table:
@@ -87,7 +98,7 @@ def find_table(rows: Rows, delimiter: str = ",") -> Table:
     return Table(grid[:, used], [number for number, _ in rows], used.tolist(), delimiter)
 
 
-def with_names_first(table: Table, label: str | None) -> Table:
+def with_names_first(table: Table) -> Table:
     """Move a column such as `agent` or `room` to the front, if numbers stand there instead."""
     header, body = table.cells[0], table.cells[1:50]
     if not len(body):
@@ -95,7 +106,7 @@ def with_names_first(table: Table, label: str | None) -> Table:
     names = [k for k, h in enumerate(header) if all(map(is_text, body[:, k])) and is_heading(h)]
     runs = [list(map(str, range(first, first + len(body)))) for first in (0, 1)]
     counts = is_counter(header[0]) and list(map(str, body[:, 0])) in runs  # as pandas's index does
-    if counts and label is None and 1 in names and len(header) > 2:
+    if counts and table.options.label is None and 1 in names and len(header) > 2:
         warn(f"the first column only numbers the rows, so {quote(header[1])} names them")
         return table.only(range(1, len(header)))
     if not names or table.columns[0] < 0 or is_heading(header[0]) or any(map(is_text, body[:, 0])):
@@ -146,9 +157,8 @@ def _without_units(rows: Rows) -> Rows:
     name, *rest = [str(cell) for cell in rows[1][1][names:]] or [""]
     units = [cell for cell in rest if cell]
     is_nameless = re.fullmatch(r"(?i)\W*(units?|einheit|unité)?\W*", name)
-    if not units or not (
-        is_nameless or all(_UNIT.fullmatch(u) and not is_number(u.strip("()")) for u in units)
-    ):
+    are_known = all(_UNIT.fullmatch(unit) and not is_number(unit.strip("()")) for unit in units)
+    if not units or not (is_nameless or are_known):
         return rows
     warn(f"row {rows[1][0]} is left out, as a row of units: {listing(units, 3)}")
     return [rows[0], *rows[2:]]
@@ -170,3 +180,24 @@ def _without_notes(rows: Rows) -> Rows:
             warn(f"the table ends before row {number}; read as a note: {quote(text)}")
             return rows[:k]
     return rows
+
+
+def table_of(frame: Any) -> Table:
+    """Lay a DataFrame out as a sheet. Its index is the column -1, unless it only counts rows."""
+    height, width = frame.shape
+    if not height or not width:
+        raise InputError(f"there are no {'goods' if height else 'agents'} in the table")
+    cells = np.empty((height + 1, width + 1), dtype=object)
+    index = frame.index
+    cells[0, 0] = "" if index.name is None else index.name
+    cells[0, 1:] = np.fromiter(frame.columns.tolist(), dtype=object)
+    cells[1:, 0] = np.fromiter(index.tolist(), dtype=object)
+    if all(kind == np.int64 for kind in set(frame.dtypes)):
+        cells[1:, 1:] = frame.to_numpy()
+    else:
+        for k in range(width):
+            cells[1:, k + 1] = np.fromiter(column_values(frame.iloc[:, k]), dtype=object)
+    names_first = isinstance(cells[1, 1], str) and not is_number(cells[1, 1])
+    counting = index.name is None and index.dtype.kind in "iu"
+    skip = int(counting and (names_first or index.tolist() == list(range(height))))
+    return Table(cells[:, skip:], range(height + 1), range(skip - 1, width), framed=True)

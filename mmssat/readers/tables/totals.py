@@ -6,21 +6,42 @@ from typing import Any
 
 from mmssat.core.exact import Number
 from mmssat.errors import listing, quote
-from mmssat.readers.headings import may_be_totals
+from mmssat.readers.headings import may_be_totals, says_total
 from mmssat.readers.messages import warn
+from mmssat.readers.tables.axes import Axis
+from mmssat.readers.tables.layout import Table
 
 _LONGEST = 1000  # sums inside a table are sought only this far, so a large one is cleared quickly
 
 
-def summed_totals(
-    names: Sequence[Any], across: Sequence[Sequence[Number]], line: str, one_too_many: bool = False
-) -> set[int]:
-    """Return the place of a row or column that is the sum of the others, if it is surely a total.
+def drop_totals(axis: Axis) -> None:
+    """Leave out the rows or columns that are called `Total` or the like."""
+    for k in reversed(may_be_totals(axis.names)):
+        if says_total(name := axis.names[k]) and not axis.is_node(name):
+            warn(f"the {axis.line} {quote(name)} is left out, as a {axis.line} of totals")
+            axis.drop(k)
+
+
+def without_sums(table: Table, rows: list[list[Any]], agents: Axis, goods: Axis) -> list[list[Any]]:
+    """Return the agents' values, but for an agent or a good that is surely the others' sum."""
+    if table.options.agents is None and (a := _total(agents, [*zip(*rows, strict=True)])) >= 0:
+        agents.drop(a)
+        del rows[a]
+    surplus = len(goods.places) - len(table.network.names) if table.network else None
+    is_fit = surplus == 0 and all(table.is_node(goods.names[k]) for k in (0, -1))
+    if rows and not is_fit and (g := _total(goods, rows, one_too_many=surplus == 1)) >= 0:
+        goods.drop(g)
+        return [row[:g] + row[g + 1 :] for row in rows]
+    return rows
+
+
+def _total(axis: Axis, across: Sequence[Sequence[Number]], one_too_many: bool = False) -> int:
+    """Return the place of a row or column that is surely the sum of the others, or else -1.
 
     Each of `across` has a value per name. A sum under an ordinary name may be chance, so it is
     kept with a warning, unless the graph has room for all but one (`one_too_many`).
     """
-    doubtful = may_be_totals(names)
+    names, line, doubtful = axis.names, axis.line, may_be_totals(axis.names)
     places = [*doubtful[-20:], len(names) - 1, 0]
     if len(across) > 1 and 3 < len(names) <= _LONGEST:  # among fewer, a sum is mostly chance
         places.append(list(across[0]).index(max(across[0])))
@@ -30,7 +51,7 @@ def summed_totals(
         title = f"the {line} {quote(names[k])}" if names[k] != "" else f"the unnamed {line}"
         if sums and (k in doubtful or (one_too_many and k in (0, len(names) - 1))):
             warn(f"{title} is left out: it holds the totals of the other {line}s")
-            return {k}
+            return k
         if sums and len(names) > 2:
             warn(
                 f"{title} is the sum of the other {line}s, but is read like them. "
@@ -43,7 +64,7 @@ def summed_totals(
             f"the {line}s {listing([names[k] for k in subtotals])} are each the sum of those "
             "before them, but are read like them. If they hold subtotals, remove them"
         )
-    return set()
+    return -1
 
 
 def _subtotals(across: Sequence[Sequence[Number]], count: int) -> list[int]:

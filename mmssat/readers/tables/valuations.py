@@ -2,86 +2,85 @@
 
 import shlex
 from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers import headings, records
+from mmssat.readers import headings
 from mmssat.readers.attributes import own_label
 from mmssat.readers.cells import is_number, read_values
-from mmssat.readers.keys import far_more
+from mmssat.readers.keys import Join, far_more
 from mmssat.readers.messages import warn
-from mmssat.readers.names import Lookup, folded
-from mmssat.readers.options import BY_MEASURE, Options, choose_agents, measures_in
-from mmssat.readers.records import Network, Origin, RawInstance, numbered
+from mmssat.readers.names import folded
+from mmssat.readers.options import BY_MEASURE, Options
+from mmssat.readers.records import Draft, Origin, coordinate_columns, coordinates, numbered
 from mmssat.readers.tables import axes
-from mmssat.readers.tables.axes import Axis, is_node, names_of
-from mmssat.readers.tables.forms import describes, responses
-from mmssat.readers.tables.layout import Table, with_names_first
-from mmssat.readers.tables.long import widened
-from mmssat.readers.tables.totals import summed_totals
+from mmssat.readers.tables.axes import Axis
+from mmssat.readers.tables.layout import Table, table_of, with_names_first
+from mmssat.readers.tables.listings import describes, responses, widened
+from mmssat.readers.tables.totals import drop_totals, without_sums
 
 
-def read_table(table: Table, options: Options, network: Network | None) -> RawInstance:
+def read_table(table: Table, options: Options, network: Draft | None) -> Draft:
     """Read a table with a row or a column for each agent. `network` is the `--graph`."""
-    if network and far_more(len(network.nodes), table.cells.size) and not options.missing:
+    if network and far_more(len(network.names), table.cells.size) and not options.missing:
         network = None
-    table = widened(table, options)
+    table = widened(replace(table, options=options, network=network))
     if table.origins is None:
-        table = responses(table, options)
-        if table.told and not (network and Lookup(network.columns).has(options.label)):
-            options = replace(options, label=None)  # it has named the respondents
-        table = with_names_first(table, options.label)
-    keys = axes.key_columns(table, options, network)
-    options = axes.with_key_as_label(table, keys, options, network)
-    rows, columns = axes.find_axes(table, options, network)
-    by_rows = axes.goods_in_rows(table, rows, columns, options, network)
+        table = with_names_first(responses(table))
+    keys = axes.key_columns(table)
+    options = table.options = axes.with_key_as_label(table, keys)
+    rows, columns = axes.find_axes(table)
+    by_rows = axes.goods_in_rows(table, rows, columns)
     goods, agents = (rows, columns) if by_rows else (columns, rows)
-    facts = _facts(table, rows, columns, options, network) if by_rows else {}
-    if not by_rows:
-        own_label([], options, network, "column of goods")
+    goods.is_node = table.is_node
+    header = table.names(table.cells[0]) if by_rows and rows.places[0] else []
+    facts = {str(name): place for place, name in enumerate(header) if name != ""}
+    what = "column" if by_rows else "column of goods"
+    if (label := own_label(header, options, network, what)) is not None:
+        _name_rows(table, rows, columns, header.index(label))
+    elif not by_rows:
         _prefer_names(table, rows, columns)
     for axis, prefix in [(goods, "v"), (agents, "a")]:
         if not axis.named:
             axis.names = numbered(prefix, len(axis.places))
 
-    counts, measures = {}, measures_in(options.agents, agents.names)
-    if options.agents is None:
-        _drop_totals(agents, None)
-        if facts:
-            _drop_facts(table, agents, _about_goods(agents, facts, keys, options), None)
+    if options.agents is not None:
+        chosen = options.choose(agents.names, agents.line)
+        agents.keep([agents.names.index(name) for name in chosen if name in agents.names])
     else:
-        agents.names, agents.places = agents.names + measures, agents.places + [-1] * len(measures)
-        chosen = choose_agents(options.agents, agents.names, agents.line)
-        counts = {str(agents.names[k]): count for k, count in chosen.items() if count is not None}
-        agents.keep(list(chosen))
-    _drop_totals(goods, network)
+        drop_totals(agents)
+        if facts:
+            _drop_facts(table, agents, keys + _about_goods(agents, facts, options))
+    drop_totals(goods)
     if not by_rows:
         ids = [name for name in goods.names[:2] + goods.names[-2:] if folded(name) == "id"]
-        _drop_facts(table, goods, ids, network)
-    if not agents.places:
+        _drop_facts(table, goods, ids)
+    if not agents.places and options.agents is None:
         raise InputError(f"there are no agents in the table. {BY_MEASURE}")
     if not goods.places:
         raise InputError("there are no goods in the table")
-    values = _without_sums(_values(table, agents, goods, options), agents, goods, options, network)
+    values = without_sums(table, _values(table, agents, goods), agents, goods)
     for axis in (agents, goods):
         _check_names(table, axis)
-    if by_rows is None:
-        axes.doubt_direction(table, agents, "nothing tells which way the table runs")
-    elif not (table.told or options.goods_in or options.agents or network) and all(
-        len(row) - row.count(0) < len(values) for row in values
-    ):
-        cause = "nobody values as many goods as there are agents, so all shares are 0"
-        axes.doubt_direction(table, agents, cause)
-    _doubt_measures(agents, goods, options, network)
-    names = list(map(str, agents.names))
+    _doubt_direction(table, agents, values, is_guess=by_rows is None)
+    _doubt_measures(table, agents, goods)
+    valuations = dict(zip(map(str, agents.names), values, strict=True))
     every = {name: table.cells[goods.places, k].tolist() for name, k in facts.items()}
-    geometry = records.coordinates({name: every[name] for name in every if name not in names})
-    raw = RawInstance(goods.names, dict(zip(names, values, strict=True)), counts, None, geometry)
-    raw.named, raw.heading, raw.measures = goods.named, goods.heading, measures
-    return replace(raw, origin=Origin(columns=every))
+    geometry = coordinates({name: every[name] for name in every if name not in valuations})
+    raw = Draft(goods.names, None, every, geometry, goods.named, goods.heading)
+    return replace(raw, valuations=valuations, origin=Origin(columns=every))
+
+
+def _name_rows(table: Table, rows: Axis, columns: Axis, place: int) -> None:
+    """Take the rows' names from one of the columns, which then holds no values."""
+    rows.names, rows.named = table.names(table.cells[rows.places, place]), True
+    rows.heading = str(table.names(table.cells[0])[place])
+    if place in columns.places:
+        columns.drop(columns.places.index(place))
 
 
 def _prefer_names(table: Table, rows: Axis, columns: Axis) -> None:
@@ -89,18 +88,53 @@ def _prefer_names(table: Table, rows: Axis, columns: Axis) -> None:
     first = headings.names_people(table.cells[0, 0]) and len(set(rows.names)) == len(rows.names)
     if not (rows.named and columns.named) or first or table.told or table.origins:
         return
-    for k, (name, place) in enumerate(zip(columns.names[:8], columns.places, strict=False)):
+    for name, place in zip(columns.names[:8], columns.places, strict=False):
         cells = table.cells[rows.places, place]
         if headings.names_people(name) and describes(name, cells) and all(cells):
             warn(f"the agents are named by {quote(name)}; left out: {quote(table.cells[0, 0])}")
-            rows.names = names_of(table, cells)
-            columns.drop({k})
+            _name_rows(table, rows, columns, place)
             return
 
 
-def _doubt_measures(agents: Axis, goods: Axis, options: Options, network: Network | None) -> None:
+def _about_goods(columns: Axis, facts: dict[str, int], options: Options) -> list[Any]:
+    """Return the headings that say that a column is no agent's."""
+    placing = coordinate_columns(facts)
+    if options.adjacency != "delaunay" and all(len(str(name)) == 1 for name in columns.names):
+        placing = ()  # agents may well be called x, y and z
+    tests = (headings.is_code, headings.REMARKS.fullmatch, headings.GEOMETRY.fullmatch)
+    return [n for n in columns.names if n in placing or any(test(str(n)) for test in tests)]
+
+
+def _drop_facts(table: Table, axis: Axis, known: list[Any]) -> None:
+    """Leave out the `known` columns, and those of text if there are others."""
+    headed = zip(axis.names, axis.places, strict=True) if axis.named and not table.origins else ()
+    doubtful = ((name, k) for name, k in headed if not is_number(table.cells[1, k]))
+    texts = [name for name, k in doubtful if describes(name, table.cells[1:, k])]
+    facts = {*known, *(texts if len(texts) < len(axis.names) else ())}
+    if left := [name for name in axis.names if name in facts and not axis.is_node(name)]:
+        warn(f"left out, since they describe the rows and are no values: {listing(left)}")
+        axis.keep([k for k, name in enumerate(axis.names) if name not in left])
+
+
+def _doubt_direction(table: Table, agents: Axis, values: list[list[Any]], is_guess: bool) -> None:
+    """Say who the agents are taken to be, and how to turn the table."""
+    cause = "nothing tells which way the table runs"
+    if not is_guess:
+        is_said = table.told or table.options.goods_in or table.options.agents or table.network
+        if is_said or any(len(row) - row.count(0) >= len(values) for row in values):
+            return
+        cause = "nobody values as many goods as there are agents, so all shares are 0"
+    own, other = ("rows", "columns") if agents.line == "column" else ("columns", "rows")
+    by_index = ". A DataFrame can say it too, by an index named 'good' or 'agent'" * table.framed
+    warn(
+        f"{cause}: {listing(agents.names, 4)} are read as the agents. If they are the goods, give "
+        f"--goods-in {other}; --goods-in {own} says that this reading is right{by_index}"
+    )
+
+
+def _doubt_measures(table: Table, agents: Axis, goods: Axis) -> None:
     """Notice a line such as `Area (m2)` among the agents, or `Age` among the goods."""
-    open_choice = options.agents is None and len(agents.names) > 1
+    open_choice = table.options.agents is None and len(agents.names) > 1
     if open_choice and (odd := headings.measures(agents.names[:200])):
         others = [str(name) for name in agents.names[:200] if name not in odd]
         pick = shlex.quote(",".join(others)) if 0 < len(others) < 9 else "NAME,NAME"
@@ -108,79 +142,17 @@ def _doubt_measures(agents: Axis, goods: Axis, options: Options, network: Networ
             f"read as agents, although they sound like facts about the goods: {listing(odd)}. "
             f"To leave them out, give --agents {pick if pick.isprintable() else 'NAME,NAME'}"
         )
-    if goods.line == "column" and goods.named:
-        ends = dict.fromkeys(goods.names[:5] + goods.names[-5:])
-        if odd := [n for n in ends if headings.is_about_agents(n) and not is_node(n, network)]:
-            warn(
-                f"read as goods, although they sound like facts about the agents: {listing(odd)}. "
-                "If they are, remove these columns"
-            )
+    ends = dict.fromkeys(goods.names[:5] + goods.names[-5:] if goods.line == "column" else ())
+    if odd := [name for name in ends if headings.is_about_agents(name) and not table.is_node(name)]:
+        warn(
+            f"read as goods, although they sound like facts about the agents: {listing(odd)}. "
+            "If they are, remove these columns"
+        )
 
 
-def _facts(
-    table: Table, rows: Axis, columns: Axis, options: Options, network: Network | None
-) -> dict[str, int]:
-    """Name the goods in the rows by `--label`, and return the place of every named column."""
-    header = names_of(table, table.cells[0]) if rows.places[0] else []
-    label = own_label(header, options, network, "column")
-    if label is not None:
-        rows.names, rows.named = names_of(table, table.cells[rows.places, label]), True
-        rows.heading = str(header[label])
-        columns.drop({k for k, place in enumerate(columns.places) if place == label})
-    return {str(name): place for place, name in enumerate(header) if name != ""}
-
-
-def _about_goods(
-    columns: Axis, facts: dict[str, int], keys: list[Any], options: Options
-) -> list[Any]:
-    """Return the headings that say that a column is no agent's."""
-    placing = set(records.coordinate_columns(facts))
-    if options.adjacency != "delaunay" and all(len(str(name)) == 1 for name in columns.names):
-        placing = set()  # agents may well be called x, y and z
-    tests = (headings.is_code, headings.REMARKS.fullmatch, headings.GEOMETRY.fullmatch)
-    return [n for n in columns.names if n in [*placing, *keys] or any(t(str(n)) for t in tests)]
-
-
-def _drop_facts(table: Table, axis: Axis, known: list[Any], network: Network | None) -> None:
-    """Leave out the `known` columns, and those of text if there are others."""
-    headed = zip(axis.names, axis.places, strict=True) if axis.named and not table.origins else ()
-    doubtful = ((name, k) for name, k in headed if not is_number(table.cells[1, k]))
-    texts = [name for name, k in doubtful if describes(name, table.cells[1:, k])]
-    names = dict.fromkeys(known + texts * (len(texts) < len(axis.names)))
-    if left := [name for name in names if not is_node(name, network)]:
-        warn(f"left out, since they describe the rows and are no values: {listing(left)}")
-        axis.drop({k for k, name in enumerate(axis.names) if name in left})
-
-
-def _drop_totals(axis: Axis, network: Network | None) -> None:
-    names, line = axis.names, axis.line
-    for k in reversed(headings.may_be_totals(names)):
-        if headings.says_total(names[k]) and not is_node(names[k], network):
-            warn(f"the {line} {quote(names[k])} is left out, as a {line} of totals")
-            del axis.names[k], axis.places[k]
-
-
-def _without_sums(
-    values: list[list[Any]], agents: Axis, goods: Axis, options: Options, network: Network | None
-) -> list[list[Any]]:
-    """Leave out an agent or a good that is surely the sum of the others."""
-    if options.agents is None:
-        extra = summed_totals(agents.names, list(zip(*values, strict=True)), agents.line)
-        values = [row for a, row in enumerate(values) if a not in extra]
-        agents.drop(extra)
-    surplus = len(goods.places) - len(network.nodes) if network else None
-    is_fit = surplus == 0 and all(is_node(goods.names[k], network) for k in (0, -1))
-    if not is_fit and max(agents.places) >= 0:
-        for g in summed_totals(goods.names, values, goods.line, surplus == 1):
-            values = [row[:g] + row[g + 1 :] for row in values]
-            goods.drop({g})
-    return values
-
-
-def _values(table: Table, agents: Axis, goods: Axis, options: Options) -> list[list[Any]]:
-    by_rows = goods.line == "row"
+def _values(table: Table, agents: Axis, goods: Axis) -> list[list[Any]]:
+    by_rows, options = goods.line == "row", table.options
     lines = (table.cells.T if by_rows else table.cells)[np.ix_(agents.places, goods.places)]
-    lines[np.array(agents.places) < 0] = 1  # a measure has no cells
 
     def place(a: int, g: int) -> str:
         names = f"agent {quote(agents.names[a])}, good {quote(goods.names[g])}"
@@ -214,3 +186,18 @@ def _check_names(table: Table, axis: Axis) -> None:
         name = Counter(texts).most_common(1)[0][0]
         first, second, *_ = (where(k) for k, text in enumerate(texts) if text == name)
         raise InputError(f"the name {quote(name)} is used twice: {first} and {second}")
+
+
+def frame_valuations(frame: Any, goods: Sequence[Hashable] | None) -> Mapping[str, Any]:
+    """Return a DataFrame's valuations as `Instance` takes them, over `goods` if they are known."""
+    network = Draft(goods) if goods else None
+    raw = read_table(table_of(frame), Options(), network)
+    if network is not None:
+        if not raw.named and len(raw.names) == len(network.names):
+            return raw.valuations  # as a 2-D array
+        if len(raw.names) != len(network.names) or not (found := Join(raw, network).match()):
+            raise Join(raw, network).mismatch()
+        raw.names = [network.names[v] for v in found.nodes]
+    elif not raw.named:
+        return raw.valuations
+    return {name: dict(zip(raw.names, row, strict=True)) for name, row in raw.valuations.items()}

@@ -5,18 +5,19 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
+from functools import cache
+from itertools import chain
 from typing import Any
 
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers import archives
 from mmssat.readers.cells import Covered, Percentage, unmerged
-from mmssat.readers.limits import MAX_CELLS, check_limit
-from mmssat.readers.messages import parsing, warn
+from mmssat.readers.kinds import members, unpack
+from mmssat.readers.messages import MAX_CELLS, check_limit, parsing, warn
 from mmssat.readers.names import Lookup
 from mmssat.readers.text import Rows
 from mmssat.runtime.extras import require
 
+_KIND = "as an .xlsx workbook"
 _LAST_ROW = 2**20  # Excel's own
 # Strict Open XML is the usual format under other namespaces.
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
@@ -28,13 +29,13 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 Sheet = str | int | None
 
 
-class _Workbook:
+class Workbook:
     """The sheets' cells as a person sees them."""
 
     def __init__(self, data: bytes) -> None:
         require("defusedxml", "xlsx", "reading a workbook")  # so openpyxl refuses XML entities
         self.openpyxl = require("openpyxl", "xlsx", "reading a workbook")
-        self.parts = archives.unpack(data, archives.members(data))
+        self.parts = unpack(data, members(data))
         settings = self.parts.get("xl/workbook.xml", b"")
         # Libraries such as XlsxWriter save 0 for a formula, and ask Excel to work it out.
         self.uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
@@ -43,25 +44,31 @@ class _Workbook:
             for name, part in self.parts.items():
                 # openpyxl would undo this one escape, and leave the others for us.
                 archive.writestr(name, _STRICT.sub(_USUAL, part).replace(b"_x005F_", b"_x005f_"))
+        self.pages = self._pages(values=False)
 
-    def open(self, values: bool) -> Any:
-        load = self.openpyxl.load_workbook
-        return closing(load(self.file, read_only=True, data_only=values, keep_links=False))
+    def _pages(self, values: bool) -> dict[str, Any]:
+        with parsing(_KIND):
+            load = self.openpyxl.load_workbook
+            book = load(self.file, read_only=True, data_only=values, keep_links=False)
+            return {page.title: page for page in book.worksheets}
 
-    def rows(self, page: Any) -> Rows:
+    def title(self, sheet: str | int, option: str) -> Any:
+        """Return the title of the sheet with some name or number."""
+        titles, numbered = Lookup(self.pages), {str(k): t for k, t in enumerate(self.pages, 1)}
+        title = titles.find(sheet) or numbered.get(str(sheet))
+        return title or titles.require(sheet, option, "sheet")
+
+    @parsing(_KIND)
+    def rows(self, title: str) -> Rows:
         """Return a sheet's rows. A formula with no saved value stays text, and so is never a 0."""
-        rows: dict[int, list[Any]] = {}
-        formulas = set()
+        page, rows, formulas = self.pages[title], {}, set()
         for number, cells in _cells(page):
-            if row := list(map(_shown, cells)):
-                rows[number] = row
-                formulas |= {(number, k) for k, cell in enumerate(cells) if cell.data_type == "f"}
-        if formulas:
-            with self.open(values=True) as computed:
-                for number, cells in _cells(computed[page.title]):
-                    for k, cell in enumerate(cells):
-                        if (number, k) in formulas and self._is_saved(cell):
-                            rows[number][k] = _shown(cell)
+            rows[number] = list(map(_shown, cells))
+            formulas |= {(number, k) for k, cell in enumerate(cells) if cell.data_type == "f"}
+        for number, cells in _cells(self._pages(values=True)[title]) if formulas else ():
+            for k, cell in enumerate(cells):
+                if (number, k) in formulas and self._is_saved(cell):
+                    rows[number][k] = _shown(cell)
         self._empty_merged(page, rows)
         for row in rows.values():
             while row and row[-1] == "" and not (unmerged(row[-1]) and any(row)):
@@ -92,45 +99,24 @@ class _Workbook:
 
 def read_sheet(data: bytes, sheet: Sheet, option: str = "--sheet", taken: Sheet = None) -> Rows:
     """Return the sheet with some name or number, or else the first table that is not `taken`."""
-    workbook = _Workbook(data)
-    with parsing("as an .xlsx workbook"), workbook.open(values=False) as book:
-        titles = [page.title for page in book.worksheets]
-        choice = [page.title for page in book.worksheets if page.sheet_state == "visible"]
-        if sheet is not None:
-            choice = [_title(titles, sheet, option)]
-        elif taken is not None:
-            choice = [title for title in choice if title != _title(titles, taken, "--graph-sheet")]
-        title, rows = "", Rows()
-        for name in choice:  # cover sheets have one column of text, and are passed over
-            page = workbook.rows(book[name])
-            is_table = any(len(cells) - cells.count("") > 1 for _, cells in page)
-            if is_table or not rows:
-                title, rows = name, page
-            if is_table:
-                break
-    if not rows:
+    book = Workbook(data)
+    choice = [title for title, page in book.pages.items() if page.sheet_state == "visible"]
+    if sheet is not None:
+        choice = [book.title(sheet, option)]
+    elif taken is not None:
+        choice = [title for title in choice if title != book.title(taken, "--graph-sheet")]
+    rows_in = cache(book.rows)
+    # Cover sheets have one column of text, and are passed over.
+    tables = (t for t in choice if any(len(cells) - cells.count("") > 1 for _, cells in rows_in(t)))
+    if (title := next(chain(tables, filter(rows_in, choice)), None)) is None:
         other = "it is empty" if taken is None else "the graph's sheet is its only table"
         raise InputError(other if sheet is None else f"sheet {quote(sheet)} is empty")
     if len(choice) > 1:
         warn(f"of the sheets {listing(choice)}, {quote(title)} is read; {option} picks another")
+    rows = rows_in(title)
     width = max(len(cells) for _, cells in rows)
     check_limit(width * len(rows), MAX_CELLS, "cells")
     return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
-
-
-def sheets(data: bytes) -> list[Rows]:
-    """Return the rows of every sheet."""
-    workbook = _Workbook(data)
-    with parsing("as an .xlsx workbook"), workbook.open(values=False) as book:
-        return list(map(workbook.rows, book.worksheets))
-
-
-def _title(titles: list[str], sheet: str | int, option: str) -> str:
-    lookup = Lookup(titles)
-    numbers = [str(k) for k in range(1, len(titles) + 1)]
-    if lookup.find(sheet) is None and str(sheet) in numbers:
-        return titles[int(sheet) - 1]
-    return titles[lookup.require(sheet, option, "sheet")]
 
 
 def _cells(page: Any) -> Iterator[tuple[int, Any]]:
@@ -140,7 +126,8 @@ def _cells(page: Any) -> Iterator[tuple[int, Any]]:
         seen += len(cells)
         check_limit(seen, MAX_CELLS, "cells")
         check_limit(number, _LAST_ROW, "rows")
-        yield number, cells
+        if cells:
+            yield number, cells
 
 
 def _shown(cell: Any) -> Any:

@@ -12,7 +12,7 @@ from mmssat import InputError, InputWarning, from_formula, to_assignment
 from mmssat.cli import main
 from mmssat.experiments.sweeps.plans import read_plan
 from mmssat.experiments.sweeps.runs import Run
-from mmssat.readers.dimacs import read_formula
+from mmssat.readers.graphs.research import read_formula
 
 solvers = pytest.importorskip("pysat.solvers")
 

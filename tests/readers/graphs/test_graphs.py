@@ -105,7 +105,7 @@ def test_positions_are_matched_by_order_and_say_so(name, load, write):
         ("g.gml", "graph [" + " a [" * 5000, "levels"),
         ("g.g6", "Ci\nCi\n", "one graph"),
         ("g.s6", ":~~~~~~~~", "limit"),
-        ("g.col", "p edge 4 3\ne 1 2\ne 2 3\n", "promises 3 edges"),
+        ("g.col", "p edge 4 3\ne 1 2\ne 2 3\n", "expected 3 edges"),
         ("g.col", "p edge 4 1\ne 0 1\n", "line 2"),
         ("g.col", "p sp 4 1\na 1 2 5\n", "directed"),
         ("g.col", "p edge 999999999999 0\n", "limit"),
@@ -253,7 +253,7 @@ def test_metis(inputs, load, write):
     ("text", "part"),
     [
         ("3 2\n2\n1 3\n", "lists the other"),
-        ("3 3\n2\n1 3\n2\n", "promises 3 edges"),
+        ("3 3\n2\n1 3\n2\n", "expected 3 edges"),
         ("9 2\n2\n1 3\n2\n", "promises 9 nodes"),
         ("3 2\n2\n1 4\n2\n", "line 3"),
         ("2 1 1\n2\n1 5\n", "line 2: a weight is missing"),

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from mmssat.readers import archives
+from mmssat.readers import kinds
 
 openpyxl = pytest.importorskip("openpyxl")
 
@@ -88,7 +88,7 @@ def test_entities_are_refused(book, refusal):
 
 
 def test_the_unpacked_size_is_limited(book, refusal, monkeypatch):
-    monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(kinds, "MAX_UNPACKED_BYTES", 1000)
     assert "1,000 bytes when unpacked" in refusal(book(S=ROWS), "path")
 
 

@@ -1,27 +1,173 @@
-"""Adjacency matrices and neighbour lists."""
+"""Graphs that come as rows: edge lists, adjacency matrices and lists of neighbours."""
 
 import re
+import shlex
+from itertools import chain, combinations
+from typing import Any
 
 import numpy as np
 
 from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers.cells import is_number
+from mmssat.readers.cells import is_number, unmerged
 from mmssat.readers.headings import is_heading
-from mmssat.readers.messages import warn
-from mmssat.readers.names import as_integers, folded
-from mmssat.readers.records import DIRECTED, Network, text_network
-from mmssat.readers.text import Rows
+from mmssat.readers.messages import parsing, warn
+from mmssat.readers.names import as_integers, as_name, folded
+from mmssat.readers.records import DIRECTED, Draft, edge_graph, pairs_in, text_network
+from mmssat.readers.text import Rows, numbered_words, split_rows
 
+_EDGE_HEADER = re.compile(
+    r"source target|from to|src dst|src dest|source dest(ination)?|tail head|start end"
+    r"|origin destination|focal neighbou?r|\w+ neighbou?r"
+    r"|(node|good|vertex|endpoint|id|room|item)[ _]?[1a] (node|good|vertex|endpoint|id|room|item)"
+    r"[ _]?[2b]"
+)
+_DENIALS = {"0", "0.0", "no", "false", "directed"}
 _NO = {"", "0", "0.0", "-", "–", "—", ".", "no", "n", "false"}
 _YES = {"1", "1.0", "x", "yes", "y", "true", "✓", "✔"}
-NEIGHBOURS = re.compile(
+_NEIGHBOURS = re.compile(
     r"neighbou?r|adjacen|adjoin|borders|(next|doors?) to|connect(s|ed|ion)|nachbar|voisin|vecino"
 )
 
 
-def read_matrix(lines: Rows, unit: str) -> Network | None:
+def read_text(text: str, is_table: bool = False, lists: bool = False) -> Draft:
+    """Read lines whose words are apart by spaces or by a delimiter. `lists` says: not edges."""
+    if not is_table and any(mark in text for mark in "#%{"):
+        text = _without_comments(text)
+    if is_table and "#" in text:
+        text = re.sub(r'(?m)^([^#"\n]+[,;\t][^#"\n]*[^#"\s]) +# ?[a-z]{2}[^"\n]*$', r"\1", text)
+    if rows := _colon_lists(text):
+        lists = True
+    elif is_table or (not lists and any(delimiter in text for delimiter in ",;|\t")):
+        rows = split_rows(text)[0]
+    elif '"' in text:
+        with parsing("as an edge list"):
+            rows = [(k, shlex.split(line)) for k, line in enumerate(text.split("\n"), 1)]
+    else:
+        rows = numbered_words(text)
+    rows = [row for row in rows if row[1]]
+    network = _read_neighbours(rows, "line", surely=True) if lists and rows else None
+    return network or read_rows(rows, "line")
+
+
+def _without_comments(text: str) -> str:
+    """Drop comments, and the attribute dicts that networkx writes."""
+    text = re.sub(r"(?m)^[ \t]*[#%].*|[ \t]#[ \t].*|[ \t]\{.*\}[ \t]*$", "", text)
+    # In `a b #door, wide` the comma is no delimiter, but in `Room #A,hall` it is.
+    bare = re.sub(r'(?m)^( *[^\s,;|"]+(?: +[^\s,;|"#]+)+) +#[^\d\t\n][^\t\n]*$', r"\1", text)
+    return text if re.search(r"[,;|\t]", bare) else bare
+
+
+def read_rows(rows: Rows, unit: str) -> Draft:
+    """Read a matrix, neighbour lists or edges. `unit` is what a row is called."""
+    if unit == "row":  # a workbook's cells may be numbers
+        rows = [(k, [unmerged(cells[0]), *cells[1:]]) for k, cells in rows]
+        rows = [(k, [str(as_name(c)) if c != "" else c for c in cells]) for k, cells in rows]
+    rows = [row for row in rows if not row[1][0].startswith("# ")]
+    while len(rows) > 1 and sum(cell != "" for cell in rows[0][1]) == 1:
+        warn(f"{unit} {rows[0][0]} is read as a title: {quote(max(rows[0][1]))}")
+        rows = rows[1:]
+    if not rows:
+        raise InputError("it has no edges")
+    width = max(len(cells) for _, cells in rows)
+    used = [k for k in range(width) if any(any(cells[k : k + 1]) for _, cells in rows)]
+    rows = [(k, cells[used[0] : used[-1] + 1]) for k, cells in rows] if used else rows
+    if network := read_matrix(rows, unit):
+        return network
+    rows = [(k, _without_remark(cells, rows[0][1])) for k, cells in rows]
+    return _read_neighbours(rows, unit) or text_network(pairs_in(_edge_columns(rows, unit), unit))
+
+
+def read_pairs(edges: Any) -> Draft:
+    """Read a list of edges, from JSON or from Python, each perhaps with a dict of attributes."""
+    bare = (
+        edge[:2] if isinstance(edge, list | tuple) and [*map(type, edge[2:])] == [dict] else edge
+        for edge in edges
+    )
+    if not (pairs := pairs_in(enumerate(bare, 1), "edge")):
+        raise InputError("it has no edges")
+    # A tuple comes from JSON as a list, which can be no key.
+    names = Goods({quote(end, 10**6): end for end in chain.from_iterable(pairs)}.values())
+    return Draft(names.goods, edge_graph(names, pairs), partial=True)
+
+
+def _without_remark(cells: list[str], first: list[str]) -> list[str]:
+    """Cut an edge short before `{'weight': 1}` or `#door`, unless names begin that way too."""
+    for k in range(2, min(len(cells), 4)):
+        if cells[k].startswith(("{", "#")) and not (cells[0] + first[0]).startswith(("{", "#")):
+            return cells[:k]
+    return cells
+
+
+def _edge_columns(rows: Rows, unit: str) -> Rows:
+    """Drop a header and the columns that are no ends."""
+    rows = _without_sizes(rows, unit)
+    ends = _headed_ends(rows)
+    if ends:
+        (_, header), *rows = rows
+        after = max(ends) + 1  # a later column may say that a pair is no edge, or runs one way
+        denials = (
+            f"{unit} {number} is an undirected edge like the others, although it has "
+            f"{quote(cell)} under {quote(title)}"
+            for number, cells in rows
+            for title, cell in zip(header[after:], cells[after:], strict=False)
+            if cell.lower() in _DENIALS
+        )
+        if denial := next(denials, None):
+            warn(denial)
+    elif extras := [row for row in rows if len(row[1]) > 2 and any(c != "" for c in row[1][2:])]:
+        for number, cells in rows:
+            if len(cells) < 3 or not is_number(cells[2]) or any(c != "" for c in cells[3:]):
+                number, cells = (number, cells) if len(cells) > 2 else extras[0]
+                raise InputError(
+                    f"{unit} {number}: expected two goods, not {quote(cells)}. If these are a "
+                    "good and its neighbours, write every line as 'A: B, C'. If it is an edge, put "
+                    "names with spaces in quotes, and a header 'source,target' over further columns"
+                )
+        warn("the third column is read as edge weights, which play no part")
+    a, b = ends or (0, 1)
+    return [
+        (k, [cells[a], cells[b]]) if len(cells) > max(b, 2) else (k, cells) for k, cells in rows
+    ]
+
+
+def _without_sizes(rows: Rows, unit: str) -> Rows:
+    """Drop a first row `NODES EDGES`, which would otherwise pass for one more edge."""
+    (number, sizes), *rest = rows
+    nodes = {end for _, cells in rest for end in cells[:2]}
+    if not rest or sizes != [str(len(nodes)), str(len(rest))]:
+        return rows
+    if sizes[0] != sizes[1] and nodes.issuperset(sizes):
+        raise InputError(
+            f"{unit} {number}: {quote(' '.join(sizes))} may be the numbers of nodes and edges, or "
+            f"an edge. For the numbers, remove the {unit}; for an edge, swap its ends"
+        )
+    warn(f"{unit} {number} is read as the numbers of nodes and edges")
+    return rows[1:]
+
+
+def _headed_ends(rows: Rows) -> tuple[int, int] | None:
+    """Return the columns of the two ends if the first row is a header, and else None."""
+    header, first = rows[0][1], list(map(folded, rows[0][1][:20]))
+    pairs = [
+        (a, b)
+        for a, b in combinations(range(len(first)), 2)
+        if any(_EDGE_HEADER.fullmatch(f"{first[i]} {first[j]}") for i, j in [(a, b), (b, a)])
+        or (is_heading(first[a]) and first[a] and _NEIGHBOURS.search(first[b]))
+    ]
+    if not pairs and len(rows) > 1 and not any(map(is_number, first)):
+        left = int(first[0] == "")  # pandas writes its index first, under an empty name
+        if all(is_number(cell) for _, cells in rows[1:50] for cell in cells[left : left + 2]):
+            pairs = [(left, left + 1)] if len(first) > left + 1 else []
+    if not pairs:
+        return None
+    # Goods may really be called `start` and `end`, and then have other edges too.
+    words = {header[k] for k in pairs[0]}
+    return pairs[0] if all(words.isdisjoint(cells) for _, cells in rows[1:]) else None
+
+
+def read_matrix(lines: Rows, unit: str) -> Draft | None:
     """Read a square of marks or numbers, with names above it, beside it, both or neither."""
     rows = [cells for _, cells in lines]
     if len(rows) > 1 and abs(len(rows) - max(map(len, rows))) > 1:
@@ -49,7 +195,7 @@ def read_matrix(lines: Rows, unit: str) -> Network | None:
         warn("only half of the matrix is filled in, so each mark is read as an edge both ways")
     if set(meaning.values()) - {0, 1}:
         warn("every number in the matrix but 0 is read as an edge, and its size plays no part")
-    return Network(nodes, Graph(m, np.argwhere(marked)))
+    return Draft(nodes, Graph(m, np.argwhere(marked)))
 
 
 def _layout(rows: list[list[str]]) -> tuple[list[str], int, int, list[int]] | None:
@@ -100,7 +246,7 @@ def _weight(text: str) -> float | None:
     return 1 if text.lower() in _YES else 0 if text.lower() in _NO else None
 
 
-def colon_lists(text: str) -> Rows | None:
+def _colon_lists(text: str) -> Rows | None:
     """Split lines such as `hall: lab, loft`, if that is what all lines are."""
     if ":" not in text:
         return None
@@ -114,7 +260,7 @@ def colon_lists(text: str) -> Rows | None:
     return rows if spaced or any("," in rest for _, (_, rest) in rows) else None
 
 
-def read_neighbours(lines: Rows, unit: str, surely: bool = False) -> Network | None:
+def _read_neighbours(lines: Rows, unit: str, surely: bool = False) -> Draft | None:
     """Read a good and then its neighbours on each line, unless the lines may be edges instead."""
     lines = _lists_second(lines)
     if not surely:
@@ -123,7 +269,7 @@ def read_neighbours(lines: Rows, unit: str, surely: bool = False) -> Network | N
         if plain or len({cells[0] for _, cells in lines}) < len(lines):
             return None
     first = [cell.lower() for cell in lines[0][1] if cell]
-    said = len(first) > 1 and all(map(NEIGHBOURS.search, first[1:]))
+    said = len(first) > 1 and all(map(_NEIGHBOURS.search, first[1:]))
     mentions = {cell.lower() for _, cells in lines[1:] for cell in cells}
     headed = len(lines) > 1 and (said or is_heading(lines[0][1][0])) and mentions.isdisjoint(first)
     headed = headed and (said or not surely)
@@ -153,7 +299,7 @@ def read_neighbours(lines: Rows, unit: str, surely: bool = False) -> Network | N
 def _lists_second(lines: Rows) -> Rows:
     """Cut a table down to its column of lists of neighbours, if it has one, and their goods."""
     header = lines[0][1]
-    titled = [k for k, cell in enumerate(header) if NEIGHBOURS.search(cell.lower())]
+    titled = [k for k, cell in enumerate(header) if _NEIGHBOURS.search(cell.lower())]
     if len(titled) != 1 or len(header) < 2 or any(len(cells) != len(header) for _, cells in lines):
         return lines
     [k] = titled

@@ -16,21 +16,12 @@ from mmssat.core.exact import Number, as_json, exact
 from mmssat.core.fingerprint import fingerprint
 from mmssat.core.geometry import Geometry
 from mmssat.core.graph import KEYWORDS, Graph, Kind
-from mmssat.core.names import Goods, check_distinct, stored_name
+from mmssat.core.names import Goods, check_distinct, copy_of, stored_name, valuation_of
 from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.core.rules import by_valuation, positive, read_rules
 from mmssat.errors import InputError, quote, suggestion
+from mmssat.readers import records
 from mmssat.readers.places import in_pieces, joined
-from mmssat.readers.records import (
-    DIRECTED,
-    Origin,
-    as_graph,
-    columns_of,
-    coordinates,
-    edge_graph,
-    numbered,
-    pairs_in,
-)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -66,7 +57,7 @@ class Instance:
         pins: Mapping[Any, Iterable[Hashable]] | None = None,
         common: Iterable[Hashable] | None = None,
     ) -> None:
-        graph = as_graph(graph)
+        graph = records.as_graph(graph)
         nodes = list(graph) if hasattr(graph, "is_directed") else None
         if goods is not None:
             goods = _as_list(goods, "goods")
@@ -83,17 +74,17 @@ class Instance:
         self.valuations = {name: _row_of(name, row, self.names) for name, row in rows.items()}
         self.counts = _counts_of(counts, self.valuations)
         if geometry is None and nodes and all(good in graph for good in self.goods):
-            geometry = coordinates(columns_of([graph.nodes[good] for good in self.goods]))
+            geometry = records.coordinates(records.columns_of([graph.nodes[v] for v in self.goods]))
         self.geometry = geometry
         rules = dict(zip(RULE_NAMES, (islands, entitlements, out_of, pins, common), strict=True))
-        self.rules = read_rules(rules, self.names, self.counts, self.valuation_of)
+        self.rules = read_rules(rules, self.names, self.counts)
         if islands == "join":
             self.topology = joined(self.topology, self.goods, self.geometry)
         elif islands is None and not self.topology.is_connected:
             raise in_pieces(self.topology, self.goods, self.geometry)
         # The options with which `load` read it.
         self.read_with: dict[str, Any] | None = None
-        self.origin = Origin()
+        self.origin = records.Origin()
         self.sources: Sequence[Path] = ()  # the files that it read, which are never overwritten
 
     @property
@@ -132,14 +123,7 @@ class Instance:
 
     def valuation_of(self, agent: str) -> str:
         """Return the name of the valuation that an agent has."""
-        if self.counts.get(agent) == 1:
-            return agent
-        name, mark, copy = str(agent).rpartition("#")
-        count = self.counts.get(name, 0)
-        if mark and count > 1 and _numbers_a_copy(copy, count):
-            return name
-        known = (self.agent_name(name, 0) for name in self.counts)
-        raise InputError(f"there is no agent {quote(agent)}{suggestion(agent, known)}")
+        return valuation_of(agent, self.counts)
 
     def worth(self, agent: str, bundle: Iterable[Hashable]) -> Number:
         """Return what some goods are worth to an agent, or under a valuation."""
@@ -208,7 +192,7 @@ def _named_rows(valuations: Any) -> dict[str, Any]:
         rows = list(_as_list(valuations, "valuations"))
         if rows and all(isinstance(value, Real | Decimal) for value in rows):
             rows = [rows]  # one agent's values
-        names = numbered("a", len(rows))
+        names = records.numbered("a", len(rows))
     if not names:
         raise InputError("valuations: there are no agents")
     check_distinct(names, "valuations")
@@ -220,7 +204,7 @@ def _named_rows(valuations: Any) -> dict[str, Any]:
 
 def _implied_goods(rows: Collection[Any]) -> Sequence[Hashable]:
     lengths = [len(row) for row in rows if not isinstance(row, dict)]
-    return numbered("v", lengths[0]) if lengths else list(dict.fromkeys(chain.from_iterable(rows)))
+    return records.numbered("v", lengths[0]) if lengths else list(dict.fromkeys(chain(*rows)))
 
 
 def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
@@ -234,7 +218,7 @@ def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
             raise InputError(f"graph: unknown keyword {quote(graph)}{suggestion(graph, KEYWORDS)}")
         return Graph.named(graph, m)
     if graph.get("directed") if isinstance(graph, Mapping) else nodes and graph.is_directed():
-        raise InputError(f"graph: {DIRECTED}")
+        raise InputError(f"graph: {records.DIRECTED}")
     if nodes is not None:
         goods.indices(nodes, "graph")
         edges = graph.edges()
@@ -244,10 +228,7 @@ def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
         edges = _as_list(graph["edges"], "graph.edges")
     else:
         edges = _as_list(graph, "graph")
-    try:
-        return edge_graph(goods, pairs_in(enumerate(edges, 1), "edge"))
-    except InputError as error:
-        raise InputError(f"graph, {error}") from None
+    return records.edge_graph(goods, records.pairs_in(enumerate(edges, 1), "edge"))
 
 
 def _row_of(name: str, row: Any, goods: Goods) -> tuple[Number, ...]:
@@ -271,16 +252,10 @@ def _row_of(name: str, row: Any, goods: Goods) -> tuple[Number, ...]:
     return tuple(numbers)
 
 
-def _numbers_a_copy(text: str, count: int) -> bool:
-    plain = text.isascii() and text.isdigit() and text[0] != "0" and len(text) < 4000
-    return plain and int(text) <= count
-
-
 def _counts_of(counts: Any, valuations: Mapping[str, Any]) -> dict[str, int]:
     given = by_valuation(counts, "counts", valuations)
     result = {name: positive(given.get(name, 1), f"count of {quote(name)}") for name in valuations}
     for name in result:
-        stem, mark, copy = name.rpartition("#")
-        if mark and result.get(stem, 0) > 1 and _numbers_a_copy(copy, result[stem]):
+        if (stem := copy_of(name, result)) is not None:
             raise InputError(f"valuation {quote(name)}: an agent of {quote(stem)} has that name")
     return result

@@ -130,7 +130,7 @@ def examples(name: str | None) -> None:
         common.write(instance_text(example(name.removeprefix("example:"))))
         return
     rows = [
-        [f"example:{key}", str(example(key).n), str(example(key).m), entry.summary]
+        [f"example:{key}", str(example(key).n), str(example(key).m), entry["summary"]]
         for key, entry in EXAMPLES.items()
     ]
     common.print_table(["name", "agents", "goods", "what it shows"], rows, ["agents", "goods"])

@@ -13,7 +13,7 @@ from mmssat.cli import common
 from mmssat.errors import Interrupted
 from mmssat.formats import input_files
 from mmssat.instance import Instance
-from mmssat.readers.names import folded
+from mmssat.readers.naming import folded
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.files import PathLike, check_target
 

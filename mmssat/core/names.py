@@ -1,5 +1,6 @@
 """Names of goods and agents: looking them up, and storing them as JSON."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
@@ -91,3 +92,18 @@ def _checked(name: Any, place: int) -> Hashable:
     if good is None or isinstance(good, bool):
         raise InputError(f"goods, item {place}: {quote(name)} cannot name a good")
     return good
+
+
+def valuation_of(agent: str, counts: Mapping[str, int], where: str = "") -> str:
+    """Return the name of the valuation that an agent has."""
+    if (name := agent if counts.get(agent) == 1 else copy_of(agent, counts)) is not None:
+        return name
+    known = (name if count == 1 else f"{name}#1" for name, count in counts.items())
+    raise InputError(f"{where}there is no agent {quote(agent)}{suggestion(agent, known)}")
+
+
+def copy_of(agent: str, counts: Mapping[str, int]) -> str | None:
+    """Return `Optics` for `Optics#2`, if that valuation has so many agents, and several."""
+    name, mark, copy = str(agent).rpartition("#")
+    is_copy = mark and re.fullmatch("[1-9][0-9]{0,3998}", copy) and counts.get(name, 0) > 1
+    return name if is_copy and int(copy) <= counts[name] else None

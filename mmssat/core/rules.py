@@ -1,13 +1,13 @@
 """The rules of an instance (docs/rules.md): reading them, and storing them."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from math import lcm
 from typing import Any
 
 from mmssat.core.exact import Number, as_json, exact, part, simplest
-from mmssat.core.names import Goods, stored_name
+from mmssat.core.names import Goods, stored_name, valuation_of
 from mmssat.errors import InputError, quote, suggestion
 
 ISLANDS = ("apart", "join")
@@ -48,22 +48,14 @@ class Rules:
 NAMES = tuple(item.name for item in fields(Rules))
 
 
-def read_rules(
-    given: Mapping[str, Any],
-    goods: Goods,
-    counts: Mapping[str, int],
-    valuation_of: Callable[[str], str],
-) -> Rules:
+def read_rules(given: Mapping[str, Any], goods: Goods, counts: Mapping[str, int]) -> Rules:
     """Check a caller's rules. Joining islands is no rule: it leaves plain edges."""
     islands, out_of = given["islands"], given["out_of"]
     if islands is not None and not (isinstance(islands, str) and islands in ISLANDS):
         raise InputError(f"islands: expected 'apart' or 'join', not {quote(islands)}")
     pins = {}
     for agent, names in _by_name(given["pins"], "pins", "a list of goods").items():
-        try:
-            valuation_of(agent)
-        except InputError as error:
-            raise InputError(f"pins: {error}") from None
+        valuation_of(agent, counts, "pins: ")
         pins[agent] = _places(names, goods, f"pins of {quote(agent)}")
     rules = Rules(
         islands="apart" if islands == "apart" else None,

@@ -6,7 +6,7 @@ from typing import Any
 from mmssat.errors import InputError, quote
 from mmssat.instance import Instance
 from mmssat.readers.messages import warn
-from mmssat.readers.names import two_spellings
+from mmssat.readers.naming import doubt_spellings
 from mmssat.readers.records import Draft
 
 _FAIRPYX_CONSTRAINTS = ("agent_capacities", "item_capacities", "agent_conflicts", "item_conflicts")
@@ -16,10 +16,8 @@ def read_document(document: Any, needs_graph: bool) -> Draft:
     """Read our format without asking yet that its graph be there and be connected."""
     fields = _fields(document)
     graph, islands = fields.get("graph"), fields.get("islands")
-    lenient = {
-        "graph": "complete" if graph is None else graph,
-        "islands": "apart" if islands in (None, "join") else islands,
-    }
+    lenient = {"graph": "complete"} if graph is None else {}
+    lenient |= {"islands": "apart"} if islands in (None, "join") else {}
     try:
         raw = draft_of(Instance.from_dict(fields | lenient))
     except InputError:
@@ -31,11 +29,8 @@ def read_document(document: Any, needs_graph: bool) -> Draft:
     listed = fields.get("goods") is not None
     raw.named, raw.partial = listed or mappings, mappings and not listed
     # Without a list of the goods, a slip in one mapping makes a new good rather than an error.
-    if raw.partial and (pair := two_spellings(raw.names)):
-        warn(
-            f"{quote(pair[0])} and {quote(pair[1])} are read as two goods. Spell them alike if "
-            "they are one, or else list both under 'goods'"
-        )
+    if raw.partial:
+        doubt_spellings(raw.names, ", or else list both under 'goods'")
     raw.graph = None if graph is None else raw.graph
     return replace(raw, rules=replace(raw.rules, islands=islands))
 

@@ -5,22 +5,15 @@ The figures are those of Lonc and Truszczynski, "Maximin Share Allocations on Cy
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from mmssat.core.geometry import Geometry
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.instance import Instance
 
 
-class Example(NamedTuple):
-    """A line about an instance, and its keywords."""
-
-    summary: str
-    data: Mapping[str, Any]
-
-
-def _cycle(summary: str, valuations: Mapping[str, list[int]], **counts: int) -> Example:
-    return Example(summary, {"graph": "cycle", "valuations": valuations, "counts": counts})
+def _cycle(summary: str, valuations: Mapping[str, list[int]], **counts: int) -> dict[str, Any]:
+    return {"summary": summary, "graph": "cycle", "valuations": valuations, "counts": counts}
 
 
 _ROOMS = {
@@ -36,7 +29,8 @@ _ROOMS = {
     "darkroom": (3, 0),
 }
 
-_BUILDING = {
+_BUILDING: dict[str, Any] = {
+    "summary": "Three research groups each spread 100 points over the rooms of one floor",
     "goods": list(_ROOMS),
     "geometry": Geometry(points=tuple(_ROOMS.values())),
     "graph": [
@@ -59,6 +53,7 @@ _BUILDING = {
     },
 }
 
+# The keywords of each instance, and a line about it.
 EXAMPLES = {
     "figure-2": _cycle(
         "Three agents can be too many: no MMS allocation, and 5/6 at best",
@@ -87,9 +82,7 @@ EXAMPLES = {
         B=2,
         C=2,
     ),
-    "building": Example(
-        "Three research groups each spread 100 points over the rooms of one floor", _BUILDING
-    ),
+    "building": _BUILDING,
 }
 
 
@@ -101,4 +94,4 @@ def example(name: str) -> Instance:
     """
     if name not in EXAMPLES:
         raise InputError(f"there is no example {quote(name)}{suggestion(name, EXAMPLES)}")
-    return Instance(**EXAMPLES[name].data)
+    return Instance(**{key: value for key, value in EXAMPLES[name].items() if key != "summary"})

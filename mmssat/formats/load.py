@@ -9,28 +9,18 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from mmssat.core.graph import Graph
 from mmssat.errors import InputError, quote
 from mmssat.formats.documents import draft_of, read_document
 from mmssat.formats.examples import example
 from mmssat.formats.load_graph import is_spec, keyword_of, read_graph, read_network
-from mmssat.formats.options import (
-    doubt_fractions,
-    overrides,
-    record,
-    rules_of,
-    with_agents,
-    with_links,
-)
+from mmssat.formats.options import instance_of, record
 from mmssat.instance import Instance
 from mmssat.readers import jsontext
 from mmssat.readers.attributes import own_label, read_attributes
 from mmssat.readers.graphs.research import read_spliddit
-from mmssat.readers.join import on_network
 from mmssat.readers.kinds import has_layers, open_file, shapefile_parts
 from mmssat.readers.messages import reading
 from mmssat.readers.options import Options
-from mmssat.readers.places import delaunay
 from mmssat.readers.records import Draft
 from mmssat.readers.tables.layout import find_table, table_of
 from mmssat.readers.tables.valuations import read_table
@@ -38,8 +28,6 @@ from mmssat.readers.tables.workbooks import read_sheet
 from mmssat.readers.text import decode, read_bytes, split_rows
 from mmssat.results import MAX_RESULT_DIGITS
 from mmssat.runtime.files import PathLike
-
-_EXAMPLE = "example:"
 
 
 def load(
@@ -90,7 +78,7 @@ def load(
 
 
 def _instance(options: Options) -> Instance:
-    """Read the graph, then the values, join the two, and apply the other options."""
+    """Read the graph, and then the values with its help."""
     path, spec = options.path, options.graph
     if all(isinstance(source, str) and source == "-" for source in (path, spec)):
         raise InputError("standard input can hold the valuations or the graph, but not both")
@@ -101,22 +89,14 @@ def _instance(options: Options) -> Instance:
     # In one archive, `--layer` picks the values, and the graph is its map.
     theirs = replace(own, layer=None) if suffix == ".zip" else own
     network = None if spec is None or keyword_of(spec) else read_graph(spec, theirs)
-    with reading(_name_of(path)):
+    with reading(path if isinstance(path, str | os.PathLike) else type(path).__name__):
         stated = _read(path, own if one_file else replace(own, graph_sheet=None), network)
-        raw = with_agents(_on_graph(stated, network, options), options)
-        graph, rules = with_links(raw, options), rules_of(raw, options)
-        made = Instance(
-            graph, raw.valuations, raw.counts, goods=raw.names, geometry=raw.geometry, **rules
-        )
-    if options.entitlements is not None:
-        doubt_fractions(made, rules["entitlements"])
-    made.origin = replace(raw.origin, overrides=tuple(overrides(stated, graph, made, options)))
-    return made
+        return instance_of(stated, network, options)
 
 
 def load_result(path: PathLike) -> dict[str, Any]:
     """Read a saved result, from a file or `-`, as `to_dict()` gave it."""
-    with reading(_name_of(path)):
+    with reading(path):
         result = jsontext.parse(decode(read_bytes(path)), MAX_RESULT_DIGITS)
         if not isinstance(result, dict):
             raise InputError(f"a result is a JSON object, not {quote(result)}")
@@ -130,13 +110,9 @@ def load_result(path: PathLike) -> dict[str, Any]:
 def input_files(path: Any, graph: Any = None) -> list[Path]:
     """Return every file that `load(path, graph)` reads."""
     sources: list[Any] = [None if _is_example(path) else path, None if is_spec(graph) else graph]
-    files = [Path(source) for source in sources if _is_file(source)]
+    files = [Path(each) for each in sources if isinstance(each, str | os.PathLike) and each != "-"]
     shapefiles = [file for file in files if file.suffix.lower() == ".shp"]
     return files + [part for file in shapefiles for part in shapefile_parts(file).values()]
-
-
-def _is_file(source: Any) -> bool:
-    return isinstance(source, str | os.PathLike) and source != "-"
 
 
 def _is_same(path: Any, graph: Any) -> bool:
@@ -146,13 +122,7 @@ def _is_same(path: Any, graph: Any) -> bool:
 
 
 def _is_example(source: Any) -> bool:
-    return isinstance(source, str) and source.startswith(_EXAMPLE)
-
-
-def _name_of(source: Any) -> str:
-    if _is_file(source):
-        return os.fspath(source) or "''"
-    return "standard input" if isinstance(source, str) else type(source).__name__
+    return isinstance(source, str) and source.startswith("example:")
 
 
 def _read(source: Any, options: Options, network: Draft | None) -> Draft:
@@ -170,20 +140,9 @@ def _read(source: Any, options: Options, network: Draft | None) -> Draft:
         return read_table(find_table(rows), options, network)
     own_label([], options, network, "column")  # there are none, so the label must be the graph's
     if _is_example(source):
-        return draft_of(example(source.removeprefix(_EXAMPLE)))
+        return draft_of(example(source.partition(":")[2]))
     if not is_path:
         raise InputError("expected a path, a DataFrame or a networkx graph")
     if file.kind == "spliddit":
         return read_spliddit(file.text, options)
     return read_document(file.document, needs_graph=options.graph is None)
-
-
-def _on_graph(raw: Draft, network: Draft | None, options: Options) -> Draft:
-    """Put the goods on a keyword's graph, on a file's, on their own or on that of their places."""
-    keyword, by_places = keyword_of(options.graph), options.adjacency == "delaunay"
-    if by_places and (keyword or (network and network.graph)):
-        raise InputError("--adjacency delaunay makes the graph, so --graph can only be a map")
-    if keyword:
-        return replace(raw, graph=Graph.named(keyword, len(raw.names)))
-    raw = on_network(raw, network, options) if network else raw
-    return replace(raw, graph=delaunay(raw.geometry)) if by_places else raw

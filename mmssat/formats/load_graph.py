@@ -21,8 +21,7 @@ from mmssat.readers.graphs.files import read_gml, read_graph6, read_graphml, rea
 from mmssat.readers.graphs.research import read_dimacs, read_gal, read_metis, read_partition
 from mmssat.readers.graphs.rows import read_matrix, read_pairs, read_rows, read_text
 from mmssat.readers.kinds import File, holds_data, open_file
-from mmssat.readers.maps.features import as_geojson, placed, read_frame, read_geojson
-from mmssat.readers.maps.layers import read_layer
+from mmssat.readers.maps import as_geojson, placed, read_frame, read_geojson, read_layer
 from mmssat.readers.messages import MAX_EDGES, MAX_GOODS, check_limit, parsing, reading
 from mmssat.readers.options import Options
 from mmssat.readers.records import Draft, as_graph, coordinates, from_networkx, text_network
@@ -54,14 +53,12 @@ def load_graph(spec: Any, m: int | None = None) -> nx.Graph[Any]:
     """
     import networkx as nx
 
-    if keyword := keyword_of(spec):
-        if m is None or m < 1:
-            raise InputError(f"the graph {keyword!r} needs a number of goods from 1 up")
-        with reading(keyword):
-            check_limit(m, MAX_GOODS, "goods")
-            network = Draft(range(m), Graph.named(keyword, m))
-    else:
+    if not (keyword := keyword_of(spec)):
         network = read_graph(spec, Options())
+    elif m is not None and 1 <= m <= MAX_GOODS:
+        network = Draft(range(m), Graph.named(keyword, m))
+    else:
+        raise InputError(f"{keyword} needs a number of goods, from 1 to the limit of {MAX_GOODS:,}")
     assert network.graph is not None
     if m is not None and m != len(network.names):
         raise InputError(f"the graph {quote(spec)} has {len(network.names)} nodes, not {m}")
@@ -181,7 +178,7 @@ def _read_file(file: File, options: Options) -> Draft | None:
     if file.kind == "metis" or (file.kind == "table" and not holds_data(f"a{file.suffix}")):
         return read_metis(file.text, named_so=file.kind == "metis")
     if file.kind in ("shapefile", "geopackage", "kml"):
-        return read_frame(*read_layer(file, options))
+        return read_layer(file, options)
     if file.kind in _READERS:
         return _READERS[file.kind](file.text)
     document = file.document if file.kind == "json" and isinstance(file.document, dict) else {}

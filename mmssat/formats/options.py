@@ -12,22 +12,45 @@ import numpy as np
 
 from mmssat.core.exact import as_text, exact
 from mmssat.core.graph import Graph
-from mmssat.core.names import Goods
+from mmssat.core.names import Goods, valuation_of
 from mmssat.core.rules import NAMES
 from mmssat.errors import InputError, quote
-from mmssat.formats.load_graph import is_spec
+from mmssat.formats.load_graph import is_spec, keyword_of
 from mmssat.instance import Instance
+from mmssat.readers.join import on_network
 from mmssat.readers.messages import series, warn
-from mmssat.readers.names import Lookup
+from mmssat.readers.naming import Lookup
 from mmssat.readers.options import LISTS, Options, assignments, comma_runs, flag
-from mmssat.readers.places import areas
+from mmssat.readers.places import areas, delaunay
 from mmssat.readers.records import Draft, coordinate_columns
 
 _RECORDED = [name for name in vars(Options()) if name not in ("path", "layer_elsewhere")]
 _Test = Callable[[str], object]
 
 
-def with_agents(raw: Draft, options: Options) -> Draft:
+def instance_of(stated: Draft, network: Draft | None, options: Options) -> Instance:
+    """Put what a file states on its graph, and apply the other options."""
+    raw = _with_agents(_on_graph(stated, network, options), options)
+    graph, given, goods = _with_links(raw, options), _rules_of(raw, options), raw.names
+    made = Instance(graph, raw.valuations, raw.counts, goods=goods, geometry=raw.geometry, **given)
+    if options.entitlements is not None:
+        _doubt_fractions(made, given["entitlements"])
+    made.origin = replace(raw.origin, overrides=tuple(_overrides(stated, graph, made, options)))
+    return made
+
+
+def _on_graph(raw: Draft, network: Draft | None, options: Options) -> Draft:
+    """Put the goods on a keyword's graph, on a file's, on their own or on that of their places."""
+    keyword, by_places = keyword_of(options.graph), options.adjacency == "delaunay"
+    if by_places and (keyword or (network and network.graph)):
+        raise InputError("--adjacency delaunay makes the graph, so --graph can only be a map")
+    if keyword:
+        return replace(raw, graph=Graph.named(keyword, len(raw.names)))
+    raw = on_network(raw, network, options) if network else raw
+    return replace(raw, graph=delaunay(raw.geometry)) if by_places else raw
+
+
+def _with_agents(raw: Draft, options: Options) -> Draft:
     """Keep the valuations that `--agents` picks, with their rules. Without `:k`, counts stay."""
     if options.agents is None:
         return raw
@@ -38,11 +61,10 @@ def with_agents(raw: Draft, options: Options) -> Draft:
             return raw.valuations[name]
         return areas(raw.geometry) if name == "area" else [1] * len(raw.names)
 
-    def is_kept(agent: str) -> bool:
-        return (agent if raw.counts.get(agent) == 1 else agent.rpartition("#")[0]) in chosen
-
     weights = {name: weight for name, weight in raw.rules.entitlements.items() if name in chosen}
-    pins = {agent: goods for agent, goods in raw.rules.pins.items() if is_kept(agent)}
+    pins = {
+        a: goods for a, goods in raw.rules.pins.items() if valuation_of(a, raw.counts) in chosen
+    }
     return replace(
         raw,
         valuations={name: values(name) for name in chosen},
@@ -51,7 +73,7 @@ def with_agents(raw: Draft, options: Options) -> Draft:
     )
 
 
-def with_links(raw: Draft, options: Options) -> Graph:
+def _with_links(raw: Draft, options: Options) -> Graph:
     """Return the graph with the edges of `--connect`."""
     if raw.graph is None:
         near = ", or --adjacency delaunay" * bool(coordinate_columns(raw.columns))
@@ -76,7 +98,7 @@ def _halves(text: str, mark: str, first: _Test, second: _Test) -> tuple[str, ...
     return min(ways, key=lambda way: (not first(way[0]), not second(way[1])), default=())
 
 
-def rules_of(raw: Draft, options: Options) -> dict[str, Any]:
+def _rules_of(raw: Draft, options: Options) -> dict[str, Any]:
     """Return the keywords of `Instance`. An option replaces the file's rule of the same name."""
     rules = raw.rules.to_dict(Goods(raw.names)) if raw.rules else {}
     rules |= {name: value for name in NAMES if (value := getattr(options, name)) is not None}
@@ -93,7 +115,7 @@ def rules_of(raw: Draft, options: Options) -> dict[str, Any]:
     return rules
 
 
-def doubt_fractions(instance: Instance, given: Mapping[Any, Any]) -> None:
+def _doubt_fractions(instance: Instance, given: Mapping[Any, Any]) -> None:
     """Warn of `Ada=1/2` unless all agents have weights, since it may mean half of all."""
     plain = [exact(x, "") for x in given.values() if not (isinstance(x, str) and "%" in x)]
     if min(plain, default=1) < 1 and len(plain) < len(instance.counts):
@@ -130,14 +152,14 @@ def _pins(items: list[Any], valuations: Lookup, goods: Lookup) -> dict[str, list
     return pins
 
 
-def overrides(stated: Draft, graph: Graph, instance: Instance, options: Options) -> Iterator[str]:
+def _overrides(stated: Draft, graph: Graph, instance: Instance, options: Options) -> Iterator[str]:
     """Yield the options that replace what the file states, and neither fill a gap nor repeat it."""
-    if any(instance.counts.get(name) != count for name, count in stated.counts.items()):
+    if stated.counts and stated.counts != instance.counts:
         yield "agents"
     has_borders = stated.geometry and stated.geometry.shapes
-    differs = not stated.graph.same_as(graph) if stated.graph else has_borders
-    given = options.graph is not None, options.connect, options.adjacency == "delaunay"
-    yield from compress(["graph", "connect", "adjacency"], given if differs else ())
+    if not stated.graph.same_as(graph) if stated.graph else has_borders:
+        given = options.graph is not None, options.connect, options.adjacency == "delaunay"
+        yield from compress(["graph", "connect", "adjacency"], given)
     for name in NAMES:
         rule, option = getattr(stated.rules, name), getattr(options, name)
         in_force = option if name == "islands" else getattr(instance.rules, name)

@@ -13,11 +13,10 @@ from mmssat.formats.load_graph import read_network
 from mmssat.instance import Instance
 from mmssat.readers import jsontext
 from mmssat.readers.cells import unmerged
-from mmssat.readers.headings import same_heading
-from mmssat.readers.keys import Join
+from mmssat.readers.join import Join
 from mmssat.readers.kinds import File, open_file
 from mmssat.readers.messages import reading, warn
-from mmssat.readers.names import Lookup, as_name, key_of
+from mmssat.readers.naming import Lookup, as_name, key_of, same_heading
 from mmssat.readers.options import Options
 from mmssat.readers.records import Columns, Draft, Origin, column_values, numbered
 from mmssat.readers.tables.workbooks import Workbook
@@ -58,9 +57,9 @@ def read_plan(instance: Instance, plan: Any, column: str | None = None) -> Plan:
         source = open_file(plan, Options()) if is_path else plan
         if (document := _document(source)) is None:
             labels = read_labels(source, instance.goods, instance.origin, column or "agent")
-            labelled: Labelled = {label: [] for label in labels if label}
-            for v, label in enumerate(labels):
-                labelled.get(label, []).append(v)
+            labelled: Labelled = {}
+            for v in (v for v, label in enumerate(labels) if label):
+                labelled.setdefault(labels[v], []).append(v)
             return Plan(_by_agent(instance, labelled))
         if column is not None:
             raise InputError("it is no table or map, so --plan-column does not apply")
@@ -107,10 +106,9 @@ def _by_agent(instance: Instance, labelled: Labelled) -> Allocation:
         if count > 1:
             raise InputError(f"the agent {quote(agent)} is spelled in several ways")
     rank = {name: k for k, name in enumerate(instance.valuations)}
-    order = sorted(
-        agents, key=lambda x: (rank[instance.valuation_of(agents[x])], _natural(agents[x]))
-    )
-    return {agents[x]: tuple(instance.goods[v] for v in sorted(labelled[x])) for x in order}
+    places = {agent: sorted(labelled[label]) for label, agent in agents.items()}
+    order = sorted(places, key=lambda agent: (rank[instance.valuation_of(agent)], _natural(agent)))
+    return {agent: tuple(instance.goods[v] for v in places[agent]) for agent in order}
 
 
 def _agents_for(instance: Instance, labels: list[Hashable]) -> dict[Hashable, str]:
@@ -144,9 +142,7 @@ def _natural(label: Hashable) -> list[Any]:
     return [(len(run.lstrip("0")), run.lstrip("0")) if k % 2 else run for k, run in enumerate(runs)]
 
 
-def read_labels(
-    source: Any, goods: Sequence[Hashable], origin: Origin, column: str = "agent"
-) -> list[str | None]:
+def read_labels(source: Any, goods: Sequence[Any], origin: Origin, column: str) -> list[str | None]:
     """Return each good's label, or None. `source` is a `File`, a DataFrame or None."""
     known = {**origin.columns, **origin.attributes}
     columns = {**known, **origin.columns} if source is None else _columns(source, column)

@@ -16,7 +16,7 @@ from mmssat.formats.workbook import MAX_ROWS, workbook
 from mmssat.instance import Instance
 from mmssat.readers.jsontext import dumps
 from mmssat.readers.messages import reading, warn
-from mmssat.readers.names import as_name
+from mmssat.readers.naming import as_name
 from mmssat.results import FORMAT, Result
 from mmssat.runtime.extras import require
 from mmssat.runtime.files import PathLike, check_target, write_atomically
@@ -139,11 +139,9 @@ def _columns(instance: Instance, result: Mapping[str, Any]) -> dict[str, list[An
 def _numbers(instance: Instance, agents: Sequence[str | None]) -> list[int | None]:
     """Number the agents from 1 in the instance's order, so that a GIS can colour by it."""
     before = dict(zip(instance.counts, accumulate([0, *instance.counts.values()]), strict=False))
-    numbers: dict[str | None, int] = {}
-    for agent in filter(None, set(agents)):
-        name = instance.valuation_of(agent)
-        numbers[agent] = before[name] + int(agent[len(name) + 1 :] or 1)
-    return list(map(numbers.get, agents))
+    names = {agent: instance.valuation_of(agent) for agent in filter(None, set(agents))}
+    numbers = {a: before[name] + int(a[len(name) + 1 :] or 1) for a, name in names.items()}
+    return [numbers[agent] if agent else None for agent in agents]
 
 
 def _rule_text(rule: Any) -> str:

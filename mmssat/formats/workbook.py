@@ -8,6 +8,7 @@ from typing import Any
 
 from mmssat.core.exact import Number, as_text, exact
 from mmssat.instance import Instance
+from mmssat.readers.records import Columns
 from mmssat.results import MAX_RESULT_DIGITS
 from mmssat.runtime.extras import require
 
@@ -19,10 +20,7 @@ _UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A
 
 
 def workbook(
-    instance: Instance,
-    result: Mapping[str, Any],
-    columns: Mapping[str, list[Any]],
-    about: Iterable[Sequence[Any]],
+    instance: Instance, result: Mapping[str, Any], columns: Columns, about: Iterable[Sequence[Any]]
 ) -> bytes:
     """Return the sheets Goods, Agents and About."""
     openpyxl = require("openpyxl", "xlsx", "saving a workbook")
@@ -64,7 +62,7 @@ def _agents(instance: Instance, result: Mapping[str, Any]) -> Iterator[list[Any]
     bundles, shares = result.get("allocation") or {}, result.get("shares")
     bounds = ["share at least", "share at most"] if shares else ["threshold"]
     yield ["agent", *bounds, *(["gets", "goods"] if bundles else [])]
-    for agent, bundle in (bundles or dict.fromkeys(instance.valuations)).items():
+    for agent, bundle in (bundles or dict.fromkeys(instance.valuations, ())).items():
         own = (shares or result["at_least"])[instance.valuation_of(agent) if bundles else agent]
         needs = [own["lower"], own["upper"]] if shares else [own]
         gets = [Fraction(instance.worth(agent, bundle)), len(bundle)] if bundles else []

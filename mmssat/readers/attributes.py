@@ -7,9 +7,8 @@ from typing import Any
 
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_empty, is_number, read_values
-from mmssat.readers.headings import is_code, is_key, is_quantity
 from mmssat.readers.messages import warn
-from mmssat.readers.names import Lookup, as_name, can_name
+from mmssat.readers.naming import Lookup, as_name, can_name, is_code, is_key, is_quantity
 from mmssat.readers.options import BY_MEASURE, Options
 from mmssat.readers.records import Columns, Draft, Origin, coordinate_columns
 

@@ -16,6 +16,7 @@ from mmssat.readers.messages import series, warn
 from mmssat.readers.options import DECIMAL_MARKS
 
 Place = Callable[[int, int], str]
+_Where = Callable[[str], str]  # names the first cell with some text
 
 _CURRENCY = (
     r"(?:[A-Z]{1,2}\$|[$¢-¥₠-₿฿֏元円]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK"
@@ -38,7 +39,6 @@ _BLANK = re.compile(rf"|(?:{_CURRENCY} ?)?[-–—](?: ?{_CURRENCY})?")  # accou
 _QUOTIENT = re.compile(r"[-+]?[0-9]+ ?/ ?[0-9]+")
 _PLAIN = re.compile(r"([0-9]{1,18})\.([0-9]{1,18})")
 _LOOKALIKES = str.maketrans({"−": "-", "’": "'", "\u200b": None, "\u200e": None, "\u200f": None})
-_MARK_NAMES = {".": "point", ",": "comma"}
 # The currencies that a sign may stand for. Any other sign or code is one of its own.
 _CURRENCIES = {
     "$": "USD CAD AUD NZD MXN BRL", "US$": "USD", "C$": "CAD", "CA$": "CAD", "A$": "AUD",
@@ -184,7 +184,7 @@ def _amount(text: str) -> _Amount | None:
     return _Amount(marks, sign, digits, exponent, unit, bool(match["before"])) if marks else None
 
 
-def _decimal_mark(amounts: dict[str, _Amount], where: Callable[[str], str], delimiter: str) -> str:
+def _decimal_mark(amounts: dict[str, _Amount], where: _Where, delimiter: str) -> str:
     """Tell the decimal mark from the cells that can be read in only one way."""
     proofs: dict[str, str] = {}
     doubts: dict[str, str] = {}
@@ -215,17 +215,13 @@ def _decimal_mark(amounts: dict[str, _Amount], where: Callable[[str], str], deli
     return "."
 
 
-def _value(
-    text: str, amount: _Amount | None, mark: str, where: Callable[[str], str]
-) -> Number | None:
+def _value(text: str, amount: _Amount | None, mark: str, where: _Where) -> Number | None:
     if amount is None:
         tidy = _tidy(text)
         return None if _BLANK.fullmatch(tidy) else exact(tidy, where(text))
     if mark not in amount.marks:
-        raise InputError(
-            f"{where(text)}: {quote(text)} is not a number with a decimal {_MARK_NAMES[mark]} "
-            "(--decimal)"
-        )
+        style = f"with a decimal {'point' if mark == '.' else 'comma'} (--decimal)"
+        raise InputError(f"{where(text)}: {quote(text)} is not a number {style}")
     units, _, decimals = amount.digits.partition(mark)
     if not units.isdigit():
         units = re.sub(r"\D", "", units)

@@ -13,7 +13,7 @@ from typing import Any
 from mmssat.errors import InputError, quote
 from mmssat.readers import jsontext
 from mmssat.readers.messages import MAX_UNPACKED_BYTES, check_limit, parsing, reading
-from mmssat.readers.names import folded
+from mmssat.readers.naming import folded
 from mmssat.readers.options import Options
 from mmssat.readers.text import decode, read_bytes
 from mmssat.runtime.files import PathLike
@@ -129,10 +129,8 @@ def _unzipped(data: bytes, names: list[str], options: Options) -> File:
         return options.layer is not None and folded(options.layer) in map(folded, forms)
 
     meant = [*filter(is_meant, choice)] or [*filter(is_meant, known)] or [*filter(is_meant, names)]
-    is_unknown = options.layer is not None and not (
-        options.layer_elsewhere or has_layers(choice[0])
-    )
-    choice = meant or (known if is_unknown else choice)
+    may_pass = options.layer is None or options.layer_elsewhere or has_layers(choice[0])
+    choice = meant or (choice if may_pass else known)
     if len(choice) != 1 or not (meant or has_layers(choice[0])):
         stems = [paths[name].stem for name in choice]
         layers = stems if len(set(stems)) == len(stems) else choice
@@ -208,10 +206,8 @@ def unpack(data: bytes, names: Iterable[str]) -> dict[str, bytes]:
             # Only with these two methods does zipfile stop at the size that it is asked for.
             plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
             if member.flag_bits & 1 or not plain:
-                raise InputError(
-                    f"{quote(member.filename)} has a password or a rare compression: "
-                    "unpack it first"
-                )
+                fault = "has a password or a rare compression: unpack it first"
+                raise InputError(f"{quote(member.filename)} {fault}")
             with archive.open(member) as file:
                 contents[member.filename] = file.read(member.file_size + 1)
     return contents

@@ -1,5 +1,6 @@
 """What reading refuses and assumes, with the name of the file in front of each message."""
 
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -34,7 +35,8 @@ def reading(name: object, waits: bool = True) -> Iterator[None]:
     """Name a file in the errors and warnings of a block."""
     # While it compiles, numba captures the warnings of every thread, and ours must not be lost.
     wait_for_compiler(None if waits else 0)
-    prefix = f"{_printable(str(name))}: "
+    shown = os.fspath(name) if isinstance(name, os.PathLike) else str(name)
+    prefix = _printable({"-": "standard input", "": "''"}.get(shown, shown)) + ": "
     token = _prefix.set(prefix)
     try:
         yield

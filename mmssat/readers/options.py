@@ -7,7 +7,7 @@ from typing import Any
 from mmssat.core.exact import exact
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.messages import warn
-from mmssat.readers.names import Lookup
+from mmssat.readers.naming import Lookup
 
 DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 BY_MEASURE = "To weigh the goods alike, or by their size, give --agents count:4 or --agents area:4"

@@ -15,8 +15,7 @@ from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.core.rules import Rules
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers.headings import is_key
-from mmssat.readers.names import as_integers, can_name, folded
+from mmssat.readers.naming import as_integers, can_name, folded, is_key
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -46,13 +45,10 @@ class Origin:
     @cached_property
     def key(self) -> str | None:
         """The attribute that best tells the goods apart, if any does."""
-        names = sorted(self.attributes, key=lambda name: (name != self.joined_on, not is_key(name)))
-        for name in names:
-            column = self.attributes[name]
-            is_meant = name == self.joined_on or is_key(name) or isinstance(column[0], str)
-            if is_meant and can_name(column):
-                return name
-        return None
+        columns, on = self.attributes, self.joined_on
+        names = sorted(columns, key=lambda name: (name != on, not is_key(name)))
+        meant = (n for n in names if n == on or is_key(n) or isinstance(columns[n][0], str))
+        return next((name for name in meant if can_name(columns[name])), None)
 
 
 @dataclass
@@ -104,19 +100,14 @@ def pairs_in(rows: Iterable[tuple[int, Any]], unit: str) -> list[Any]:
     return pairs
 
 
-def edge_graph(
-    names: Goods, edges: Sequence[Sequence[Any]], lines: Sequence[int] = (), arcs: bool = False
-) -> Graph:
-    """Return the graph of some pairs of names, which stand in `lines`. `arcs` come both ways."""
+def edge_graph(names: Goods, edges: Sequence[Sequence[Any]], lines: Sequence[int] = ()) -> Graph:
+    """Return the graph of some pairs of names, which stand in `lines`."""
     try:
-        ends = names.indices(chain.from_iterable(edges), "edges")
+        return Graph(len(names.goods), names.indices(chain.from_iterable(edges), "edges"))
     except InputError:
         for k, edge in enumerate(edges):
             names.indices(edge, f"line {lines[k]}" if lines else f"edge {k + 1}")
         raise
-    if arcs:
-        check_mutual({(a, b) for a, b in edges})
-    return Graph(len(names.goods), ends)
 
 
 def check_mutual(arcs: set[tuple[Any, Any]]) -> None:

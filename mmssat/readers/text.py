@@ -41,7 +41,9 @@ def read_bytes(path: PathLike) -> bytes:
     try:
         size = 0 if path == "-" else Path(path).stat().st_size
         with nullcontext(stdin) if path == "-" else Path(path).open("rb") as file:
-            while size <= MAX_FILE_BYTES and (chunk := file.read(1 << 24)):
+            # A short read is the last: a terminal would wait for a second end of input.
+            while size <= MAX_FILE_BYTES and (not chunks or len(chunks[-1]) >= 1 << 24):
+                chunk = file.read(1 << 24)
                 chunks.append(chunk.encode() if isinstance(chunk, str) else chunk)
                 size = max(size, sum(map(len, chunks)))  # a pipe has no size to check beforehand
     except (OSError, ValueError) as error:

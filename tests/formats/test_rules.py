@@ -97,6 +97,8 @@ WILL = "plot,Ada,Bruno,Cleo\np,1,1,1\nq,2,3,9\nr,1,5,2"
     ("given", "agents", "parts"),
     [
         ("Ada=50%", None, ["1/2", "1/4", "1/4"]),
+        ("Ada=50%,Bruno=30%", None, ["1/2", "3/10", "1/5"]),
+        ("Ada=50%,Bruno=3,Cleo=2", None, ["1/2", "3/10", "1/5"]),
         ("Ada=30%", None, ["3/10", "7/20", "7/20"]),
         ("Ada=25%,Bruno=2", None, ["1/4", "1/2", "1/4"]),
         ("Ada=10%", "Ada:2,Bruno:4", ["1/10", "1/5"]),
@@ -116,6 +118,16 @@ def test_a_fraction_stays_a_weight(load, write):
     instance = load(write("w.csv", WILL), "path", entitlements="Ada=1/2")
     assert instance.rules.entitlements == {"Ada": Fraction(1, 2)}
     assert "'Ada' 20.0%; 'Bruno' 40.0%; 'Cleo' 40.0%" in load.said
+
+
+def test_a_fraction_beside_a_percentage(load, write):
+    load(write("w.csv", WILL), "path", entitlements="Ada=50%,Bruno=1/3")
+    assert "'Ada' 50.0%; 'Bruno' 12.5%; 'Cleo' 37.5%" in load.said
+
+
+def test_a_measure_added_to_stated_agents_overrides_them(load):
+    assert load("example:figure-5", agents="B,A").origin.overrides == ()
+    assert load("example:figure-5", agents="A,B,count:5").origin.overrides == ("agents",)
 
 
 @pytest.mark.parametrize("given", ["Ada=100%", "Ada=60%,Bruno=60%", "Ada=50%,Bruno=20%,Cleo=20%"])

@@ -162,5 +162,5 @@ def test_without_a_result_the_instance_is_saved(ruled, tmp_path):
 def test_verify_takes_a_path(ruled, write):
     mmssat.save(ruled, mmssat.decide(ruled), path := write("r.json", ""))
     assert mmssat.verify(ruled, path).ok and mmssat.verify(ruled, str(path)).ok
-    with pytest.raises(mmssat.InputError, match=r"other\.json: this is not a result"):
+    with pytest.raises(mmssat.InputError, match=r"other\.json: it is not a result"):
         mmssat.verify(ruled, write("other.json", "{}"))

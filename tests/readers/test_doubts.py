@@ -71,7 +71,7 @@ def test_a_pair_that_may_be_no_edge(write, load):
 def test_two_spellings_of_a_good(write, load):
     text = '{"valuations": {"Ann": {"lab": 1}, "Ben": {"Lab ": 2}}}'
     assert load(write("v.json", text), "path").m == 2
-    assert "'lab' and 'Lab ' are read as two goods" in load.said
+    assert "'lab' and 'Lab ' are read as two" in load.said
 
 
 @pytest.mark.parametrize(

@@ -178,3 +178,9 @@ def test_the_hint_to_label_settles_two_columns(load, refusal, write):
     assert "two keys" in refusal(*files)
     assert load(*files, label="Lot").graph.degree["2"] == 2
     assert load(*files, label="id").topology.edges == [(0, 1), (0, 2)]
+
+
+def test_a_measure_does_not_hide_a_row_of_totals(strip, load, write):
+    table = write("t.csv", "name,Ada\na,1\nb,2\nc,4\nAll,7")
+    instance = load(table, strip(name=[*"abc"]), "Ada,count")
+    assert instance.valuations == {"Ada": (1, 2, 4), "count": (1, 1, 1)}

@@ -11,7 +11,7 @@ from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_number
 from mmssat.readers.jsontext import check_nesting
 from mmssat.readers.messages import MAX_GOODS, check_limit, parsing, warn
-from mmssat.readers.names import as_name, can_name
+from mmssat.readers.naming import as_name, can_name
 from mmssat.readers.records import DIRECTED, Draft, columns_of, edge_graph, from_networkx
 
 _REAL = "\x01"  # marks the text that stands for a GML real

@@ -8,7 +8,7 @@ from mmssat.core.names import Goods, check_distinct
 from mmssat.errors import InputError, quote
 from mmssat.readers.cells import read_values
 from mmssat.readers.messages import MAX_CELLS, MAX_GOODS, check_limit, reading, warn
-from mmssat.readers.names import as_integers
+from mmssat.readers.naming import as_integers
 from mmssat.readers.options import Options
 from mmssat.readers.records import DIRECTED, Draft, check_mutual, edge_graph, numbered
 from mmssat.readers.text import Rows, decode, numbered_words, read_bytes, whole
@@ -91,7 +91,8 @@ def read_metis(text: str, named_so: bool) -> Draft | None:
             values.append(numbers[: len(keys)])
             arcs += [(v, w) for w in numbers[len(keys) :: 1 + costed]]
             places += [line] * (len(arcs) - len(places))
-        graph = edge_graph(Goods(range(1, m + 1)), arcs, places, arcs=True)
+        graph = edge_graph(Goods(range(1, m + 1)), arcs, places)
+        check_mutual(set(arcs))
         if not len(arcs) == 2 * graph.edge_count == 2 * int(header[2]):
             raise InputError(f"its first line promises {header[2]} edges, not {graph.edge_count}")
     except InputError:
@@ -162,12 +163,14 @@ def read_gal(text: str) -> Draft:
         places += [line] * count
     _check_count(top, "nodes", m, len(ids))
     key = header[-1] if len(header) > 3 else None
-    return Draft(as_integers(ids), edge_graph(Goods(ids), arcs, places, arcs=True), heading=key)
+    graph = edge_graph(Goods(ids), arcs, places)
+    check_mutual(set(arcs))
+    return Draft(as_integers(ids), graph, heading=key)
 
 
 def read_formula(path: PathLike) -> list[list[int]]:
     """Return the clauses of a DIMACS file. A clause ends at its 0, wherever the lines break."""
-    with reading("standard input" if path == "-" else path):
+    with reading(path):
         return _clauses(decode(read_bytes(path)))
 
 

@@ -11,9 +11,8 @@ from mmssat.core.graph import Graph
 from mmssat.core.names import Goods
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_number, unmerged
-from mmssat.readers.headings import is_heading
 from mmssat.readers.messages import parsing, warn
-from mmssat.readers.names import as_integers, as_name, folded
+from mmssat.readers.naming import as_integers, as_name, folded, is_heading
 from mmssat.readers.records import DIRECTED, Draft, edge_graph, pairs_in, text_network
 from mmssat.readers.text import Rows, numbered_words, split_rows
 
@@ -127,9 +126,7 @@ def _edge_columns(rows: Rows, unit: str) -> Rows:
                 )
         warn("the third column is read as edge weights, which play no part")
     a, b = ends or (0, 1)
-    return [
-        (k, [cells[a], cells[b]]) if len(cells) > max(b, 2) else (k, cells) for k, cells in rows
-    ]
+    return [(k, [cells[a], cells[b]] if len(cells) > max(b, 2) else cells) for k, cells in rows]
 
 
 def _without_sizes(rows: Rows, unit: str) -> Rows:
@@ -178,7 +175,7 @@ def read_matrix(lines: Rows, unit: str) -> Draft | None:
     m = len(order)
     texts = np.array([(row[left:] + [""] * m)[:m] for row in rows[top:]], dtype=object)[:, order]
     np.fill_diagonal(texts, "")
-    meaning = {text: _weight(text) for text in set(texts.flat)}
+    meaning = {text: _weight(text) for text in dict.fromkeys(texts.flat)}
 
     def place(a: int, b: int) -> str:
         return f"{unit} {lines[top + a][0]} has {quote(texts[a, b])} for {quote(nodes[b])}"

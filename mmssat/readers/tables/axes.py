@@ -6,11 +6,10 @@ from itertools import pairwise
 from typing import Any
 
 from mmssat.errors import InputError, quote
-from mmssat.readers import headings
+from mmssat.readers import naming
 from mmssat.readers.cells import is_number, is_text
-from mmssat.readers.headings import same_heading
 from mmssat.readers.messages import warn
-from mmssat.readers.names import Lookup, can_name, folded, key_of
+from mmssat.readers.naming import Lookup, can_name, folded, key_of, same_heading
 from mmssat.readers.options import Options
 from mmssat.readers.records import coordinate_columns, numbered
 from mmssat.readers.tables.layout import Table
@@ -46,7 +45,7 @@ def find_axes(table: Table) -> tuple[Axis, Axis]:
     if not table.framed and not top:
         warn(f"row {table.rows[0]} holds numbers, so it is read as values and not as a header")
     elif not (table.framed or left or options.agents or options.label) and width > 1:
-        if not headings.GEOMETRY.fullmatch(str(corner)) and not table.is_node(corner):
+        if not naming.GEOMETRY.fullmatch(str(corner)) and not table.is_node(corner):
             warn(
                 f"the column {quote(corner)} holds numbers, so it is read as values, not as names. "
                 "If it names the goods, give it as --label; if the agents, call it 'agent'"
@@ -66,7 +65,7 @@ def find_axes(table: Table) -> tuple[Axis, Axis]:
 def _doubt_corner(table: Table) -> None:
     """Warn where only a word such as `Owner` or `Office`, maybe a name, makes names of numbers."""
     corner, options = table.cells[0, 0], table.options
-    if options.label or not headings.could_be_name(corner):
+    if options.label or not naming.could_be_name(corner):
         return
     for line, cells in [("row", table.cells[0, 1:100]), ("column", table.cells[1:100, 0])]:
         names = table.names(cells)
@@ -93,7 +92,7 @@ def _is_numbering(names: Sequence[Any]) -> bool:
 
 def _has_header(table: Table) -> bool:
     (corner, *rest), options, network = table.cells[0].tolist(), table.options, table.network
-    if table.framed or headings.is_heading(corner):
+    if table.framed or naming.is_heading(corner):
         return True
     texts = sum(cell != "" and not is_number(cell) for cell in rest[:100])
     if not rest or is_number(corner):
@@ -122,7 +121,7 @@ def _has_header(table: Table) -> bool:
 def _has_name_column(table: Table, top: int) -> bool:
     corner, column, options = table.cells[0, 0], table.cells[top:, 0], table.options
     alone = table.cells.shape[1] == 1 and not options.measures([corner])
-    if alone or (top and headings.GEOMETRY.fullmatch(str(corner))):
+    if alone or (top and naming.GEOMETRY.fullmatch(str(corner))):
         return False
     if top and (corner == "" or (table.framed and table.columns[0] < 0)):
         return True
@@ -131,9 +130,9 @@ def _has_name_column(table: Table, top: int) -> bool:
         return texts > 0
     if options.picks([corner]) or (table.is_node(corner) and is_text(corner)):
         return False
-    if headings.rows_hold(corner) and _is_numbering(table.names(column[:100])):
+    if naming.rows_hold(corner) and _is_numbering(table.names(column[:100])):
         return True
-    return headings.is_heading(corner) or bool(headings.ID_COLUMN.fullmatch(str(corner)))
+    return naming.is_heading(corner) or bool(naming.ID_COLUMN.fullmatch(str(corner)))
 
 
 def key_columns(table: Table) -> list[Any]:
@@ -148,14 +147,14 @@ def key_columns(table: Table) -> list[Any]:
         name = next((name for name in network.columns if same_heading(name, heading)), None)
         if name is None:
             (found if same_heading(network.heading, heading) else own).append(heading)
-        elif not headings.is_quantity(heading) and can_name(known := network.columns[name]):
+        elif not naming.is_quantity(heading) and can_name(known := network.columns[name]):
             shared = set(map(key_of, known)).intersection(map(key_of, cells))
-            found += [heading] * (headings.is_key(heading) or 2 * len(shared) > len(cells))
+            found += [heading] * (naming.is_key(heading) or 2 * len(shared) > len(cells))
     # A copy of the map's own values looks much the same, but it has names beside it, or no others.
     is_named = is_text(table.cells[1, 0]) and table.is_node(table.cells[1, 0])
     needed = len(found) == 1 and not is_named and bool(own or options.agents)
     declared = None if network.heading in network.columns else network.heading
-    return [h for h in found if needed or headings.is_key(h) or same_heading(declared, h)]
+    return [h for h in found if needed or naming.is_key(h) or same_heading(declared, h)]
 
 
 def with_key_as_label(table: Table, keys: list[Any]) -> Options:
@@ -166,7 +165,7 @@ def with_key_as_label(table: Table, keys: list[Any]) -> Options:
     (corner, *header), first = table.cells[0], table.cells[1:, 0].tolist()
     if not is_number(first[0]) and any(map(table.is_node, header)):
         return options  # a good may be called `Lot`, in a table with a row for each agent
-    ids = (headings.ID_COLUMN.fullmatch(str(h)) or h == network.heading for h in [corner, *keys])
+    ids = (naming.ID_COLUMN.fullmatch(str(h)) or h == network.heading for h in [corner, *keys])
     named = any(ids) if is_number(first[0]) else can_name(first)
     if not named and not is_number(first[0]):
         texts = zip(header, table.cells[1, 1:], strict=True)
@@ -195,10 +194,10 @@ def goods_in_rows(table: Table, rows: Axis, columns: Axis) -> bool | None:
             return in_rows > in_columns
     placing = coordinate_columns(map(str, across))
     is_plain = options.adjacency == "delaunay" or "lat" in folded(placing)  # x and y may be goods
-    if placing and is_plain and headings.rows_hold(corner) != "agents":
+    if placing and is_plain and naming.rows_hold(corner) != "agents":
         return True
-    kinds = headings.names_are(down), headings.names_are(across)
-    if said := headings.rows_hold(corner):
+    kinds = naming.names_are(down), naming.names_are(across)
+    if said := naming.rows_hold(corner):
         # `Office,Room 1,Room 2` speaks of goods both ways.
         return None if said == kinds[1] != kinds[0] else said == "goods"
     if Lookup([corner, *across]).has(options.label):
@@ -207,10 +206,8 @@ def goods_in_rows(table: Table, rows: Axis, columns: Axis) -> bool | None:
         return kinds[0] == "goods" or kinds[1] == "agents"
     if network:
         m = len(network.names)
-        height, width = (
-            len(axis.places) - sum(map(headings.says_total, names[-2:]))
-            for axis, names in [(rows, down), (columns, across)]
-        )
+        height = len(rows.places) - sum(map(naming.says_total, down[-2:]))
+        width = len(columns.places) - sum(map(naming.says_total, across[-2:]))
         if height == m != width:
             warn(f"the rows are read as goods, since the graph has {m} nodes (--goods-in)")
         if (height == m) != (width == m):

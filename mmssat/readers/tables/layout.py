@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import is_number, is_text
-from mmssat.readers.headings import is_counter, is_heading
 from mmssat.readers.messages import MAX_CELLS, check_limit, warn
-from mmssat.readers.names import as_name, folded
+from mmssat.readers.naming import as_name, folded, is_counter, is_heading
 from mmssat.readers.options import Options
 from mmssat.readers.records import Draft, column_values
 from mmssat.readers.text import Rows

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers import headings
+from mmssat.readers import naming
 from mmssat.readers.cells import is_empty, is_number, unmerged
 from mmssat.readers.messages import MAX_CELLS, check_limit, warn
-from mmssat.readers.names import Lookup, folded, two_spellings
+from mmssat.readers.naming import Lookup, doubt_spellings, folded
 from mmssat.readers.tables.layout import Table
 
 _TIME = re.compile(r"\d{1,4}[-./] ?\d{1,2}[-./] ?\d{1,4}.{1,6}?\d{1,2}[:.]\d\d.*")
@@ -50,7 +50,7 @@ def widened(table: Table) -> Table:
     for row, pair in enumerate(pairs, top):
         number = table.rows[row]
         if any(map(is_empty, pair)):
-            if not any(map(headings.says_total, pair)):
+            if not any(map(naming.says_total, pair)):
                 raise InputError(f"row {number} needs both an agent and a good, not {quote(pair)}")
             warn(f"row {number} is left out, as a row of totals")
         elif found.setdefault(pair, row) != row:
@@ -70,8 +70,8 @@ def _spread(table: Table, found: dict[tuple[Any, Any], int], value: int) -> Tabl
         {name: k for k, name in enumerate(dict.fromkeys(names), 1)}
         for names in zip(*found, strict=True)
     )
-    for a, b in filter(None, map(two_spellings, (down, across))):
-        warn(f"{quote(a)} and {quote(b)} are read as two: spell one name in one way")
+    doubt_spellings(down)
+    doubt_spellings(across)
     check_limit(len(down) * len(across), MAX_CELLS, "pairs of an agent and a good")
     cells = np.full((len(down) + 1, len(across) + 1), "", dtype=object)
     cells[0, 1:], cells[1:, 0] = np.fromiter(across, object), np.fromiter(down, object)
@@ -89,11 +89,11 @@ def _roles(table: Table) -> tuple[int, int, int, bool] | None:
     A long table is known by its headings, or by two columns of names that both repeat.
     """
     header, columns = table.cells[0].tolist(), table.cells[1:].T
-    kinds = list(map(headings.rows_hold, header))
+    kinds = list(map(naming.rows_hold, header))
     samples = [[cell for cell in cells[:100] if not is_empty(cell)] for cells in columns]
     numeric = [k for k, cells in enumerate(samples) if 2 * sum(map(is_number, cells)) > len(cells)]
-    titled = [k for k in numeric if headings.says_worth(header[k])]
-    values = titled or [k for k in numeric if not headings.is_counter(header[k])]
+    titled = [k for k in numeric if naming.says_worth(header[k])]
+    values = titled or [k for k in numeric if not naming.is_counter(header[k])]
     if len(values) > 1:
         values = [k for k in values if kinds[k] is None]
     if len(values) != 1:
@@ -102,7 +102,7 @@ def _roles(table: Table) -> tuple[int, int, int, bool] | None:
     rest = [k for k in range(len(header)) if k != value and (kinds[k] or k not in numeric)]
     agents, goods = ([k for k in rest if kinds[k] == kind] for kind in ("agents", "goods"))
     if titled and not agents:
-        agents = [k for k in rest if headings.names_people(header[k]) and _repeats(columns[k])]
+        agents = [k for k in rest if naming.names_people(header[k]) and _repeats(columns[k])]
     # `agent,room,office` over numbers is a wide table, unless the agents repeat.
     if len(agents) == len(goods) == 1 and (goods[0] not in numeric or _repeats(columns[agents[0]])):
         return agents[0], goods[0], value, True
@@ -132,7 +132,7 @@ def describes(heading: Any, cells: Iterable[Any]) -> bool:
     if any(map(is_number, filled)):
         return False
     is_fact = _BOOKKEEPING.fullmatch(folded(heading)) or folded(heading) in _DATES
-    if headings.REMARKS.fullmatch(str(heading)) or (filled and is_fact):
+    if naming.REMARKS.fullmatch(str(heading)) or (filled and is_fact):
         return True
     if _all_match(_TIME, filled) or _all_match(_EMAIL, filled):
         return True
@@ -176,14 +176,14 @@ def responses(table: Table) -> Table:
 def _is_form(table: Table) -> bool:
     """Whether the rows are stamped as responses, or have people's addresses."""
     header, columns = table.cells[0, :8], table.cells[1:50, :8].T
-    if len(table.cells) < 2 or headings.rows_hold(header[0]) == "goods":
+    if len(table.cells) < 2 or naming.rows_hold(header[0]) == "goods":
         return False
     stamped = [k for k, cells in enumerate(columns[:3]) if _all_match(_TIME, cells)]
     return (
         any(_STAMP.fullmatch(folded(heading)) for heading in header[:2])
         or any(_all_match(_EMAIL, cells) for cells in columns[1:])
         # Time slots may be the goods, so a column of times is not enough.
-        or (bool(stamped) and any(map(headings.names_people, header)))
+        or (bool(stamped) and any(map(naming.names_people, header)))
         or (stamped == [1, 2] and "mail" in folded(header[3:4]))
     )
 
@@ -200,7 +200,7 @@ def _respondents(header: list[Any], columns: list[list[Any]], label: str | None)
         and not _all_match(_TIME, cells[:1])
     ]
     distinct = [k for k in texts if len(set(map(str, columns[k]))) == len(columns[k])]
-    named = [k for k in texts if headings.names_people(header[k])]
+    named = [k for k in texts if naming.names_people(header[k])]
     addresses = [k for k in texts if _all_match(_EMAIL, columns[k])]
     # A name that stands twice is refused later: someone may have responded twice.
     best = [k for k in named + addresses if k in distinct] or named + addresses

@@ -1,27 +1,31 @@
-"""Valuation tables: which rows and columns are agents and goods, and their values."""
+"""Valuation tables: which rows and columns are agents, goods or totals, and their values."""
 
 import shlex
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from mmssat.core.exact import Number
 from mmssat.errors import InputError, listing, quote
-from mmssat.readers import headings
+from mmssat.readers import naming
 from mmssat.readers.attributes import own_label
 from mmssat.readers.cells import is_number, read_values
-from mmssat.readers.keys import Join, far_more
+from mmssat.readers.join import Join, far_more
 from mmssat.readers.messages import warn
-from mmssat.readers.names import folded
+from mmssat.readers.naming import folded
 from mmssat.readers.options import BY_MEASURE, Options
 from mmssat.readers.records import Draft, Origin, coordinate_columns, coordinates, numbered
 from mmssat.readers.tables import axes
 from mmssat.readers.tables.axes import Axis
 from mmssat.readers.tables.layout import Table, table_of, with_names_first
 from mmssat.readers.tables.listings import describes, responses, widened
-from mmssat.readers.tables.totals import drop_totals, without_sums
+
+Values = list[list[Number]]  # by agent and good
+_LONGEST = 1000  # sums inside a table are sought only this far, so a large one is cleared quickly
 
 
 def read_table(table: Table, options: Options, network: Draft | None) -> Draft:
@@ -52,10 +56,10 @@ def read_table(table: Table, options: Options, network: Draft | None) -> Draft:
         chosen = options.choose(agents.names, agents.line)
         agents.keep([agents.names.index(name) for name in chosen if name in agents.names])
     else:
-        drop_totals(agents)
+        _drop_totals(agents)
         if facts:
             _drop_facts(table, agents, keys + _about_goods(agents, facts, options))
-    drop_totals(goods)
+    _drop_totals(goods)
     if not by_rows:
         ids = [name for name in goods.names[:2] + goods.names[-2:] if folded(name) == "id"]
         _drop_facts(table, goods, ids)
@@ -63,7 +67,7 @@ def read_table(table: Table, options: Options, network: Draft | None) -> Draft:
         raise InputError(f"there are no agents in the table. {BY_MEASURE}")
     if not goods.places:
         raise InputError("there are no goods in the table")
-    values = without_sums(table, _values(table, agents, goods), agents, goods)
+    values = _without_sums(table, _values(table, agents, goods), agents, goods)
     for axis in (agents, goods):
         _check_names(table, axis)
     _doubt_direction(table, agents, values, is_guess=by_rows is None)
@@ -85,12 +89,12 @@ def _name_rows(table: Table, rows: Axis, columns: Axis, place: int) -> None:
 
 def _prefer_names(table: Table, rows: Axis, columns: Axis) -> None:
     """Name the agents by a column such as `Name`, if the first has their ids or some date."""
-    first = headings.names_people(table.cells[0, 0]) and len(set(rows.names)) == len(rows.names)
+    first = naming.names_people(table.cells[0, 0]) and len(set(rows.names)) == len(rows.names)
     if not (rows.named and columns.named) or first or table.told or table.origins:
         return
     for name, place in zip(columns.names[:8], columns.places, strict=False):
         cells = table.cells[rows.places, place]
-        if headings.names_people(name) and describes(name, cells) and all(cells):
+        if naming.names_people(name) and describes(name, cells) and all(cells):
             warn(f"the agents are named by {quote(name)}; left out: {quote(table.cells[0, 0])}")
             _name_rows(table, rows, columns, place)
             return
@@ -101,7 +105,7 @@ def _about_goods(columns: Axis, facts: dict[str, int], options: Options) -> list
     placing = coordinate_columns(facts)
     if options.adjacency != "delaunay" and all(len(str(name)) == 1 for name in columns.names):
         placing = ()  # agents may well be called x, y and z
-    tests = (headings.is_code, headings.REMARKS.fullmatch, headings.GEOMETRY.fullmatch)
+    tests = (naming.is_code, naming.REMARKS.fullmatch, naming.GEOMETRY.fullmatch)
     return [n for n in columns.names if n in placing or any(test(str(n)) for test in tests)]
 
 
@@ -116,7 +120,7 @@ def _drop_facts(table: Table, axis: Axis, known: list[Any]) -> None:
         axis.keep([k for k, name in enumerate(axis.names) if name not in left])
 
 
-def _doubt_direction(table: Table, agents: Axis, values: list[list[Any]], is_guess: bool) -> None:
+def _doubt_direction(table: Table, agents: Axis, values: Values, is_guess: bool) -> None:
     """Say who the agents are taken to be, and how to turn the table."""
     cause = "nothing tells which way the table runs"
     if not is_guess:
@@ -135,7 +139,7 @@ def _doubt_direction(table: Table, agents: Axis, values: list[list[Any]], is_gue
 def _doubt_measures(table: Table, agents: Axis, goods: Axis) -> None:
     """Notice a line such as `Area (m2)` among the agents, or `Age` among the goods."""
     open_choice = table.options.agents is None and len(agents.names) > 1
-    if open_choice and (odd := headings.measures(agents.names[:200])):
+    if open_choice and (odd := naming.measures(agents.names[:200])):
         others = [str(name) for name in agents.names[:200] if name not in odd]
         pick = shlex.quote(",".join(others)) if 0 < len(others) < 9 else "NAME,NAME"
         warn(
@@ -143,14 +147,14 @@ def _doubt_measures(table: Table, agents: Axis, goods: Axis) -> None:
             f"To leave them out, give --agents {pick if pick.isprintable() else 'NAME,NAME'}"
         )
     ends = dict.fromkeys(goods.names[:5] + goods.names[-5:] if goods.line == "column" else ())
-    if odd := [name for name in ends if headings.is_about_agents(name) and not table.is_node(name)]:
+    if odd := [name for name in ends if naming.is_about_agents(name) and not table.is_node(name)]:
         warn(
             f"read as goods, although they sound like facts about the agents: {listing(odd)}. "
             "If they are, remove these columns"
         )
 
 
-def _values(table: Table, agents: Axis, goods: Axis) -> list[list[Any]]:
+def _values(table: Table, agents: Axis, goods: Axis) -> Values:
     by_rows, options = goods.line == "row", table.options
     lines = (table.cells.T if by_rows else table.cells)[np.ix_(agents.places, goods.places)]
 
@@ -190,14 +194,89 @@ def _check_names(table: Table, axis: Axis) -> None:
 
 def frame_valuations(frame: Any, goods: Sequence[Hashable] | None) -> Mapping[str, Any]:
     """Return a DataFrame's valuations as `Instance` takes them, over `goods` if they are known."""
-    network = Draft(goods) if goods else None
-    raw = read_table(table_of(frame), Options(), network)
-    if network is not None:
-        if not raw.named and len(raw.names) == len(network.names):
-            return raw.valuations  # as a 2-D array
-        if len(raw.names) != len(network.names) or not (found := Join(raw, network).match()):
-            raise Join(raw, network).mismatch()
-        raw.names = [network.names[v] for v in found.nodes]
-    elif not raw.named:
-        return raw.valuations
+    raw = read_table(table_of(frame), Options(), Draft(goods) if goods else None)
+    if not raw.named and len(raw.names) == len(goods or raw.names):
+        return raw.valuations  # as a 2-D array
+    if goods:
+        join = Join(raw, Draft(goods))
+        if len(raw.names) != len(goods) or not (key := join.match()):
+            raise join.mismatch()
+        raw.names = [goods[v] for v in key.nodes]
     return {name: dict(zip(raw.names, row, strict=True)) for name, row in raw.valuations.items()}
+
+
+def _drop_totals(axis: Axis) -> None:
+    """Leave out the rows or columns that are called `Total` or the like."""
+    for k in reversed(naming.may_be_totals(axis.names)):
+        if naming.says_total(name := axis.names[k]) and not axis.is_node(name):
+            warn(f"the {axis.line} {quote(name)} is left out, as a {axis.line} of totals")
+            axis.drop(k)
+
+
+def _without_sums(table: Table, rows: Values, agents: Axis, goods: Axis) -> Values:
+    """Return the agents' values, but for an agent or a good that is surely the others' sum."""
+    if table.options.agents is None and (a := _total(agents, [*zip(*rows, strict=True)])) >= 0:
+        agents.drop(a)
+        del rows[a]
+    surplus = len(goods.places) - len(table.network.names) if table.network else None
+    is_fit = surplus == 0 and all(table.is_node(goods.names[k]) for k in (0, -1))
+    if rows and not is_fit and (g := _total(goods, rows, one_too_many=surplus == 1)) >= 0:
+        goods.drop(g)
+        return [row[:g] + row[g + 1 :] for row in rows]
+    return rows
+
+
+def _total(axis: Axis, across: Sequence[Sequence[Number]], one_too_many: bool = False) -> int:
+    """Return the place of a row or column that is surely the sum of the others, or else -1.
+
+    Each of `across` has a value per name. A sum under an ordinary name may be chance, so it is
+    kept with a warning, unless the graph has room for all but one (`one_too_many`).
+    """
+    names, line, doubtful = axis.names, axis.line, naming.may_be_totals(axis.names)
+    places = [*doubtful[-20:], len(names) - 1, 0]
+    if len(across) > 1 and 3 < len(names) <= _LONGEST:  # among fewer, a sum is mostly chance
+        places.append(list(across[0]).index(max(across[0])))
+    for k in dict.fromkeys(places):
+        sums = len(names) > 1 and any(values[k] for values in across)
+        sums = sums and all(_adds_up(values, k) for values in across)
+        title = f"the {line} {quote(names[k])}" if names[k] != "" else f"the unnamed {line}"
+        if sums and (k in doubtful or (one_too_many and k in (0, len(names) - 1))):
+            warn(f"{title} is left out: it holds the totals of the other {line}s")
+            return k
+        if sums and len(names) > 2:
+            warn(
+                f"{title} is the sum of the other {line}s, but is read like them. "
+                "If it holds totals, call it 'Total' or remove it"
+            )
+        elif k in doubtful and names[k] != "":
+            warn(f"{title} is not the sum of the other {line}s, so it is read like them")
+    if len(across) > 1 and (subtotals := _subtotals(across, len(names))):
+        warn(
+            f"the {line}s {listing([names[k] for k in subtotals])} are each the sum of those "
+            "before them, but are read like them. If they hold subtotals, remove them"
+        )
+    return -1
+
+
+def _subtotals(across: Sequence[Sequence[Number]], count: int) -> list[int]:
+    """Return the places that cut all values into several groups, each followed by its sum."""
+    first, found, start = across[0], [], 0
+    running: Number = 0
+    for k, value in enumerate(first):
+        if k - start > _LONGEST:
+            return []
+        if k - start > 1 and value == running and all(v[k] == sum(v[start:k]) for v in across):
+            found.append(k)
+            start, running = k + 1, 0
+        else:
+            running += value
+    return found if start == count and len(found) > 1 and any(first) else []
+
+
+def _adds_up(values: Sequence[Number], k: int) -> bool:
+    if values[k] < max(values[:50]):
+        return False
+    gap = abs(Fraction(sum(values) - 2 * values[k]))
+    # Values are often rounded for display, and then miss their total by a little: 33 + 33 + 33.
+    has_decimals = 200 * gap <= values[k] and any(value.denominator > 1 for value in values)
+    return 50 * gap <= values[k] and (2 * gap < len(values) or has_decimals)

@@ -13,7 +13,7 @@ from mmssat.errors import InputError, listing, quote
 from mmssat.readers.cells import Covered, Percentage, unmerged
 from mmssat.readers.kinds import members, unpack
 from mmssat.readers.messages import MAX_CELLS, check_limit, parsing, warn
-from mmssat.readers.names import Lookup
+from mmssat.readers.naming import Lookup
 from mmssat.readers.text import Rows
 from mmssat.runtime.extras import require
 

@@ -253,7 +253,7 @@ def test_metis(inputs, load, write):
     ("text", "part"),
     [
         ("3 2\n2\n1 3\n", "lists the other"),
-        ("3 3\n2\n1 3\n2\n", "expected 3 edges"),
+        ("3 3\n2\n1 3\n2\n", "promises 3 edges"),
         ("9 2\n2\n1 3\n2\n", "promises 9 nodes"),
         ("3 2\n2\n1 4\n2\n", "line 3"),
         ("2 1 1\n2\n1 5\n", "line 2: a weight is missing"),

@@ -239,6 +239,14 @@ def test_kml(inputs, load, write):
     assert load(write("m.xml", typed)).valuations["pop"][0] == Fraction(11, 2)
 
 
+def test_a_broken_kml_is_named_as_the_user_knows_it(inputs, refusal, write):
+    text = (inputs / "plots.kml").read_text().replace("</Placemark>", "</Place>", 1)
+    path = write("broken.kml", text)
+    name, _, cause = refusal(path).partition(": ")
+    assert (name, "map.kml" in cause) == (str(path), False)
+    assert f"line {text[: text.index('</Place>')].count(chr(10)) + 1}" in cause
+
+
 def test_topojson(inputs, load, refusal, write):
     instance = load(inputs / "two.topojson", agents="pop:2")
     assert (instance.valuations, instance.topology.edges) == ({"pop": (3, 4)}, [(0, 1)])

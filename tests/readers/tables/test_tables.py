@@ -270,3 +270,9 @@ def test_a_data_frame_keeps_the_callers_nodes_and_large_integers():
     frame = pd.DataFrame({"Ann": [2**60 + 1, 1], "Ben": [0.5, 2]}, index=[(0, 1), (0, 0)])
     instance = mmssat.Instance(graph, frame)
     assert (instance.goods, instance.valuations["Ann"]) == (((0, 0), (0, 1)), (1, 2**60 + 1))
+
+
+def test_a_frame_whose_first_column_numbers_the_goods(load):
+    frame = pytest.importorskip("pandas").DataFrame({"Lot": [4, 5, 6], "Ann": [7, 1, 2]})
+    instance = load(frame, "path")
+    assert (instance.goods, instance.valuations) == ((4, 5, 6), {"Ann": (7, 1, 2)})

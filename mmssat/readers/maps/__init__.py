@@ -1,1 +1,0 @@
-"""Maps, with adjacency from their borders."""

@@ -1,7 +1,5 @@
 """Graphs and maps: what `--graph` names, and the files whose nodes have attributes."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -9,7 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -27,9 +25,6 @@ from mmssat.readers.options import Options
 from mmssat.readers.records import Draft, as_graph, coordinates, from_networkx, text_network
 from mmssat.readers.tables.workbooks import read_sheet
 
-if TYPE_CHECKING:
-    import networkx as nx
-
 _READERS: dict[str, Callable[[str], Draft]] = {
     "edges": read_text,
     "neighbours": partial(read_text, lists=True),
@@ -43,8 +38,8 @@ _READERS: dict[str, Callable[[str], Draft]] = {
 _GRID = re.compile(r"grid: *([0-9]+) *[x×] *([0-9]+)")
 
 
-def load_graph(spec: Any, m: int | None = None) -> nx.Graph[Any]:
-    """Return the graph that a keyword, `grid:RxC` or a file stands for, with `m` nodes if given.
+def load_graph(spec: Any, m: int | None = None) -> Any:
+    """Return the networkx graph of a keyword, `grid:RxC` or a file, with `m` nodes if given.
 
     The nodes of keywords and grids are 0, 1, …, row by row.
 

@@ -58,7 +58,8 @@ def improve(floor: Floor) -> None:
         search.add(_unless_refused(proof), max(0.3, _proof_weight(division)), 0)
     else:
         _add_model(search, division, compact.cheapest(division, floor.judge, search.budget))
-    search.add(floor.loosen(), 0.1, 0)
+    if _size(division) <= _MOST_MODELLED and not isinstance(division, EvenDivision):
+        search.add(floor.loosen(), 0.1, 0)
     search.run()
     if division.prefer != "leximin" and len(division.problem.rows) > 1:
         _finders(goals.best_division(division), lambda: False, replace(budget, workers=1)).run(

@@ -71,8 +71,6 @@ class Floor:
 
     def loosen(self) -> Job[None]:
         """Work on the shares whose upper bounds may keep the finders from something better."""
-        if isinstance(self.division, EvenDivision):
-            return
         while binding := [t for t, is_binding in enumerate(self._binding()) if is_binding]:
             yield from self._tighten(binding)
 

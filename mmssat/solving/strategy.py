@@ -61,6 +61,12 @@ def _local_weight(bounds: Bounds) -> float:
     return 0 if _on_a_line(bounds) else 1 + roomy
 
 
+def _large_map_delay(bounds: Bounds) -> float:
+    """An exact search takes seconds to set up on a large map, where walks mostly end the matter."""
+    m = bounds.problem.graph.m
+    return m / 25_000 if m > 10_000 and not _on_a_line(bounds) else 0
+
+
 def _repair_weight(bounds: Bounds) -> float:
     """A decision needs nothing but one allocation. Other bounds need their proofs too."""
     applies = not _on_a_line(bounds) and repair.applies(bounds)
@@ -144,7 +150,9 @@ def schedule(
     is_packed = together and isinstance(bounds, ShareBounds)
     for row in () if bounds.closed else rows:
         if (weight := row.weight(bounds)) and not (is_packed and row.method == "packing"):
-            scheduler.add_seeded(partial(row.job, bounds), weight, row.delay, row.parallel)
+            is_exact = row.job not in (greedy.job, local_search.job)
+            delay = max(row.delay, is_exact * _large_map_delay(bounds))
+            scheduler.add_seeded(partial(row.job, bounds), weight, delay, row.parallel)
             total += weight
     if together:
         scheduler.add(

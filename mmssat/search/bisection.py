@@ -22,55 +22,43 @@ _FIRST_EFFORT, _CONSTRAINT_SECONDS = 0.25, 2e-5
 # The seconds that a question gets at least. More would lose less work to questions that are given
 # up, and leave the easy ones waiting for longer.
 _PATIENCE = 0.03
-# After a success the stride is at least this part of the gap, so that wide values add no questions.
+# After a refutation the stride is at least this part of the gap, so digits add no questions.
 _LEAST_STRIDE = Fraction(1, 1024)
 # One in so many questions of a climb halves the gap, which bounds their number by the digits.
 _CLIMB = 6
-_MET, _REFUTED = "met", "refuted"
 
 
 def bisect(
-    decider: Decider,
-    method: str,
-    bounds: Bounds,
-    budget: Budget,
-    upward: bool = False,
-    rounds: bool = True,
+    decider: Decider, method: str, bounds: Bounds, budget: Budget, rounds: bool = True
 ) -> Job[None]:
-    """Push the upper bound down, or else the lower one up, until they meet.
+    """Close the bounds from the top down, since needs that leave little slack are decided soonest.
 
-    The stride grows on success, and shrinks when a question is given up, so a hard question never
-    starves the easy ones. Only the need next to the bound gets unlimited time.
-
-    Once a need is met on the way down, the search climbs from there: that takes a single
-    refutation, the dearest kind of answer.
+    The stride grows with each refutation, and shrinks when a question is given up, so a hard
+    question never starves the easy ones. Only the need at the upper bound gets unlimited time. Once
+    a need is met, the search climbs from there: that takes a single refutation, the dearest answer.
 
     Wide values are rounded first, unless `rounds` is False: some deciders take only some needs.
     """
     stride = step = Fraction(1, max(bounds.targets))
-    # A refutation may come at once, but a split takes some work for each bundle.
-    patience = least = _PATIENCE * (bounds.problem.n if upward else 1)
-    growth, climbed, spent = 4, 0, 0.0
+    growth, climbed, patience, spent = 4, 0, _PATIENCE, 0.0
     while not bounds.closed:
         budget.check()
         lower, upper = bounds.lower, bounds.upper
         stride = max(step, min(stride, Fraction(upper - lower)))
-        level = lower + stride - step if upward else max(lower, upper - stride)
+        level = max(lower, upper - stride)
         if climbed:
             level = lower if climbed % _CLIMB else Fraction(lower + upper, 2)
         is_last_resort = bounds.is_decision or (stride == step and not climbed)
         limit = math.inf if is_last_resort else max(patience, spent / 4)
-        answer, cost = yield from _ask(decider, method, bounds, level, limit, budget, rounds)
+        is_met, cost = yield from _ask(decider, method, bounds, level, limit, budget, rounds)
         spent += cost
-        if answer == (_MET if upward else _REFUTED):
+        if is_met:
+            stride, climbed = stride / 2, climbed + 1
+        elif is_met is False:
             stride = max(growth * stride, _LEAST_STRIDE * (upper - lower))
-            patience = max(least, 3 * cost)
-        elif answer:
-            stride /= 2
+            patience, climbed = max(_PATIENCE, 3 * cost), climbed and climbed + 1
         elif cost >= limit:
             stride, growth, climbed = stride / 4, 2, 0
-        if answer and not upward:
-            climbed += bool(answer == _MET or climbed)
 
 
 def _ask(
@@ -81,13 +69,13 @@ def _ask(
     limit: float,
     budget: Budget,
     rounds: bool,
-) -> Job[tuple[str | None, float]]:
+) -> Job[tuple[bool | None, float]]:
     """Ask if a level can be passed, and record the answer. Return it, if it came, and the cost."""
     needs = bounds.targets if bounds.is_decision else bounds.needs_above(level)
     level, question = bounds.level_below(needs), without_pins(bounds.problem, needs)
     if any(map(int.__gt__, question[1], question[0].totals)):
         bounds.refute(needs, "counting")
-        return _REFUTED, 0.0
+        return False, 0.0
     if rounds and max(question[0].totals) >> BITS:
         decider = with_rounding(decider, bounds.incumbent)
     search, spent = decider(*question, budget), 0.0
@@ -100,7 +88,7 @@ def _ask(
         if bounds.lower <= level < bounds.upper:
             raise SolverError("an answer failed its check, which is a bug") from None
         yield SLICE
-        return _MET if end.value else _REFUTED, spent
+        return bool(end.value), spent
     return None, spent
 
 

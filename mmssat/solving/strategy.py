@@ -78,7 +78,7 @@ def _peeling_weight(bounds: Bounds) -> float:
     if _on_a_line(bounds) or not peeling.applies(bounds.problem):
         return 0
     row = bounds.problem.rows[0]
-    return 0.15 if 2 * min(row) < max(row) < min(3 * sum(row) // len(row), 10_000) else 2
+    return 0.3 if 2 * min(row) < max(row) < min(3 * sum(row) // len(row), 10_000) else 4
 
 
 def _growth_weight(bounds: Bounds) -> float:
@@ -90,8 +90,9 @@ def _growth_weight(bounds: Bounds) -> float:
 
 
 def _packing_weight(bounds: Bounds) -> float:
+    """With larger bundles it yields to peeling."""
     applies = not _on_a_line(bounds) and packing.suits(bounds.problem)
-    return applies * (5 if _is_crowded(bounds) else 1)
+    return applies * (5 if _is_crowded(bounds) else 0.2 if _peeling_weight(bounds) > 1 else 1)
 
 
 def _cpsat_weight(bounds: Bounds) -> float:
@@ -106,8 +107,7 @@ def _cpsat(bounds: Bounds, budget: Budget) -> Job[None]:
         yield from bisect(with_restarts(cut.allocate), "cpsat-cut", bounds, budget)
 
 
-_PEEL_DOWN = partial(bisect, peeling.job, "search")
-_PEEL_UP = partial(bisect, partial(peeling.job, eager=True), "search", upward=True)
+_PEEL = partial(bisect, peeling.job, "search")
 
 # Loading its kernels and listing the bundles takes longer than most small questions do.
 _PACKING_DELAY = 0.02
@@ -121,8 +121,7 @@ FINDERS = (
 )
 PROVERS = (
     Row("growth", "search", partial(bisect, growth.job, "search"), _growth_weight),
-    Row("peeling down", "search", _PEEL_DOWN, _peeling_weight, delay=0.03),
-    Row("peeling up", "search", _PEEL_UP, _peeling_weight, delay=0.05),
+    Row("peeling", "search", _PEEL, _peeling_weight, delay=0.03),
     Row("slots", "search", partial(bisect, slots.job, "search"), _on_a_line),
     Row("partitioning", "search", partitioning.job, partitioning.applies, delay=0.008),
     Row("packing", "packing", packing.tighten, _packing_weight, _PACKING_DELAY),

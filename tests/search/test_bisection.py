@@ -24,18 +24,17 @@ from tests.search.packings import (
 )
 
 
-@pytest.mark.parametrize("upward", [False, True])
-def test_a_hard_question_does_not_starve_the_easy_ones(upward):
+def test_a_hard_question_does_not_starve_the_easy_ones():
     def decider(_, needs, __):
         while 300 < needs[0] <= 420:
             yield SLICE
         return [list(range(needs[0])), list(range(needs[0], 1000))] if needs[0] <= 300 else None
 
     bounds = ShareBounds(Graph.named("path", 1000), [1] * 1000, 2)
-    job = bisect(decider, "search", bounds, Budget(), upward)
+    job = bisect(decider, "search", bounds, Budget())
     for _ in range(1500):
         next(job)
-    assert bounds.lower == 300 if upward else bounds.upper == 420
+    assert bounds.upper == 420
 
 
 @pytest.mark.parametrize("search", [growth, peeling])

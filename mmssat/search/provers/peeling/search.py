@@ -35,7 +35,7 @@ GUESS_FOR_FEW, GUESS = 90_000, 350_000
 # them, so this keeps its time in proportion to the kernels'.
 _OPTION_EFFORT, _GUESS_EFFORT, _MOST_GUESSES = 100, 500, 4096
 # The steps that the options get for each step of listing, before a shorter list is looked for.
-# Unless the search is eager, guesses get only one.
+# Guesses get only one.
 _TRUST = 6
 # An option's turn lasts this many steps for each agent, or a part of what all options have had.
 # Longer turns trust the scores more.
@@ -77,13 +77,8 @@ def applies(problem: Problem) -> bool:
     return is_few and len({scale(row)[0] for row in problem.rows}) == 1
 
 
-def job(
-    problem: Problem, needs: Sequence[int], budget: Budget, eager: bool = False
-) -> Job[Bundles | None]:
-    """Decide whether the needs can be met. The graph may be in pieces.
-
-    An `eager` search follows its guesses for longer. That finds splits sooner, and proofs later.
-    """
+def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
+    """Decide whether the needs can be met. The graph may be in pieces."""
     if any(map(int.__gt__, needs, problem.totals)):
         return None
     # The needs in the first row's worths.
@@ -93,7 +88,7 @@ def job(
     ]
     types = sorted(problem.types, key=wanted.__getitem__)
     lister = Lister(problem.graph, problem.rows[0], max(wanted), budget)
-    split = yield from Peeler(lister, eager).solve(tuple(wanted[t] for t in types))
+    split = yield from Peeler(lister).solve(tuple(wanted[t] for t in types))
     if split is None:
         return None
     bundles = [lister.members(goods) for _, goods in sorted(split)]
@@ -103,8 +98,8 @@ def job(
 class Peeler:
     """One search. Its methods return a split, or None as a proof that there is none."""
 
-    def __init__(self, lister: Lister, eager: bool = False) -> None:
-        self.lister, self.eager = lister, eager
+    def __init__(self, lister: Lister) -> None:
+        self.lister = lister
         self.tasks: dict[tuple[int, Needs], _Task] = {}
         self.remembered = 0
 
@@ -177,12 +172,12 @@ class Peeler:
 
     def _next_turn(self, task: _Task, piece: Piece, needs: Needs) -> Job[None]:
         """List anew if the search below has earned that. Otherwise allow the next option steps."""
-        credit = (_TRUST if task.complete or self.eager else 1) * task.listing - task.searching
+        credit = (_TRUST if task.complete else 1) * task.listing - task.searching
         if not task.options or (credit <= 0 and (len(task.options) > 1 or not task.complete)):
             started, effort = self.lister.steps, task.effort
             yield from self._list(task, piece, needs)
             task.listing += max(effort, self.lister.steps - started)
-        elif task.complete or self.eager:
+        elif task.complete:
             task.turn = max(TURN * len(needs), task.searching // _PART)
         else:
             task.turn = credit

@@ -41,6 +41,7 @@ def test_a_false_none_with_an_empty_proof_is_not_verified(run, write):
         ({"common": ["v1", "v2"]}, "--common v3,v4", True),
         ({"islands": "apart"}, "--islands join", True),
         ({}, "--agents Ann", True),
+        ({}, "--agents Ann,Ben,count:2", True),
     ],
 )
 def test_an_option_that_overrides_the_file(run, write, fields, option, overrides):

@@ -52,7 +52,8 @@ class Method:
             if isinstance(bounds, ShareBounds) and hasattr(self.module, "share"):
                 self.module.share(bounds, budget)  # bisection closes whatever this leaves open
             decider = in_one_slice(self.module.allocate)
-            finish(bisect(decider, self.name, bounds, budget, rounds=self.any_needs), budget)
+            rounds = self.any_needs and self.module is not brute  # which checks the rounding too
+            finish(bisect(decider, self.name, bounds, budget, rounds), budget)
         else:
             rows = [row for row in strategy.TABLE if self.name in ("auto", row.method)]
             strategy.schedule(bounds, budget, rows, together if self.name == "auto" else None).run()

@@ -121,7 +121,8 @@ def _report(floor: Floor) -> None:
 
 def _finders(goal: goals.Goal, done: Callable[[], bool], budget: Budget) -> Scheduler:
     scheduler, delay = Scheduler(done, budget), _HEAD_START if goal.prefer == "leximin" else 0
-    scheduler.add_seeded(partial(local_search.pursue, goal), 1, delay, parallel=True)
+    parallel = goal.problem.graph.m <= local_search.MOST_COPIED
+    scheduler.add_seeded(partial(local_search.pursue, goal), 1, delay, parallel)
     return scheduler
 
 

@@ -151,7 +151,8 @@ def schedule(
         if (weight := row.weight(bounds)) and not (is_packed and row.method == "packing"):
             is_exact = row.job not in (greedy.job, local_search.job)
             delay = max(row.delay, is_exact * _large_map_delay(bounds))
-            scheduler.add_seeded(partial(row.job, bounds), weight, delay, row.parallel)
+            parallel = row.parallel and bounds.problem.graph.m <= local_search.MOST_COPIED
+            scheduler.add_seeded(partial(row.job, bounds), weight, delay, parallel)
             total += weight
     if together:
         scheduler.add(

@@ -1,6 +1,8 @@
 """What is annealed, and how: a random start for all agents, or the goods of a few of them.
 
-Wherever a parameter is drawn from a few values, no one of them suits every instance.
+A hotter or longer walk strays further from where it starts, and a colder one ends closer to a local
+optimum. A longer lead evens out more bundles, and a shorter one heeds only the worst. No one choice
+suits every instance, so most parameters are drawn anew for each walk.
 """
 
 from functools import partial
@@ -73,9 +75,8 @@ class Changer:
 
     def _is_tight(self, region: Region) -> bool:
         """Balancing lengthens borders, so under a cost it is only for tight windows."""
-        return bool(
-            region.margins(region.weights[0].sum() / region.n).min() < _TIGHT * region.grain
-        )
+        mean = region.weights[0].sum() / region.n
+        return bool(region.margins(mean).min() < _TIGHT * region.grain)
 
     def _anneal(
         self, region: Region, owner: Array | None, afresh: bool, is_rough: bool

@@ -86,7 +86,7 @@ def _dependants(s: Walk, v: int, taker: int, start: int) -> int:
                         break
                     s.found[end], s.mark[w] = w, leaving
                     end += 1
-            s.clock[0] += 1
+            s.clock[0] += 1 + (first[x + 1] - first[x]) // 32
         if joined:
             for i in range(size, end):
                 s.mark[s.found[i]] = staying

@@ -89,6 +89,7 @@ def _neighbour(s: Walk, v: int) -> int:
         return draw(s.at, len(s.worths))
     start, stop = s.region.first[v], s.region.first[v + 1]
     e = start + draw(s.at, stop - start)
+    s.clock[0] += (stop - start) // 32  # for all that a move does with the edges of a hub
     for _ in range(stop - start):
         other: int = s.owner[s.region.heads[e]]
         if other != s.owner[v]:

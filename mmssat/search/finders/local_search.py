@@ -31,6 +31,8 @@ _MOST_RESTARTED = 12
 # Valuing an offer exactly takes about two steps for each good. A preference gains little by little,
 # so it waits this many before the next one. A time-out loses what was found meanwhile.
 _QUIET_STEPS = 12
+# On more goods, a copy of the search for each worker would take gigabytes, and gain little.
+MOST_COPIED = 200_000
 
 Score = tuple[float, ...]
 

@@ -77,7 +77,7 @@ def _span(s: Walk, root: int, one: int, other: int, start: int) -> int:
                 frontier[size, 0], frontier[size, 1] = w, end
                 size += 1
         end += 1
-        s.clock[0] += 3
+        s.clock[0] += 3 + (first[v + 1] - first[v]) // 8
     return end
 
 

@@ -6,7 +6,6 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from statistics import geometric_mean
-from typing import Any
 from unittest.mock import patch
 
 import mmssat
@@ -18,7 +17,7 @@ from benchmarks.skewed.survey import Outcome, measure
 from mmssat.core.bounds import Bounds
 from mmssat.display.words import gap
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.scheduler import Job
+from mmssat.runtime.scheduler import Job, Scheduler
 from mmssat.solving import strategy
 
 
@@ -59,11 +58,12 @@ def solve(case: Case, limit: float, workers: int, without: str = "") -> tuple[Ou
         bounds: Bounds,
         budget: Budget,
         rows: Sequence[strategy.Row] = strategy.TABLE,
-        *more: Any,
-        **keywords: Any,
-    ) -> Any:
+        together: Job[None] | None = None,
+    ) -> Scheduler:
         kept = [watched(row) for row in rows if row.name != without]
-        return schedule(bounds, budget, kept, *more, **keywords)
+        if together:  # the packing of alike shares goes with its row
+            started.add("packing")
+        return schedule(bounds, budget, kept, None if without == "packing" else together)
 
     with patch.object(strategy, "schedule", reduced):
         return measure(case, limit, workers), started

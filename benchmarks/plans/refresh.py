@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGE = ROOT / "docs" / "experiments" / "results.md"
 # Each plan, and the pictures of its report that the page shows.
 PLANS = {
+    "agreement": ("hardness",),
     "few-goods": ("time-agents", "settled", "existence"),
     "extra-goods": ("time-extra-goods",),
     "formulas": ("time-variables",),

@@ -19,8 +19,8 @@ def obstacle(problem: Problem) -> str | None:
     return f"it enumerates at most {MAX_GOODS} goods, and there are {m}" if m > MAX_GOODS else None
 
 
-def splits(graph: Graph, n: int, budget: Budget) -> Iterator[Bundles]:
-    """Yield every way to split the goods into n connected bundles, none of them empty.
+def splits(graph: Graph, n: int, budget: Budget, fewest: int = 1) -> Iterator[Bundles]:
+    """Yield every way to split the goods into n connected bundles of `fewest` goods or more.
 
     Whole pieces of the graph may be left out.
     """
@@ -39,9 +39,9 @@ def splits(graph: Graph, n: int, budget: Budget) -> Iterator[Bundles]:
                 yield [goods]
             return
         budget.check()
-        lowest, part = rest & -rest, rest
+        lowest, part, most = rest & -rest, rest, rest.bit_count() - (parts - 1) * fewest
         while part := (part - 1) & rest:
-            if part & lowest and (rest - part).bit_count() >= parts - 1 and (goods := bundle(part)):
+            if part & lowest and fewest <= part.bit_count() <= most and (goods := bundle(part)):
                 for others in split(rest - part, parts - 1):
                     yield [goods, *others]
 

@@ -39,11 +39,10 @@ class GraphSearch:
         self._clauses = Clauses(shape, self._graph, self._sought, sink)
         self._moves = automorphisms(self._graph, budget)
         self._clauses.break_symmetry(self._moves)
-        every = brute.splits(self._graph, sum(counts), budget) if m <= _FEW_GOODS else ()
-        listed = [*islice(every, FEW_SPLITS)]
-        self._is_listed = 0 < len(listed) < FEW_SPLITS
+        every = brute.splits(self._graph, sum(counts), budget, shortest) if m <= _FEW_GOODS else ()
+        splits = [tuple(map(mask, split)) for split in islice(every, FEW_SPLITS)]
+        self._is_listed = 0 < len(splits) < FEW_SPLITS
         if self._is_listed:
-            splits = [tuple(map(mask, one)) for one in listed if min(map(len, one)) >= shortest]
             # Small sets go first, so that each is tied only to those just below it.
             for bundle in sorted(set(chain(*splits)), key=int.bit_count):
                 self._clauses.poor(bundle)

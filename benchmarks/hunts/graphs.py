@@ -5,6 +5,9 @@ Each agent has real values and a split of her own, and every allocation leaves s
 
 from __future__ import annotations
 
+import argparse
+import sys
+import time
 from collections.abc import Collection, Iterator
 from fractions import Fraction
 from functools import cache
@@ -120,3 +123,14 @@ def any_graph_is_below(n: int, m: int, ratio: Fraction) -> bool:
             if any(map(model.exists, choices)):
                 return True
     return False
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.hunts.graphs", description=__doc__)
+    for name, kind in (("agents", int), ("goods", int), ("ratio", Fraction)):
+        parser.add_argument(name, type=kind)
+    asked = parser.parse_args()
+    found = any_graph_is_below(asked.agents, asked.goods, asked.ratio)
+    verdict = "Something" if found else "Nothing"
+    print(f"{verdict} is below {asked.ratio} ({time.process_time():.1f} s)")
+    sys.exit(found)

@@ -100,9 +100,7 @@ class Clauses(Formula):
     def forbid_conflict(self, conflict: Conflict) -> None:
         """A set holds fewer than k own bundles if the other goods touch more than n − k."""
         for t in self._types:
-            fewer = [
-                self._touches(t, self._all ^ goods)[self._n - k + 1] for goods, k in conflict.holds
-            ]
+            fewer = (self._touches(t, self._all ^ one)[-k] for one, k in conflict.holds)
             self._add(*fewer, *(-self.poor(goods)[t] for goods in conflict.poor))
 
     def break_symmetry(self, moves: Sequence[Permutation]) -> None:
@@ -142,6 +140,10 @@ class Clauses(Formula):
         self, name: int | str, roots: list[int], allowed: Callable[[int, int], int], depth: int
     ) -> None:
         """Every good but the roots has a parent along an allowed edge, which is less deep."""
+
+        def within(v: int, d: int) -> int:
+            return -TRUE if d < 0 else self._variable("within", name, v, d) if d < depth else TRUE
+
         for v, near in enumerate(self._graph.neighbours):
             parents = [self._variable("parent", name, v, w) for w in near]
             self._add(roots[v], *parents)
@@ -149,13 +151,10 @@ class Clauses(Formula):
                 self._add(-parent, allowed(v, w))
                 self._add(-parent, self.edge(v, w))
                 for d in range(depth + 1):
-                    mine = self._variable("within", name, v, d) if d < depth else TRUE
-                    self._add(
-                        -parent, -mine, self._variable("within", name, w, d - 1) if d else -TRUE
-                    )
+                    self._add(-parent, -within(v, d), within(w, d - 1))
 
     def _touches(self, t: int, goods: int) -> list[int]:
-        """Return a literal for each k, which implies that a set meets k of a type's own bundles."""
+        """Return a literal for each k up to n, which implies that a set meets k own bundles."""
         if (t, goods) not in self._touched:
             firsts = {v: self._variable("first", t, goods, v) for v in bits(goods)}
             for v, w in combinations(firsts, 2):
@@ -171,10 +170,8 @@ class Clauses(Formula):
             for t, poor in enumerate(self.poor(bundle)):
                 if served[t] < counts[t]:
                     more = (*served[:t], served[t] + 1, *served[t + 1 :])
-                    after = (
-                        -TRUE if more == counts else self._variable("share", used | bundle, more)
-                    )
-                    self._add(-before, -connected, poor, after)
+                    after = self._variable("share", used | bundle, more)
+                    self._add(-before, -connected, poor, -TRUE if more == counts else after)
 
     def _connected(self, bundle: int) -> int:
         """Return a literal that is true if a bundle is connected."""

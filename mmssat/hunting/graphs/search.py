@@ -20,7 +20,7 @@ from mmssat.runtime.budget import Budget
 from mmssat.search import brute
 from mmssat.solving.methods import METHODS
 
-# Few splits are listed, and all forbidden at once. Otherwise each is when a model has it.
+# Few splits are listed, and all forbidden at once. Of many, each is forbidden when it is met.
 _FEW_GOODS, FEW_SPLITS = 16, 50_000
 # On a complete graph, a conflict is learnt in so many of its forms. More would slow the solver.
 _SHUFFLES = 8

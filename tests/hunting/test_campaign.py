@@ -108,8 +108,10 @@ def test_a_state_that_cannot_be_saved_later_ends_nothing(tmp_path):
         assert hunt("cycle", None, 3, state=path, progress=progress).status == "optimal"
 
 
-@pytest.mark.parametrize("asked", [("cycle", None, 4), ("any", 8, 4)])
-def test_processes_share_the_cases_and_end_with_the_hunt(monkeypatch, asked):
+@pytest.mark.parametrize(
+    ("asked", "ratio"), [(("cycle", None, 4), FIFTHS), (("grid:3x3", 9, 3), Fraction(7, 8))]
+)
+def test_processes_share_the_cases_and_end_with_the_hunt(monkeypatch, asked, ratio):
     monkeypatch.setattr(pool, "_FEW_CLAUSES", 0)
     before, seen = set(psutil.Process().children()), set()
     result = hunt(
@@ -117,7 +119,7 @@ def test_processes_share_the_cases_and_end_with_the_hunt(monkeypatch, asked):
         workers=2,
         progress=lambda _: seen.update(psutil.Process().children()),
     )
-    assert (result.status, result.ratio) == ("optimal", FIFTHS)
+    assert (result.status, result.ratio) == ("optimal", ratio)
     assert seen - before
     assert set(psutil.Process().children()) <= before
 

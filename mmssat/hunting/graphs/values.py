@@ -7,7 +7,7 @@ arithmetic is in integers.
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from itertools import count
+from itertools import count, product
 from typing import NamedTuple
 
 from mmssat.core.bits import bits, mask
@@ -37,7 +37,7 @@ def real(
     cap = next(2**k for k in count(1) if is_poor(Fraction(1, 2**k)))
     ratio, row, weights = _lowest(own, poor, cap, budget)
     if is_poor(ratio):
-        return _regular(row, own)
+        return [value // math.gcd(*row) for value in row]
     # The weighted sets cover her own bundles so many times over that they can't all be poor.
     weights = _lowest(own, _shrink(list(weights), core), cap, budget)[2]
     cover = [sum(weights[one] for one in weights if one >> v & 1) for v in range(len(row))]
@@ -90,18 +90,6 @@ def _shrink(sets: list[int], core: Callable[[list[int]], list[int] | None]) -> l
         sets = core([*dict.fromkeys(filter(None, changed))]) or sets
 
 
-def _regular(row: list[int], own: Split) -> list[int]:
-    """Lower values until her own bundles are equal, and cancel their common factor."""
-    share = min(sum(row[v] for v in bits(bundle)) for bundle in own)
-    for bundle in own:
-        left = share
-        for v in bits(bundle):
-            row[v] = min(row[v], left)
-            left -= row[v]
-    factor = math.gcd(*row)
-    return [value // factor for value in row]
-
-
 def _lowest(
     own: Split, poor: Sequence[int], cap: int, budget: Budget
 ) -> tuple[Fraction, list[int], dict[int, int]]:
@@ -113,7 +101,8 @@ def _lowest(
     """
     m = sum(own).bit_length()
     table = [[*(goods >> v & 1 for v in range(m)), 0, 1] for goods in poor]
-    table += [[*(-(bundle >> v & 1) for v in range(m)), 1, 0] for bundle in own]
+    for bundle, sign in product(own, (1, -1)):  # it is worth at least the share, and at most
+        table.append([*(-sign * (bundle >> v & 1) for v in range(m)), sign, 0])
     table += [[0] * m + [1, cap], [0] * m + [-1, 0]]
     free, basic, denominator = [*range(m + 1)], [*range(m + 1, m + len(table))], 1
     while gaining := [j for j in range(m + 1) if table[-1][j] < 0]:

@@ -26,6 +26,10 @@ class PseudoCosts:
         falls = np.minimum(rates * [parts, 1 - parts], room)
         return np.asarray(falls[0] * falls[1])
 
+    def knows(self, variable: int) -> bool:
+        """Whether a variable has been tried."""
+        return bool(self._tries[0, variable])
+
     def record(self, variable: int, part: float, side: int, fall: float) -> None:
         """Learn from a branch on a variable that had the value `part`."""
         rate = fall / max(abs(side - part), 0.01)

@@ -29,6 +29,8 @@ _BITS = 30
 _MEMORY = 2**27
 # The poor rounds of cuts after which a node is branched on. The root's cuts serve all nodes.
 _ROOT_ROUNDS, _ROUNDS = 10, 2
+# The variables that may be tried out at a node. More make the tree smaller and each node dearer.
+_CANDIDATES = 6
 # A refuted child counts as this many times the fall to the cutoff, which favours such branches.
 _REFUTED = 1.3
 # A part within this of 0 or 1 is not branched on while there are others.
@@ -89,15 +91,29 @@ class Tree:
         self.bounds.refute(self.needs)
 
     def _branch(self, node: _Node, variables: Array, costs: PseudoCosts) -> Job[list[_Node]]:
-        """Branch on the variable with the best pseudo-costs. Return the children, best last."""
-        room, children = max(node.level - self.state.at.cutoff, 1e-9), []
-        k = int(variables[costs.scores(variables, node.point, room).argmax()])
-        for side in (0, 1):
-            child = yield from self._solve(self._enter(node, k, side), _ROUNDS)
-            fall = max(node.level - child.level, 1e-9) if child else _REFUTED * room
-            costs.record(k, node.point[k], side, fall)
-            children += [child] if child else []
-        return sorted(children, key=lambda child: child.level)
+        """Return the children, best last. A variable is tried out before its costs are trusted."""
+        room = max(node.level - self.state.at.cutoff, 1e-9)
+        scores = costs.scores(variables, node.point, room)
+        best: list[_Node] = []
+        best_score = -1.0
+        for j in np.argsort(-scores, kind="stable")[:_CANDIDATES]:
+            k, children, score = int(variables[j]), [], 1.0
+            is_trusted = costs.knows(k)
+            if is_trusted and scores[j] <= best_score:
+                break
+            for side in (0, 1):
+                child = yield from self._solve(self._enter(node, k, side), _ROUNDS)
+                fall = max(node.level - child.level, 1e-9) if child else _REFUTED * room
+                costs.record(k, node.point[k], side, fall)
+                score *= fall
+                children += [child] if child else []
+            if len(children) < 2:
+                return children
+            if score > best_score:
+                best, best_score = children, score
+            if is_trusted:
+                break
+        return sorted(best, key=lambda child: child.level)
 
     def _enter(self, node: _Node, k: int, side: int) -> frozenset[int]:
         """Set up a child. Denying an agent a good denies it to all who could take her place."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from itertools import compress
 
 from mmssat.core.exact import Number
@@ -74,14 +74,12 @@ def worth(row: Row, bundle: Sequence[int]) -> int:
 
 def reached(problem: Problem, bundles: Bundles, needs: Sequence[int]) -> Fraction:
     """Return the least part of her need that an agent gets, or 1 if nobody needs anything."""
-    parts = [
-        Fraction(worth(problem.rows[t], bundle), needs[t])
-        for bundle, t in zip(bundles, holders(problem, needs), strict=False)
-        if needs[t]
-    ]
+    pairs = zip(bundles, holders(problem, needs), strict=False)
+    parts = [(worth(problem.rows[t], bundle), needs[t]) for bundle, t in pairs if needs[t]]
     if len(parts) < sum(compress(problem.counts, needs)):
         return Fraction(0)
-    return min(parts, default=Fraction(1))
+    # Fractions are slow to make, so only the least becomes one.
+    return Fraction(*reduce(lambda a, b: a if a[0] * b[1] <= b[0] * a[1] else b, parts or [(1, 1)]))
 
 
 def scale(values: Sequence[Number]) -> tuple[tuple[int, ...], Fraction]:

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from mmssat.core.bounds import Bounds, ShareBounds
-from mmssat.core.graph import Bundles
+from mmssat.core.graph import Bundles, owners
 from mmssat.core.matching import match
 from mmssat.core.problem import Problem, reached, worth
 from mmssat.runtime.budget import Budget, OutOfTime
@@ -66,12 +66,12 @@ class Peers:
         """Hand out some peer's split, if that comes nearer to the needs than `best` does."""
         if not self._group or problem.beyond_paper or not all(needs):
             return None
-        parts = np.array(
-            [[min(v, q) / q for v in row] for row, q in zip(problem.rows, needs, strict=True)]
-        )
+        wanted = np.array(needs, dtype=object)[:, None]
+        parts = (np.minimum(np.array(problem.rows, dtype=object), wanted) / wanted).astype(float)
         level, found = float(reached(problem, best, needs)) if best else 0, None
         for split in {id(b.incumbent): b.incumbent for b in self._group if b.incumbent}.values():
-            levels = np.array([parts[:, bundle].sum(axis=1)[problem.types] for bundle in split])
+            holds = owners(problem.graph.m, split) == np.arange(problem.n)[:, None]
+            levels = holds @ parts[problem.types].T
             while chosen := level < 1 and match(levels > level, [1] * problem.n):
                 level, found = levels[chosen, range(problem.n)].min(), [split[k] for k in chosen]
         return found

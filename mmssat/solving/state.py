@@ -36,6 +36,8 @@ _PINS_NAMED = 8
 # Shares that the verdict does not need are closed on small graphs if a moment can do it. On
 # others they get a cheap lower bound, unless the splits would list too many goods in all.
 _SMALL, _MOMENT, _SHOWN_GOODS = 30, 0.06, 100_000
+# More agents than this share the moments of so many.
+_FEW = 4
 
 
 class State:
@@ -199,10 +201,12 @@ class State:
     def sketch_shares(self, budget: Budget | None = None) -> None:
         """The verdict needs no more, but people like to see their share: spend a little on it."""
         budget = replace(budget or self.budget, workers=1)
-        for bounds in self.scaled.bounds if self.problem.size <= _SHOWN_GOODS else ():
+        every = self.scaled.bounds if self.problem.size <= _SHOWN_GOODS else []
+        for bounds in every:
             if not bounds.closed and self.problem.graph.m <= _SMALL:
-                strategy.schedule(bounds, budget).run(_MOMENT)
-            if not bounds.closed:
+                strategy.schedule(bounds, budget).run(_MOMENT * min(1, _FEW / len(every)))
+                self.peers.pass_on(bounds)
+            if not (bounds.closed or (bounds.lower and self.peers.packing_of(bounds))):
                 finish(greedy.job(bounds, budget), budget)
 
     def notice_anything(self) -> None:

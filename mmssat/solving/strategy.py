@@ -70,7 +70,7 @@ def _large_map_delay(bounds: Bounds) -> float:
 def _repair_weight(bounds: Bounds) -> float:
     """A decision needs nothing but one allocation. Other bounds need their proofs too."""
     applies = not _on_a_line(bounds) and repair.applies(bounds)
-    return applies * (2 if bounds.is_decision else 0.5)
+    return applies * (0.5 if not bounds.is_decision else 2 if _is_crowded(bounds) else 0.7)
 
 
 def _peeling_weight(bounds: Bounds) -> float:
@@ -111,6 +111,8 @@ _PEEL = partial(bisect, peeling.job, "search")
 
 # Loading its kernels and listing the bundles takes longer than most small questions do.
 _PACKING_DELAY = 0.02
+# Where many agents nearly agree, packing alone mostly ends before the others would be set up.
+_HEAD_START = 0.03
 
 GREEDY = Row("greedy", "greedy", greedy.job, _greedy_weight)
 FINDERS = (
@@ -142,20 +144,21 @@ def schedule(
 ) -> Scheduler:
     """Return a scheduler whose `run` tightens the bounds, by the rows that apply.
 
-    `together` packs the shares of agents who nearly agree. It gets as much time as all the rows
-    or more, and waits less than they do, since it goes on from one scheduler to the next.
+    `together` packs the shares of agents who nearly agree. It gets most of the time in a crowd,
+    and goes on from one scheduler to the next.
     """
     scheduler, total = Scheduler(lambda: bounds.closed, budget), 0.0
     is_packed = together and isinstance(bounds, ShareBounds)
+    packs_first = together and _is_crowded(bounds)
     for row in () if bounds.closed else rows:
         if (weight := row.weight(bounds)) and not (is_packed and row.method == "packing"):
             is_exact = row.job not in (greedy.job, local_search.job)
             delay = max(row.delay, is_exact * _large_map_delay(bounds))
+            if packs_first:
+                delay = 0 if row.method == "packing" else delay + _HEAD_START
             parallel = row.parallel and bounds.problem.graph.m <= local_search.MOST_COPIED
             scheduler.add_seeded(partial(row.job, bounds), weight, delay, parallel)
             total += weight
     if together:
-        scheduler.add(
-            together, (total or 1) * (3 if _is_crowded(bounds) else 1), _PACKING_DELAY / 5
-        )
+        scheduler.add(together, (total or 1) * (3 if packs_first else 0.5), 0)
     return scheduler

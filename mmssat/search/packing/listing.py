@@ -14,8 +14,8 @@ from mmssat.runtime.scheduler import SLICE, Job
 from mmssat.search.packing.columns import totals
 from mmssat.search.packing.growth import Listing, Measures, Place, grow
 
-# The most goods in all bundles together, and the most steps to list them: about a second.
-MAX_ENTRIES, _MAX_STEPS = 10_000_000, 1_000_000_000
+# The most goods in all bundles together, and the most steps to list them: half a second.
+MAX_ENTRIES, _MAX_STEPS = 10_000_000, 250_000_000
 _STEPS = 600_000
 # Types are listed together while their values, as parts of their needs, differ by at most this.
 _SPREAD = 0.15

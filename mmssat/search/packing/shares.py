@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from mmssat.core.bounds import ShareBounds
-from mmssat.core.graph import Graph
+from mmssat.core.graph import Graph, extend
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import SLICE, Job
@@ -23,10 +23,10 @@ from mmssat.search.packing.columns import Packing, first_prices, totals
 _FIRST_STRIDE = Fraction(1, 1000)
 # The seconds that a question gets at least, before an easier one is asked.
 _PATIENCE = 0.5
-# The lists that may prove too long before the job steps aside. Each costs up to a second.
-_REFUSALS = 2
+# The lists that may prove too long before the job steps aside.
+_REFUSALS = 1
 # The work on a tree after which a sweep is tried. Most trees end sooner than a sweep would.
-_SWEEP_AFTER = 50_000
+_SWEEP_AFTER = 15_000
 
 
 def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
@@ -59,7 +59,7 @@ def job(group: Sequence[ShareBounds], budget: Budget) -> Job[None]:
         is_dear = spent > _PATIENCE and max(b.gap for b in needs) > _FIRST_STRIDE
         halves = is_dear or any(b.lower >= need for b, need in needs.items())
         taken = max(Fraction(steps[b] + 1, need) for b, need in needs.items())
-        stride = taken / 3 if idle > limit else max(stride, 3 * taken)
+        stride = taken / 3 if idle > limit else max(stride, 4 * taken)
 
 
 class _Question:
@@ -141,6 +141,7 @@ class _Question:
         if len(holds) < self.n:
             raise Stuck
         least = (holds @ self.market.values[:-1]).min(axis=0).tolist()
+        split = extend(self.shares[0].graph, self.market.bundles(holds))
         for bounds, worth in zip(self.shares, least, strict=True):
             if worth > bounds.lower:
-                bounds.offer(self.market.bundles(holds), "packing")
+                bounds.offer(split, "packing")

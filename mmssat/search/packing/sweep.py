@@ -16,8 +16,10 @@ from mmssat.runtime.scheduler import SLICE, Job
 
 # A state has a bit for each of so many goods ahead, and the count of its bundles above those.
 _AHEAD = 53
-# A graph that takes more states at once, or more slacks in all, is left to branch and cut.
-_MAX_STATES, _MAX_SLACKS = 10_000, 30_000_000
+# The states grow exponentially with the distance, in the order, between neighbours.
+_MAX_WIDTH = 12
+# These bound the time of a slice, and the memory: the slacks of one layer, and of all.
+_MAX_LAYER, _MAX_SLACKS = 2_000_000, 30_000_000
 
 
 class Waste(NamedTuple):
@@ -46,7 +48,10 @@ def sweep(graph: Graph, items: Array, n: int, waste: Waste) -> Job[list[list[int
     Return nothing at all if the graph is too wide.
     """
     m, order = graph.m, _breadth_first(graph, _breadth_first(graph, 0)[-1])
-    places = np.append(np.argsort(order), m).astype(np.int16)[items]
+    place_of = np.append(np.argsort(order), m).astype(np.int16)
+    if np.ptp(place_of[graph.ends], axis=1).max(initial=0) > _MAX_WIDTH:
+        return None
+    places = place_of[items]
     firsts = places.min(axis=1)
     ahead = np.where(places < m, places - firsts[:, None], 0)
     if ahead.max(initial=0) >= _AHEAD:
@@ -55,10 +60,11 @@ def sweep(graph: Graph, items: Array, n: int, waste: Waste) -> Job[list[list[int
     states, slacks, layers, size = np.zeros(1, dtype=np.int64), waste.slack[None], [], 0
     for place, v in enumerate(order):
         led = np.flatnonzero(firsts == place)
-        if len(states) > _MAX_STATES or len(states) * len(led) > _MAX_SLACKS // 10:
+        if len(states) * len(led) > 2 * _MAX_LAYER:
             return None
         i, j = np.nonzero(states[:, None] & steps[led] % (1 << _AHEAD) == 0)
-        if (size := size + (len(states) + len(i)) * len(waste.slack)) > _MAX_SLACKS:
+        size += (more := (len(states) + len(i)) * len(waste.slack))
+        if more > _MAX_LAYER or size > _MAX_SLACKS:
             return None
         source, bundle = np.append(np.arange(len(states)), i), np.append(states * 0 - 1, led[j])
         passing = slacks - np.outer(~states & 1, waste.goods[v])

@@ -68,9 +68,9 @@ def _large_map_delay(bounds: Bounds) -> float:
 
 
 def _repair_weight(bounds: Bounds) -> float:
-    """A decision needs nothing but one allocation. Other bounds need their proofs too."""
+    """Its searches are quickest on small bundles, and a decision needs just one allocation."""
     applies = not _on_a_line(bounds) and repair.applies(bounds)
-    return applies * (0.5 if not bounds.is_decision else 2 if _is_crowded(bounds) else 0.7)
+    return applies * (2 if bounds.is_decision and _is_crowded(bounds) else 0.5)
 
 
 def _peeling_weight(bounds: Bounds) -> float:
@@ -90,9 +90,9 @@ def _growth_weight(bounds: Bounds) -> float:
 
 
 def _packing_weight(bounds: Bounds) -> float:
-    """With larger bundles it yields to peeling."""
+    """With larger bundles it yields to peeling and to the finders."""
     applies = not _on_a_line(bounds) and packing.suits(bounds.problem)
-    return applies * (5 if _is_crowded(bounds) else 0.2 if _peeling_weight(bounds) > 1 else 1)
+    return applies * (5 if _is_crowded(bounds) else 0.2)
 
 
 def _cpsat_weight(bounds: Bounds) -> float:

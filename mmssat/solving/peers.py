@@ -16,6 +16,8 @@ from mmssat.search.packing import listing, method, shares
 
 # Comparing every two types takes too long on more utilities than this.
 _MAX_SIZE = 100_000
+# The members of a group that are searched at a time. More would each get too little time.
+_WORKING = 2
 
 
 class Peers:
@@ -36,12 +38,13 @@ class Peers:
         return self.packing if share in self._group else None
 
     def turns(self, weights: Mapping[Bounds, float]) -> dict[Bounds, float]:
-        """Divide time among shares. That of a group goes to one member, who works for all."""
+        """Divide time among shares. That of a group goes to the few whose weights are greatest."""
         parts: dict[Bounds, float] = defaultdict(float)
         total = sum(weights.values())
         for bounds, weight in weights.items():
-            group = self._group.get(bounds, ())
-            parts[next((b for b in group if b in weights), bounds)] += weight / total
+            members = [b for b in self._group.get(bounds, [bounds]) if b in weights]
+            few = sorted(members, key=weights.__getitem__, reverse=True)[:_WORKING]
+            parts[bounds if bounds in few else few[0]] += weight / total
         return parts
 
     def pass_on(self, source: Bounds) -> None:

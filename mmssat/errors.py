@@ -52,3 +52,9 @@ def suggestion(name: object, known: Iterable[object]) -> str:
     if nearest:
         return f"; did you mean {quote(folded[nearest[0]])}?"
     return f"; there are {listing(candidates)}" if candidates else ""
+
+
+def check_name(name: object, known: Iterable[object], complaint: str) -> None:
+    """Refuse a name that is not known, and suggest one that is."""
+    if name not in (known := list(known)):
+        raise InputError(f"{complaint} {quote(name)}{suggestion(name, known)}")

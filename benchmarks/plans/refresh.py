@@ -9,8 +9,8 @@ import click
 
 from mmssat.cli.common import reporting_errors, say
 from mmssat.experiments.sweeps.plans import read_plan
-from mmssat.experiments.sweeps.report import conditions
-from mmssat.experiments.sweeps.sweep import Sweep, sweep
+from mmssat.experiments.sweeps.sweep import conditions, sweep
+from mmssat.experiments.sweeps.tables import Results
 from mmssat.runtime.extras import require
 from mmssat.runtime.files import write_atomically
 
@@ -30,7 +30,7 @@ PLANS = {
 }
 
 
-def publish(name: str, found: Sweep, page: Path) -> None:
+def publish(name: str, found: Results, report: Path, page: Path) -> None:
     """Replace a plan's pictures, and the part of the page between its two markers."""
     start, end = f"<!-- begin {name} -->", f"<!-- end {name} -->"
     before, _, rest = page.read_text(encoding="utf-8").partition(start)
@@ -41,11 +41,11 @@ def publish(name: str, found: Sweep, page: Path) -> None:
     folder.mkdir(exist_ok=True)
     for old in folder.glob("*.png"):
         old.unlink()
-    pictures = [picture for picture in found.pictures if picture.stem in PLANS[name]]
+    pictures = [picture for stem in PLANS[name] for picture in report.glob(f"{stem}.png")]
     for picture in pictures:
         shutil.copy(picture, folder)
     links = [f"![{picture.stem}]({name}/{picture.name})" for picture in pictures]
-    text = "\n\n".join([conditions(found.results), *links])
+    text = "\n\n".join([conditions(found), *links])
     write_atomically(page, f"{before}{start}\n\n{text}\n\n{end}{after}")
 
 
@@ -64,7 +64,7 @@ def main(names: tuple[str, ...], resume: bool) -> None:
             found = sweep(plan, folder)
             if found.disagreements:
                 raise click.ClickException(f"methods disagree: see {folder / 'summary.md'}")
-            publish(name, found, PAGE)
+            publish(name, found, folder, PAGE)
 
 
 if __name__ == "__main__":

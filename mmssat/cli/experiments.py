@@ -97,13 +97,14 @@ def experiment(
             common.note("Interrupted. Finished runs are logged; the same command resumes.")
             sys.exit(common.INTERRUPTED)
 
-    common.say(f"{plan.title}: {len(found.results.records)} of {len(plan.runs)} runs", bold=True)
-    for table in tables(found.results):
+    common.say(f"{plan.title}: {len(found)} of {len(plan.runs)} runs", bold=True)
+    for title, table in tables(found).items():
         common.say()
-        common.say(table.title, bold=True)
+        common.say(title, bold=True)
         common.print_table(table.header, table.rows, right=table.header[1:])
     common.say()
     common.say(f"The report is {folder / 'summary.md'}, with runs.csv and the log beside it.")
-    for path, sentences in found.disagreements.items():
+    for source, sentences in found.disagreements.items():
+        path = folder / sweep.instance_file(source)
         common.note(f"Error: methods disagree on {path}: {sentences[0]}")
     sys.exit(common.FAILED if found.disagreements else common.ANSWERED)

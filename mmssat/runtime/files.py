@@ -5,7 +5,7 @@ import secrets
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from mmssat.errors import InputError
@@ -13,21 +13,32 @@ from mmssat.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
+@contextmanager
+def trying_to(verb: str, path: PathLike) -> Iterator[None]:
+    """Turn the system's error into one that says what could not be done to which file."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot {verb} it: {error.strerror or error}") from None
+
+
 def check_target(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
     """Refuse a file that cannot be written, or that is an input (or `-`) under any of its names."""
-    try:
-        target = Path(os.path.realpath(path))
-        if target.exists():
-            if any(_is_same(target, source) for source in inputs):
-                raise InputError(f"{path}: it is an input file, and those are never overwritten")
-            if not target.is_file():
-                raise InputError(f"{path}: cannot write it: it is not a regular file")
+    with trying_to("write", path):
+        target = _regular_file(path)
+        if any(_is_same(target, source) for source in inputs):
+            raise InputError(f"{path}: it is an input file, and those are never overwritten")
         if not target.parent.is_dir():
-            raise InputError(f"{path}: cannot write it: its folder does not exist")
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
-    if not os.access(target.parent, os.W_OK):
-        raise InputError(f"{path}: cannot write it: its folder is read-only")
+            raise OSError("its folder does not exist")
+        if not os.access(target.parent, os.W_OK):
+            raise OSError("its folder is read-only")
+
+
+def _regular_file(path: PathLike) -> Path:
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise OSError("it is not a regular file")
+    return target
 
 
 def _is_same(target: Path, source: PathLike) -> bool:
@@ -40,11 +51,10 @@ def _is_same(target: Path, source: PathLike) -> bool:
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, and move it over `path` on success."""
-    target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path}: cannot write it: it is not a regular file")
-    scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
-    try:
+    with trying_to("write", path), ExitStack() as afterwards:
+        target = _regular_file(path)
+        scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+        afterwards.callback(scratch.unlink, missing_ok=True)
         scratch.touch(exist_ok=False)
         yield scratch
         with scratch.open("rb+") as written:
@@ -52,11 +62,6 @@ def replacing(path: PathLike) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:

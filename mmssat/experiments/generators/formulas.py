@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from numbers import Integral
-from typing import NamedTuple
 
 from mmssat.errors import InputError, quote
 from mmssat.experiments.generators.randomness import Chance
@@ -22,16 +21,6 @@ Clauses = Iterable[Iterable[int]] | PathLike
 MAX_VALUES = 10**8
 
 
-class _Restricted(NamedTuple):
-    """A formula whose variables 1, 2, … occur at most twice positively and once negatively.
-
-    Its variable x stands for the literal `meanings[x - 1]` of the original.
-    """
-
-    clauses: dict[str, list[int]]
-    meanings: list[int]
-
-
 def from_formula(clauses: Clauses) -> Instance:
     """Make a cycle that has an MMS allocation exactly if a formula in CNF is satisfiable.
 
@@ -40,8 +29,8 @@ def from_formula(clauses: Clauses) -> Instance:
     >>> from_formula([[1, 2], [-1], [-2]])
     <Instance: 7 agents, 18 goods, cycle>
     """
-    formula = _restricted(_checked(clauses))
-    v, c = len(formula.meanings), len(formula.clauses)
+    formula, meanings = _restricted(_checked(clauses))
+    v, c = len(meanings), len(formula)
     n = max(3 * v + 1, c + 3)
     if (size := (c + 2) * 2 * (n + v)) > MAX_VALUES:
         raise InputError(
@@ -54,7 +43,7 @@ def from_formula(clauses: Clauses) -> Instance:
 
     unused = {x: [3 * x, 3 * x - 2] for x in range(1, v + 1)}
     rows = {}
-    for name, clause in [*formula.clauses.items(), ("blocker", list[int]())]:
+    for name, clause in [*formula.items(), ("blocker", list[int]())]:
         pairs = [unused[x].pop() if x > 0 else 3 * -x - 1 for x in clause]
         values = _clause_values(n, {k: tokens & {k, k + 1} for k in pairs})
         rows[name] = [values[kind][k] for kind, k in goods]
@@ -84,12 +73,12 @@ def to_assignment(
     {1: False, 2: True}
     """
     checked = _checked(clauses)
-    formula = _restricted(checked)
+    formula, meanings = _restricted(checked)
     if not isinstance(allocation, Mapping):
         raise InputError(f"allocation: expected a bundle for each agent, not {quote(allocation)}")
     assignment = dict.fromkeys(sorted({abs(x) for clause in checked for x in clause}), False)
-    held = {good for name in formula.clauses for good in allocation.get(name, ())}
-    for x, literal in enumerate(formula.meanings, 1):
+    held = {good for name in formula for good in allocation.get(name, ())}
+    for x, literal in enumerate(meanings, 1):
         # A clause that holds the middle pair needs the variable to be false.
         assignment[abs(literal)] = (f"b{3 * x - 1}" not in held) == (literal > 0)
     for number, clause in enumerate(checked, 1):
@@ -128,8 +117,12 @@ def _checked(clauses: Clauses) -> list[list[int]]:
     return checked
 
 
-def _restricted(original: list[list[int]]) -> _Restricted:
-    """Copy a variable that occurs too often, and tie the copies by a ring of implications."""
+def _restricted(original: list[list[int]]) -> tuple[dict[str, list[int]], list[int]]:
+    """Return clauses in which each variable occurs at most twice positively and once negatively.
+
+    One that occurs too often is copied, and its copies are tied by a ring of implications. Also
+    return the literal of the original that each of the variables 1, 2, … stands for.
+    """
     clauses: dict[str, list[int]] = {}
     occurrences = defaultdict(list)
     for number, clause in enumerate(original, 1):
@@ -153,4 +146,4 @@ def _restricted(original: list[list[int]]) -> _Restricted:
                 clauses[name].append(sign * copies[-1])
         if not fits:
             ties += [[-one, other] for one, other in pairwise([*copies, copies[0]])]
-    return _Restricted(clauses | {f"tie{k}": tie for k, tie in enumerate(ties, 1)}, meanings)
+    return clauses | {f"tie{k}": tie for k, tie in enumerate(ties, 1)}, meanings

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from mmssat.core.geometry import Geometry
 from mmssat.core.graph import Graph
-from mmssat.errors import InputError, quote, suggestion
+from mmssat.core.problem import scale
+from mmssat.errors import InputError, check_name, quote, suggestion
 from mmssat.experiments.generators import formulas, graphs, tight
-from mmssat.experiments.generators import valuations as values
 from mmssat.experiments.generators.randomness import Chance
+from mmssat.experiments.generators.valuations import rows as draw_rows
 from mmssat.instance import Instance
 
 VALUATIONS = (
@@ -23,6 +24,8 @@ VALUATIONS = (
 )
 MAX_GOODS, MAX_VALUES, MAX_LARGEST = 10**7, formulas.MAX_VALUES, 10**100
 MAX_SEED = 10**20
+# How many values some checked arguments ask for, and how to make their instance.
+Recipe = tuple[int, Callable[[], Instance]]
 _DUST = 2  # goods that blurring puts on each edge
 _APPLIES_TO = {
     "edges": ("planar", "random"),
@@ -64,7 +67,8 @@ def generate(
     <Instance: 5 agents, 30 goods, cycle>
     """
     sizes = goods, agents, types, edges, largest, noise
-    return recipe(Source(graph, valuations, *sizes, seed, variables, clauses)).make()
+    _, make = recipe(Source(graph, valuations, *sizes, seed, variables, clauses))
+    return make()
 
 
 class Source(NamedTuple):
@@ -83,55 +87,44 @@ class Source(NamedTuple):
     clauses: int | None = None
 
 
-class Recipe(NamedTuple):
-    """Checked arguments: how many values they ask for, and how to make the instance."""
-
-    size: int
-    make: Callable[[], Instance]
-
-
 def recipe(source: Source) -> Recipe:
     """Check the arguments as far as that takes no work."""
-    graph, valuations, goods, agents, types, edges, largest, noise, seed, *formula = source
-    seed = whole(seed, "seed", 0, MAX_SEED)
-    name, goods, width = _graph_name(graph, _optional(goods, "goods", 1, MAX_GOODS))
-    if valuations not in VALUATIONS:
-        raise InputError(
-            f"there are no valuations {quote(valuations)}{suggestion(valuations, VALUATIONS)}"
-        )
-    n = _optional(agents, "agents", 1, 10**18)
-    types = _optional(types, "types", 1, n or 10**18)
-    edges = _optional(edges, "edges", 0, MAX_VALUES)
-    largest = _optional(largest, "largest", 1, MAX_LARGEST)
-    noise = _optional(noise, "noise", 0, MAX_LARGEST)
+    graph, valuations = source.graph, source.valuations
+    seed = whole(source.seed, "seed", 0, MAX_SEED)
+    goods = _goods_of(graph, _optional(source.goods, "goods", 1, MAX_GOODS))
+    check_name(valuations, VALUATIONS, "there are no valuations")
+    n = _optional(source.agents, "agents", 1, 10**18)
+    types = _optional(source.types, "types", 1, n or 10**18)
+    edges = _optional(source.edges, "edges", 0, MAX_VALUES)
+    largest = _optional(source.largest, "largest", 1, MAX_LARGEST)
+    noise = _optional(source.noise, "noise", 0, MAX_LARGEST)
     for option, families in _APPLIES_TO.items():
-        family = name if option == "edges" else valuations
+        family = graph if option == "edges" else valuations
         if getattr(source, option) is not None and family not in families:
             raise InputError(f"{option}: it applies to {', '.join(families)}, not to {family}")
-    if (valuations == "3-sat" or "figure" in valuations) and name != "cycle":
-        raise InputError(f"graph: {valuations} is on a cycle, not on {quote(name)}")
+    if (valuations == "3-sat" or "figure" in valuations) and graph != "cycle":
+        raise InputError(f"graph: {valuations} is on a cycle, not on {quote(graph)}")
     if valuations == "3-sat":
         if goods or n or types:
             raise InputError("3-sat: the formula fixes the goods, agents and types")
-        v, c = whole(formula[0], "variables", 3, 10**6), whole(formula[1], "clauses", 0, 1000)
+        v = whole(source.variables, "variables", 3, 10**6)
+        c = whole(source.clauses, "clauses", 0, 1000)
         cnf = formulas.random_formula(v, c, Chance(seed, "formula"))
-        return Recipe(96 * c * c, lambda: formulas.from_formula(cnf))
+        return 96 * c * c, lambda: formulas.from_formula(cnf)
     if n is None:
         raise InputError("agents: say how many there are")
     if "figure" in valuations:
         return _tight(valuations, goods, n, types, seed)
     if goods is None:
         raise InputError("goods: say how many there are")
-    m, across = goods, width or graphs.square_width(goods)
 
     def make() -> Instance:
-        topology = graphs.build(name, m, edges, across, Chance(seed, "graph"))
-        drawn = _rows(valuations, topology, n, largest, noise, Chance(seed, "values"))
+        topology, geometry = graphs.build(graph, goods, edges, Chance(seed, "graph"))
+        drawn = draw_rows(valuations, topology, n, largest, noise, Chance(seed, "values"))
         rows = _different(drawn, types) if types else list(islice(drawn, n))
-        geometry = graphs.geometry(name, m, across, Chance(seed, "graph"))
         return _instance(topology, rows, tight.spread(n, len(rows)), geometry)
 
-    return Recipe(_size(m, types or n) + (edges or 0), make)
+    return _size(goods, types or n) + (edges or 0), make
 
 
 def blur(
@@ -156,8 +149,8 @@ def blur(
     _size(goods, types)
     rows = []
     for row in instance.valuations.values():
-        scale = math.lcm(*(value.denominator for value in row))
-        rows.append([int(value * scale) for value in row])
+        unit = math.lcm(*(value.denominator for value in row))
+        rows.append([int(value * unit) for value in row])
     chance = Chance(whole(seed, "seed", 0, MAX_SEED), "blur")
     counts = list(instance.counts.values())
     return _instance(*tight.blurred(graph, rows, counts, goods, types, chance))
@@ -172,35 +165,20 @@ def _tight(valuations: str, goods: int | None, n: int, types: int | None, seed: 
         return plain if name == valuations else blur(plain, goods=goods, types=types, seed=seed)
 
     if name != valuations:
-        return Recipe(_size(max(m, goods or m + _DUST * m), types or n), make)
+        return _size(max(m, goods or m + _DUST * m), types or n), make
     for option, given, fixed in (("goods", goods, m), ("types", types, kinds)):
         if given not in (None, fixed):
             raise InputError(
                 f"{option}: {name} for {n} agents has {fixed}, not {given}; "
                 f"blurred-{name} may have more"
             )
-    return Recipe(_size(m, kinds), make)
-
-
-def _rows(
-    name: str, graph: Graph, n: int, largest: int | None, noise: int | None, chance: Chance
-) -> Iterator[list[int]]:
-    if name == "skewed":
-        return values.skewed(graph, largest or 10**6, 50 if noise is None else noise, chance)
-    largest = largest or 1000
-    if name == "regular":
-        return values.regular(graph, n, largest, chance)
-    if name == "correlated":
-        usual = min(max(1, largest // 20), largest - 1)
-        return values.correlated(graph.m, largest, usual if noise is None else noise, chance)
-    low, high = (0, 2) if name == "012" else (1, largest)
-    return values.uniform(graph.m, low, high, chance)
+    return _size(m, kinds), make
 
 
 def _different(drawn: Iterator[list[int]], types: int) -> list[list[int]]:
     rows: dict[tuple[int, ...], list[int]] = {}
     for row in islice(drawn, 20 * types + 100):
-        rows.setdefault(tight.direction(row), row)
+        rows.setdefault(scale(row)[0], row)
         if len(rows) == types:
             return list(rows.values())
     raise InputError(f"types: this family gave only {len(rows)} different valuations, not {types}")
@@ -213,10 +191,10 @@ def _instance(
     return Instance(graph, rows, dict(zip(names, counts, strict=True)), geometry=geometry)
 
 
-def _graph_name(graph: str, goods: int | None) -> tuple[str, int | None, int | None]:
-    """Return the class of graphs, the number of goods and, for `grid:RxC`, the length of a row."""
+def _goods_of(graph: str, goods: int | None) -> int | None:
+    """Check the name of a graph, and return the number of goods, which `grid:RxC` implies."""
     if graph in graphs.GRAPHS:
-        return graph, goods, None
+        return goods
     shape = re.fullmatch(r"grid:([1-9][0-9]{0,8})x([1-9][0-9]{0,8})", str(graph))
     if not shape:
         known = (*graphs.GRAPHS, "grid:RxC")
@@ -224,7 +202,7 @@ def _graph_name(graph: str, goods: int | None) -> tuple[str, int | None, int | N
     m = int(shape[1]) * int(shape[2])
     if goods not in (None, m):
         raise InputError(f"goods: {graph} has {m}, not {goods}")
-    return "grid", m, int(shape[2])
+    return m
 
 
 def _size(m: int, types: int) -> int:

@@ -1,9 +1,9 @@
 """Instances with no MMS allocation, at any size: the paper's figures, and blurred copies."""
 
-import math
 from itertools import pairwise
 
 from mmssat.core.graph import Graph
+from mmssat.core.problem import scale
 from mmssat.errors import InputError
 from mmssat.experiments.generators.randomness import Chance
 from mmssat.formats.examples import example
@@ -70,14 +70,9 @@ def blurred(
                 values = chance.row(m, 0, noise - 1)
                 for place, value in zip(places, row, strict=True):
                     values[place] += value * noise * m
-                new_rows.setdefault(direction(values) if m > 1 else tuple(values), values)
+                # Rows that are multiples of each other would be one type.
+                new_rows.setdefault(scale(values)[0] if m > 1 else tuple(values), values)
     return finer, list(new_rows.values()), new_counts
-
-
-def direction(row: list[int]) -> tuple[int, ...]:
-    """Scale a row to coprime integers. Rows with one direction are one type."""
-    unit = math.gcd(*row)
-    return tuple(row) if unit < 2 else tuple(value // unit for value in row)
 
 
 def _copies(counts: list[int], types: int) -> list[int]:

@@ -1,9 +1,9 @@
-"""Seeded rows of values. Each function yields as many as are asked of it."""
+"""Seeded rows of values."""
 
 import math
 import operator
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import count, pairwise
 
 from mmssat.core.graph import Bundles, Graph
 from mmssat.errors import InputError
@@ -16,13 +16,23 @@ _MAX_SKEWED_NOISE = 500
 _STEPS = 2**20
 
 
-def uniform(m: int, low: int, high: int, chance: Chance) -> Iterator[list[int]]:
-    """Draw every value independently."""
-    while True:
-        yield chance.row(m, low, high)
+def rows(
+    name: str, graph: Graph, n: int, largest: int | None, noise: int | None, chance: Chance
+) -> Iterator[list[int]]:
+    """Yield as many rows of a family as are asked for."""
+    if name == "skewed":
+        return _skewed(graph, largest or 10**6, 50 if noise is None else noise, chance)
+    largest = largest or 1000
+    if name == "regular":
+        return _regular(graph, n, largest, chance)
+    if name == "correlated":
+        usual = min(max(1, largest // 20), largest - 1)
+        return _correlated(graph.m, largest, usual if noise is None else noise, chance)
+    low, high = (0, 2) if name == "012" else (1, largest)
+    return (chance.row(graph.m, low, high) for _ in count())
 
 
-def correlated(m: int, largest: int, noise: int, chance: Chance) -> Iterator[list[int]]:
+def _correlated(m: int, largest: int, noise: int, chance: Chance) -> Iterator[list[int]]:
     """Add up to `noise` of each agent's own to values that all agents share."""
     if noise >= largest:
         raise InputError(f"noise: it must be below the largest value, {largest}, not {noise}")
@@ -31,7 +41,7 @@ def correlated(m: int, largest: int, noise: int, chance: Chance) -> Iterator[lis
         yield list(map(operator.add, common, chance.row(m, 0, noise)))
 
 
-def skewed(graph: Graph, largest: int, noise: int, chance: Chance) -> Iterator[list[int]]:
+def _skewed(graph: Graph, largest: int, noise: int, chance: Chance) -> Iterator[list[int]]:
     """Draw clustered log-normal values. Each agent's differ from them by about `noise` percent."""
     if noise > _MAX_SKEWED_NOISE:
         raise InputError(f"noise: for skewed values it is at most {_MAX_SKEWED_NOISE}, not {noise}")
@@ -67,7 +77,7 @@ def _exp(x: float) -> float:
     return power
 
 
-def regular(graph: Graph, n: int, share: int, chance: Chance) -> Iterator[list[int]]:
+def _regular(graph: Graph, n: int, share: int, chance: Chance) -> Iterator[list[int]]:
     """Give each agent a split of her own into n bundles, each worth exactly `share`."""
     if n > graph.m:
         raise InputError(f"goods: {n} regular agents need at least {n}, not {graph.m}")

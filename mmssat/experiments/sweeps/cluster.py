@@ -1,6 +1,5 @@
 """Doing runs on a Dask cluster, each of whose workers keeps a pool of processes."""
 
-import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -8,14 +7,12 @@ from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from mmssat.errors import InputError, InputWarning, quote
-from mmssat.experiments.sweeps.log import record, was_lost
+from mmssat.experiments.sweeps.log import Record, Run, record, was_lost
 from mmssat.experiments.sweeps.processes import Finished, Pool
-from mmssat.experiments.sweeps.runs import Record, Run
 from mmssat.runtime.budget import cores
 from mmssat.runtime.extras import require
 
 _pools: dict[str, Pool] = {}
-_creating = threading.Lock()
 
 
 @contextmanager
@@ -59,10 +56,7 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Finished:
 
 def _submit(client: Any, runs: Sequence[Run], where: str) -> Finished:
     distributed = require("distributed", "cluster", "--scheduler")
-    waiting = {
-        client.submit(_measure, run.parameters(), pure=False, priority=-place): run
-        for place, run in enumerate(runs)
-    }
+    waiting = {client.submit(_measure, r, pure=False, priority=-k): r for k, r in enumerate(runs)}
     try:
         for future in distributed.as_completed(waiting, loop=client.loop):
             run = waiting.pop(future)
@@ -87,11 +81,10 @@ def _lost(run: Run, error: Any) -> Record:
     return record(run, {"outcome": "crash", "reason": reason, "versions": {}, "machine": {}})
 
 
-def _measure(parameters: dict[str, Any]) -> Record:
+def _measure(run: Run) -> Record:
     worker = require("distributed", "cluster", "--scheduler").get_worker()
-    with _creating:
-        pool = _pools.setdefault(worker.id, Pool(min(worker.state.nthreads, cores())))
-    return pool.measure(Run.from_parameters(parameters))
+    # One `setdefault` is atomic, so the worker's threads all get the same pool.
+    return _pools.setdefault(worker.id, Pool(min(worker.state.nthreads, cores()))).measure(run)
 
 
 def _rest() -> None:

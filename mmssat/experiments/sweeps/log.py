@@ -1,4 +1,4 @@
-"""The log of a sweep: a JSON line for each run, appended by one process at a time."""
+"""The runs of a sweep and their log: a JSON line for each, appended by one process at a time."""
 
 import json
 import os
@@ -6,14 +6,25 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from mmssat.core.exact import exact
 from mmssat.errors import InputError, quote
-from mmssat.experiments.sweeps.runs import OUTCOMES, Record, Run
+from mmssat.experiments.generators.generate import Source
 from mmssat.results import MAX_RESULT_DIGITS
+from mmssat.runtime.files import trying_to
 
 FORMAT = 1
+# How a run ended, and how a report says so.
+OUTCOMES = {
+    "finished": "settled",
+    "timeout": "time-out",
+    "memory": "out of memory",
+    "crash": "crash",
+    "fault": "failed check",
+    "refused": "not applicable",
+}
+Record = dict[str, Any]
 _OPENING = b'{"format": '
 _NOTHING, _NUMBER = type(None), (int, str, type(None))
 # Every record has all of these. They are null where they do not apply or are not known.
@@ -35,6 +46,27 @@ FIELDS: dict[str, tuple[type, ...]] = {
 }
 
 
+class Run(NamedTuple):
+    """A task, a method and its limits, on one instance. Equal runs are done once."""
+
+    source: Source
+    task: str
+    method: str
+    share_method: str | None
+    exact_shares: bool
+    time_limit: float
+    memory_limit: int
+    workers: int
+
+    def parameters(self) -> dict[str, Any]:
+        """Return the run as the log holds it."""
+        parameters = self.source._asdict() | self._asdict()
+        del parameters["source"]
+        if self.source.variables is None:
+            del parameters["variables"], parameters["clauses"]
+        return parameters
+
+
 def record(run: Run, findings: Record) -> Record:
     """Return a run's whole line."""
     return {"format": FORMAT, "parameters": run.parameters(), **dict.fromkeys(FIELDS), **findings}
@@ -47,48 +79,38 @@ def was_lost(line: Record) -> bool:
 
 def read_log(path: Path) -> dict[Run, Record]:
     """Return the finished runs. A sweep may be writing meanwhile."""
-    try:
-        with path.open("rb") as file:
-            return _scan(file, path)[0]
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+    with trying_to("read", path), path.open("rb") as file:
+        return _scan(file, path)[0]
 
 
 @contextmanager
 def appending(path: Path) -> Iterator[tuple[dict[Run, Record], Callable[[Run, Record], None]]]:
     """Lock a log and drop a torn last line. Yield its runs, and a function that adds one."""
-    with _writing(path):
+    with trying_to("write", path):
         path.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("ab+")
+
+    def append(run: Run, line: Record) -> None:
+        with trying_to("write", path):
+            file.write(json.dumps(line).encode() + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+        records[run] = line
+
     try:
-        _lock(file, path)
-        with _writing(path):
+        with trying_to("lock", path):
+            _lock(file, path)
+        with trying_to("write", path):
             file.seek(0)
             records, length = _scan(file, path)
             file.truncate(length)
             file.seek(max(0, length - 1))
             if file.read(1) not in (b"", b"\n"):
                 file.write(b"\n")
-
-        def append(run: Run, line: Record) -> None:
-            with _writing(path):
-                file.write(json.dumps(line).encode() + b"\n")
-                file.flush()
-                os.fsync(file.fileno())
-            records[run] = line
-
         yield records, append
     finally:
         with suppress(OSError):  # it retries a write that has failed and been reported
             file.close()
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
 def _lock(file: BinaryIO, path: Path) -> None:
@@ -105,8 +127,6 @@ def _lock(file: BinaryIO, path: Path) -> None:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         raise InputError(f"{path}: another sweep is writing to this log") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot lock it: {error.strerror}") from None
 
 
 def _scan(file: BinaryIO, path: Path) -> tuple[dict[Run, Record], int]:
@@ -148,4 +168,6 @@ def _run_of(line: Record) -> Run:
     numbers = [bound[end] for bound in bounds for end in ("lower", "upper")]
     for number in (*numbers, line["guarantee"] or 0, line["achieved"] or 0):
         exact(number, "a share or ratio", MAX_RESULT_DIGITS)
-    return Run.from_parameters(line["parameters"])
+    given = line["parameters"]
+    source = Source(**{key: given[key] for key in Source._fields if key in given})
+    return Run(source, *(given[key] for key in Run._fields[1:]))

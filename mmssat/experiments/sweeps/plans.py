@@ -2,25 +2,35 @@
 
 import math
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from mmssat.approximation import CONSTRUCTIONS
 from mmssat.core.exact import exact
-from mmssat.errors import InputError, quote, suggestion
+from mmssat.errors import InputError, check_name, quote
 from mmssat.experiments.generators.generate import MAX_SEED, Source, recipe, whole
-from mmssat.experiments.sweeps.runs import TASKS, Run
+from mmssat.experiments.sweeps.log import Run
+from mmssat.readers.messages import check_limit, reading
+from mmssat.readers.text import read_bytes
 from mmssat.runtime.files import PathLike
 from mmssat.solving.methods import METHODS
 
 FORMAT = 1
 MAX_BYTES, MAX_RUNS = 2**20, 10**6
+TASKS = ("decide", "shares", "ratio", "approximate")
+_OPTIONS = Run._fields[3:]  # what follows the task and the method
+_WAYS = ("task", "methods", *_OPTIONS)
 SIZES = (
     *("goods", "goods_per_agent", "extra_goods", "agents", "types", "edges", "largest", "noise"),
     *("variables", "clauses", "clauses_per_variable"),
 )
+_SYMBOLS = {"goods": "m", "goods_per_agent": "m/n", "agents": "n", "types": "t"}
+_SYMBOLS |= {"extra_goods": "k", "clauses_per_variable": "clauses/variables"}
 # Instances of up to this many values are made while reading, to report their errors at once.
 _TRIAL_SIZE = 20_000
 _DEFAULTS: dict[str, Any] = {
@@ -44,28 +54,41 @@ class Case(NamedTuple):
     family: str
     sizes: tuple[tuple[str, float], ...]
 
+    def name(self, without: str = "") -> str:
+        """Return such a name as `cycle, uniform, m=12, n=3`."""
+        sizes = [f"{_SYMBOLS.get(key, key)}={value}" for key, value in self.sizes if key != without]
+        return ", ".join([self.family, *sizes])
 
-class Plan(NamedTuple):
+
+@dataclass(frozen=True)
+class Plan:
     """The runs of a sweep in order, each with the case that it belongs to."""
 
     title: str
     runs: Mapping[Run, Case]
 
+    @cached_property
+    def used(self) -> dict[str, set[Any]]:
+        """The values that the task and each option take."""
+        return {key: {getattr(run, key) for run in self.runs} for key in ("task", *_OPTIONS)}
+
+    def method_name(self, run: Run) -> str:
+        """Name a method with whatever else sets it apart within the plan."""
+        name = f"{run.task} by {run.method}" if len(self.used["task"]) > 1 else run.method
+        options = {key: getattr(run, key) for key in _OPTIONS if len(self.used[key]) > 1}
+        given = ", ".join(f"{key}={value}" for key, value in options.items() if value)
+        return f"{name} ({given})" if given else name
+
 
 def read_plan(path: PathLike) -> Plan:
     """Read and check a plan (docs/experiments.md)."""
-    try:
-        with Path(path).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
-            raise InputError(f"it is larger than a plan may be, {MAX_BYTES:,} bytes")
-        return _plan(tomllib.loads(data.decode("utf-8-sig")), Path(path).stem)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: it is not TOML in UTF-8: {error}") from None
+    with reading(path):
+        check_limit(len(data := read_bytes(path)), MAX_BYTES, "bytes")
+        try:
+            table = tomllib.loads(data.decode("utf-8-sig"))
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"it is not TOML in UTF-8: {error}") from None
+        return _plan(table, Path(path).stem)
 
 
 def _plan(table: dict[str, Any], name: str) -> Plan:
@@ -79,22 +102,15 @@ def _plan(table: dict[str, Any], name: str) -> Plan:
         isinstance(families, list) and families and all(isinstance(f, dict) for f in families)
     ):
         raise InputError("family: begin each one with a line [[family]]")
-    _check_keys(table, [*_DEFAULTS, "format", "title", "family"])
-    runs: dict[Run, Case] = {}
-    sections: list[dict[str, Any]] = families or [{}]
-    for number, family in enumerate(sections, 1):
-        try:
-            _check_keys(family, list(_DEFAULTS))
-            runs.update(_runs(_DEFAULTS | table | family, MAX_RUNS - len(runs)))
-        except InputError as error:
-            raise InputError(f"family {number}: {error}" if families else str(error)) from None
-    return Plan(title, runs)
-
-
-def _check_keys(table: Mapping[str, Any], known: Sequence[str]) -> None:
     for key in table:
-        if key not in known:
-            raise InputError(f"unknown key {quote(key)}{suggestion(key, known)}")
+        check_name(key, [*_DEFAULTS, "format", "title", "family"], "unknown key")
+    runs: dict[Run, Case] = {}
+    for number, family in enumerate(families or [{}], 1):
+        with reading(f"family {number}") if families else nullcontext():
+            for key in family:
+                check_name(key, _DEFAULTS, "unknown key")
+            runs.update(_runs(_DEFAULTS | table | family, MAX_RUNS - len(runs)))
+    return Plan(title, runs)
 
 
 def _runs(table: dict[str, Any], room: int) -> Iterator[tuple[Run, Case]]:
@@ -113,13 +129,14 @@ def _runs(table: dict[str, Any], room: int) -> Iterator[tuple[Run, Case]]:
     if (count := math.prod(map(len, lists.values()))) > room:
         raise InputError(f"it makes {count:,} runs, and a plan may have {MAX_RUNS:,} in all")
     seeds = [whole(seed, "seeds", 0, MAX_SEED) for seed in lists["seeds"]]
-    options = list(_options(lists))
+    options = [_options(*ways) for ways in product(*(lists[k] for k in _WAYS))]
     for graph, valuations, *values in product(*(lists[k] for k in ("graph", "valuations", *SIZES))):
         sizes = dict(zip(SIZES, values, strict=True))
         given = tuple((key, value) for key, value in sizes.items() if value is not None)
         source = Source(graph, valuations, **_absolute(sizes), seed=seeds[0])
-        if (checked := recipe(source)).size <= _TRIAL_SIZE:
-            checked.make()
+        size, make = recipe(source)
+        if size <= _TRIAL_SIZE:
+            make()
         case = Case(f"{graph}, {valuations}", given)
         for seed, option in product(seeds, options):
             yield Run(source._replace(seed=seed), *option), case
@@ -143,34 +160,19 @@ def _absolute(given: Mapping[str, Any]) -> dict[str, Any]:
     return sizes
 
 
-def _options(lists: Mapping[str, list[Any]]) -> Iterator[tuple[Any, ...]]:
-    """Yield the fields of `Run` that follow its source."""
-    keys = ("methods", "share_method", "exact_shares", "time_limit", "memory_limit", "workers")
-    for task, method, share_method, exact_shares, seconds, memory, workers in product(
-        lists["task"], *(lists[key] for key in keys)
-    ):
-        _check_name(task, "task", TASKS)
-        names = ["auto", *CONSTRUCTIONS] if task == "approximate" else list(METHODS)
-        _check_name(method, f"methods of {task}", names)
-        if share_method is not None:
-            _check_name(share_method, "share_method", list(METHODS))
-        if not isinstance(exact_shares, bool):
-            raise InputError(f"exact_shares: expected true or false, not {quote(exact_shares)}")
-        if type(seconds) not in (int, float) or not 0 < seconds <= 10**7:
-            raise InputError(
-                f"time_limit: expected seconds, above 0 and up to 1e7, not {quote(seconds)}"
-            )
-        yield (
-            task,
-            method,
-            None if task == "approximate" else share_method,
-            exact_shares and task == "decide",
-            seconds,
-            whole(memory, "memory_limit (MiB)", 1, 10**9),
-            whole(workers, "workers", 1, 1024),
-        )
-
-
-def _check_name(name: object, key: str, known: Sequence[str]) -> None:
-    if name not in known:
-        raise InputError(f"{key}: there is no {quote(name)}{suggestion(name, known)}")
+def _options(*given: Any) -> tuple[Any, ...]:
+    """Check the fields of `Run` that follow its source, and drop those that the task ignores."""
+    task, method, share_method, exact_shares, seconds, memory, workers = given
+    check_name(task, TASKS, "task: there is no")
+    names = ["auto", *CONSTRUCTIONS] if task == "approximate" else METHODS
+    check_name(method, names, f"methods of {task}: there is no")
+    if share_method is not None:
+        check_name(share_method, METHODS, "share_method: there is no")
+    if not isinstance(exact_shares, bool):
+        raise InputError(f"exact_shares: expected true or false, not {quote(exact_shares)}")
+    if type(seconds) not in (int, float) or not 0 < seconds <= 10**7:
+        raise InputError(f"time_limit: expected seconds, above 0 to 1e7, not {quote(seconds)}")
+    whole(memory, "memory_limit (MiB)", 1, 10**9)
+    whole(workers, "workers", 1, 1024)
+    share_method = None if task == "approximate" else share_method
+    return task, method, share_method, exact_shares and task == "decide", seconds, memory, workers

@@ -2,36 +2,25 @@
 
 import math
 import textwrap
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import cycle
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
 
+from mmssat.experiments.sweeps.log import Run
 from mmssat.experiments.sweeps.plans import Case
-from mmssat.experiments.sweeps.runs import Record
-from mmssat.experiments.sweeps.tables import (
-    RATIOS,
-    Results,
-    attempts,
-    case_name,
-    duration,
-    median_time,
-    times,
-)
+from mmssat.experiments.sweeps.tables import RATIOS, Results, duration
 from mmssat.runtime.files import replacing
 from mmssat.runtime.plotting import default_settings
 
-T = TypeVar("T")
 Style = dict[str, Any]
-# For each method, the runs at each size.
-Curves = dict[str, dict[float, list[Record]]]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -45,6 +34,7 @@ _AXES = {
 }
 _LABELS = _AXES | {"goods_per_agent": "goods to a bundle", "noise": "noise between agents"}
 _VERDICTS = {"none": _COLOURS[1], "unknown": "#BBBBBB", "exists": _COLOURS[0]}
+_MARKS = {"timeout": "x", **dict.fromkeys(("memory", "crash", "fault"), "+")}
 _PANELS, _BARS = 12, 48
 _BAND = 0.86
 
@@ -60,11 +50,12 @@ def draw(results: Results, folder: Path) -> list[Path]:
     figures = {
         f"time-{size.replace('_', '-')}": _time_figures(results, size, styles) for size in _AXES
     }
+    cases = results.by_case.items()
     figures |= {
         "hardness": _hardness_figures(results),
         "settled": _settled_figures(results, styles),
-        "existence": _existence_figures(results),
-        "ratios": _ratio_figures(results),
+        "existence": _row_figures({c.name(): r for c, r in cases if r.verdicts}, _verdict_bars),
+        "ratios": _row_figures({c.name(): r for c, r in cases if r.ratios}, _ratio_marks),
     }
     paths = []
     for name, pages in figures.items():
@@ -75,77 +66,67 @@ def draw(results: Results, folder: Path) -> list[Path]:
     return paths
 
 
-def _pages(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
-    return (items[start : start + size] for start in range(0, len(items), size))
+def _pages(groups: Mapping[str, Results], size: int) -> Iterator[dict[str, Results]]:
+    items = list(groups.items())
+    return (dict(items[start : start + size]) for start in range(0, len(items), size))
 
 
-def _figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
-
-
-def _grid(count: int) -> tuple[Figure, list[Axes]]:
-    columns = 2 if count == 4 else min(3, count)
-    rows = math.ceil(count / columns)
-    figure = _figure(max(6.5, 3.6 * columns), 2.9 * rows + 0.7)
-    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
-
-
-def _panels(results: Results, size: str) -> dict[str, Curves]:
-    """Group the runs so that only `size`, and what follows from it, varies within a panel."""
-    panels: dict[str, Curves] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
-    for case, group in results.by_case.items():
-        given = dict(case.sizes)
-        cause = size if size in given else "agents"
-        if size == "goods" and "extra_goods" in given:
-            continue
-        if size == "goods" and "goods_per_agent" in given:
-            several = len({dict(c.sizes).get("goods_per_agent") for c in results.by_case} - {None})
-            cause = "goods_per_agent" if several > 1 else "agents"
-        for method, lines in group.items():
-            for line in attempts(lines):
-                x = given.get(size, line["parameters"].get(size) or (line["size"] or {}).get(size))
-                if x is not None:
-                    panels[case_name(case, without=cause)][method][x].append(line)
-    return {name: c for name, c in panels.items() if len(set().union(*c.values())) > 1}
+def _grid(titles: Collection[str]) -> Figure:
+    columns = 2 if len(titles) == 4 else min(3, len(titles))
+    rows = math.ceil(len(titles) / columns)
+    figure = Figure((max(6.5, 3.6 * columns), 2.9 * rows + 0.7), layout="constrained")
+    for place, title in enumerate(titles, 1):
+        figure.add_subplot(rows, columns, place).set_title(textwrap.fill(title, 42), fontsize=9)
+    return figure
 
 
 def _time_figures(results: Results, size: str, styles: dict[str, Style]) -> Iterator[Figure]:
-    for page in _pages(list(_panels(results, size).items()), _PANELS):
-        figure, panels = _grid(len(page))
-        lines = [r for _, c in page for runs in c.values() for rs in runs.values() for r in rs]
-        low = min(times(lines), default=1e-3) / 1.5
-        limit = max(line["parameters"]["time_limit"] for line in lines)
-        low = max(1e-6, min(low, limit / 10))
-        for axes, (name, curves) in zip(panels, page, strict=True):
-            _time_panel(axes, curves, styles)
-            _time_scale(axes, low, limit)
-            axes.set_title(textwrap.fill(name, 42), fontsize=9)
+    """Draw a panel for each set of runs in which only `size`, and what follows from it, varies."""
+    densities = {dict(case.sizes).get("goods_per_agent") for case in results.by_case} - {None}
+
+    def size_of(run: Run) -> Any:
+        given, line = dict(results.plan.runs[run].sizes), results.records[run]
+        return given.get(size, line["parameters"].get(size) or (line["size"] or {}).get(size))
+
+    def title(run: Run) -> str | None:
+        given = dict((case := results.plan.runs[run]).sizes)
+        if size_of(run) is None or (size == "goods" and "extra_goods" in given):
+            return None
+        if size == "goods" and "goods_per_agent" in given and len(densities) > 1:
+            return case.name(without="goods_per_agent")
+        return case.name(without=size if size in given else "agents")
+
+    panels = {t: runs for t, runs in results.tried.by(title).items() if len(runs.by(size_of)) > 1}
+    for page in _pages(panels, _PANELS):
+        figure, groups = _grid(page), page.values()
+        limit = max(run.time_limit for runs in groups for run in runs.records)
+        low = min((seconds for runs in groups for seconds in runs.times), default=1e-3) / 1.5
+        for axes, runs in zip(figure.axes, groups, strict=True):
+            _time_panel(axes, runs, size_of, styles)
+            _time_scale(axes, max(1e-6, min(low, limit / 10)), limit)
             axes.set(xlabel=_AXES[size], ylabel="median time")
-        shown = [method for method in styles if any(method in curves for _, curves in page)]
+        shown = [method for method in styles if any(method in runs.by_method for runs in groups)]
         handles = [Line2D([], [], label=method, **styles[method]) for method in shown]
         for marker, label in (("x", "time-out"), ("+", "crash or out of memory")):
-            if any(_failure_mark(line) == marker for line in lines):
+            if any(marker in map(_MARKS.get, runs.outcomes) for runs in groups):
                 handles.append(Line2D([], [], color="k", marker=marker, ls="", label=label))
         figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
         yield figure
 
 
-def _failure_mark(line: Record) -> str | None:
-    return {"finished": None, "timeout": "x"}.get(line["outcome"], "+")
-
-
-def _time_panel(axes: Axes, curves: Curves, styles: dict[str, Style]) -> None:
-    for lane, (method, runs) in enumerate(curves.items(), 1):
-        sizes, style = sorted(runs), styles[method]
-        axes.plot(sizes, [median_time(runs[x]) or math.nan for x in sizes], **style)
-        height = _BAND + (1 - _BAND) * lane / (len(curves) + 1)
-        for x in sizes:
-            finished = times(runs[x])
-            axes.plot([x] * len(finished), finished, ".", color=style["color"], alpha=0.3, ms=4)
-            for mark in {_failure_mark(line) for line in runs[x]} - {None}:
+def _time_panel(
+    axes: Axes, results: Results, size_of: Callable[[Run], float], styles: dict[str, Style]
+) -> None:
+    for lane, (method, curve) in enumerate(results.by_method.items(), 1):
+        points, style = dict(sorted(curve.by(size_of).items())), styles[method]
+        axes.plot(list(points), [runs.median or math.nan for runs in points.values()], **style)
+        height, colour = _BAND + (1 - _BAND) * lane / (len(results.by_method) + 1), style["color"]
+        for x, runs in points.items():
+            axes.plot([x] * len(runs.times), runs.times, ".", color=colour, alpha=0.3, ms=4)
+            for mark in set(map(_MARKS.get, runs.outcomes)) - {None}:
                 place = axes.get_xaxis_transform()
-                axes.plot(x, height, marker=mark, color=style["color"], ms=5, transform=place)
-    sizes = sorted(set().union(*curves.values()))
+                axes.plot(x, height, marker=mark, color=colour, ms=5, transform=place)
+    sizes = sorted(results.by(size_of))
     if sizes[-1] >= 8 * sizes[0] > 0:
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
@@ -172,18 +153,13 @@ def _tick(seconds: float, _: object = None) -> str:
 
 def _hardness_figures(results: Results) -> Iterator[Figure]:
     """Draw the median time over both sizes, for each family in which exactly two vary."""
-    families: dict[str, dict[Case, list[Record]]] = defaultdict(dict)
-    for case, group in results.by_case.items():
-        for method, lines in group.items():
-            if attempts(lines):
-                families[f"{case.family}: {method}"][case] = attempts(lines)
-    maps = [(name, cells) for name, cells in families.items() if len(_varying(cells)) == 2]
+    plan = results.plan
+    families = results.tried.by(lambda run: f"{plan.runs[run].family}: {plan.method_name(run)}")
+    maps = {name: runs for name, runs in families.items() if len(_varying(runs.by_case)) == 2}
     for page in _pages(maps, _PANELS):
-        figure, panels = _grid(len(page))
-        limit = max(run.time_limit for run in results.records)
-        for axes, (name, cells) in zip(panels, page, strict=True):
-            _hardness_panel(axes, cells, limit)
-            axes.set_title(textwrap.fill(name, 42), fontsize=9)
+        figure, limit = _grid(page), max(run.time_limit for run in results.records)
+        for axes, runs in zip(figure.axes, page.values(), strict=True):
+            _hardness_panel(axes, runs.by_case, limit)
         figure.supxlabel("median time, and the runs settled where some were not", fontsize=9)
         yield figure
 
@@ -197,15 +173,14 @@ def _varying(cases: Iterable[Case]) -> dict[str, list[float]]:
     return {key: found for key, found in values.items() if len(found) > 1}
 
 
-def _hardness_panel(axes: Axes, cells: dict[Case, list[Record]], limit: float) -> None:
+def _hardness_panel(axes: Axes, cells: dict[Case, Results], limit: float) -> None:
     (across, xs), (up, ys) = _varying(cells).items()
     shades = [[math.nan] * len(xs) for _ in ys]
-    for case, lines in cells.items():
+    for case, runs in cells.items():
         x, y = xs.index(dict(case.sizes)[across]), ys.index(dict(case.sizes)[up])
-        seconds, settled = median_time(lines), len(times(lines))
-        shades[y][x] = shade = seconds or limit
-        text = duration(seconds) if seconds else "open"
-        text += f"\n{settled}/{len(lines)}" if settled < len(lines) else ""
+        shades[y][x] = shade = runs.median or limit
+        text = duration(runs.median) if runs.median else "open"
+        text += f"\n{len(runs.times)}/{len(runs)}" * (len(runs.times) < len(runs))
         colour = "white" if shade > limit / 10 else "black"
         axes.text(x, y, text, ha="center", va="center", fontsize=7, color=colour)
     scale = LogNorm(limit / 1000, limit, clip=True)
@@ -216,22 +191,16 @@ def _hardness_panel(axes: Axes, cells: dict[Case, list[Record]], limit: float) -
 
 
 def _settled_figures(results: Results, styles: dict[str, Style]) -> Iterator[Figure]:
-    if not attempts(results.records.values()):
+    if not results.tried:
         return
-    figure = _figure(7.5, 3.6)
+    figure = Figure((7.5, 3.6), layout="constrained")
     axes = figure.add_subplot()
-    for method, lines in results.by_method.items():
-        if tried := attempts(lines):
-            finished, limit = times(tried), max(line["parameters"]["time_limit"] for line in tried)
-            late = sum(line["outcome"] == "timeout" for line in tried)
-            axes.step(
-                [*finished[:1], *finished, limit],
-                [*[0] * bool(finished), *range(1, len(finished) + 1), len(finished)],
-                where="post",
-                markevery=[-1],
-                label=f"{method}\n{len(finished)} of {len(tried)}; timed out: {late}",
-                **styles[method],
-            )
+    for method, runs in results.tried.by_method.items():
+        times, late = runs.times, runs.outcomes["timeout"]
+        xs = [*times[:1], *times, max(run.time_limit for run in runs.records)]
+        ys = [*[0] * bool(times), *range(1, len(times) + 1), len(times)]
+        label = f"{method}\n{len(times)} of {len(runs)}; timed out: {late}"
+        axes.step(xs, ys, where="post", markevery=[-1], label=label, **styles[method])
     axes.set(xscale="log", xlabel="time for one run", ylabel="runs settled", ylim=(0, None))
     axes.xaxis.set_major_formatter(FuncFormatter(_tick))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -240,43 +209,35 @@ def _settled_figures(results: Results, styles: dict[str, Style]) -> Iterator[Fig
     yield figure
 
 
-def _rows_figure(names: Sequence[str]) -> tuple[Figure, Axes]:
-    figure = _figure(8, 0.22 * len(names) + 1.3)
-    axes = figure.add_subplot()
-    axes.set_yticks(range(len(names)), names, fontsize=8)
-    axes.set_ylim(len(names) - 0.5, -0.5)
-    return figure, axes
-
-
-def _existence_figures(results: Results) -> Iterator[Figure]:
-    for page in _pages(list(results.verdicts.items()), _BARS):
-        figure, axes = _rows_figure([case_name(case) for case, _ in page])
-        left = [0.0] * len(page)
-        for verdict, colour in _VERDICTS.items():
-            parts = [counts[verdict] / counts.total() for _, counts in page]
-            axes.barh(range(len(page)), parts, left=left, color=colour, label=verdict)
-            left = [start + part for start, part in zip(left, parts, strict=True)]
-        axes.set(xlim=(0, 1), xlabel="instances, by whether an MMS allocation exists")
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+def _row_figures(cases: Mapping[str, Results], fill: Callable[..., None]) -> Iterator[Figure]:
+    """Draw a row for each case. `fill` gets the axes, and the runs of each row."""
+    for page in _pages(cases, _BARS):
+        figure = Figure((8, 0.22 * len(page) + 1.3), layout="constrained")
+        axes = figure.add_subplot()
+        axes.set_yticks(range(len(page)), list(page), fontsize=8)
+        axes.set_ylim(len(page) - 0.5, -0.5)
+        fill(axes, list(page.values()))
         figure.legend(loc="outside upper right", ncols=3, frameon=False)
         yield figure
 
 
-def _ratio_figures(results: Results) -> Iterator[Figure]:
-    for page in _pages(list(results.ratios.items()), _BARS):
-        figure, axes = _rows_figure([case_name(case) for case, _ in page])
-        for lane, (name, colour, marker) in enumerate(zip(RATIOS, _COLOURS, "|ox", strict=False)):
-            points = [
-                (float(value), row + (lane - 1) * 0.22)
-                for row, (_, group) in enumerate(page)
-                for value in group.get(name, [])
-            ]
-            if points:
-                xs, ys = zip(*points, strict=True)
-                axes.plot(xs, ys, marker, color=colour, ms=7 if marker == "|" else 3.5, label=name)
-        for row in range(0, len(page), 2):
-            axes.axhspan(row - 0.5, row + 0.5, color="#F2F2F2", zorder=0)
-        axes.axvline(1, color="grey", linewidth=0.8, zorder=1)
-        axes.set_xlabel("fraction of her share that the worst-off agent gets")
-        figure.legend(loc="outside upper right", ncols=3, frameon=False)
-        yield figure
+def _verdict_bars(axes: Axes, rows: list[Results]) -> None:
+    left = np.zeros(len(rows))
+    for verdict, colour in _VERDICTS.items():
+        parts = [runs.verdicts[verdict] / runs.verdicts.total() for runs in rows]
+        axes.barh(range(len(rows)), parts, left=left, color=colour, label=verdict)
+        left = left + parts
+    axes.set(xlim=(0, 1), xlabel="instances, by whether an MMS allocation exists")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _ratio_marks(axes: Axes, rows: list[Results]) -> None:
+    for lane, (name, colour, marker) in enumerate(zip(RATIOS, _COLOURS, "|ox", strict=False)):
+        values = [runs.ratios.get(name, []) for runs in rows]
+        if xs := [float(value) for row in values for value in row]:
+            ys = [k + (lane - 1) * 0.22 for k, row in enumerate(values) for _ in row]
+            axes.plot(xs, ys, marker, color=colour, ms=7 if marker == "|" else 3.5, label=name)
+    for row in range(0, len(rows), 2):
+        axes.axhspan(row - 0.5, row + 0.5, color="#F2F2F2", zorder=0)
+    axes.axvline(1, color="grey", linewidth=0.8, zorder=1)
+    axes.set_xlabel("fraction of her share that the worst-off agent gets")

@@ -1,5 +1,7 @@
 """Doing runs in warm worker processes, and killing those that pass their limits."""
 
+import gc
+import importlib
 import platform
 import threading
 import time
@@ -10,10 +12,12 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+import mmssat
+from mmssat.core.problem import scale
 from mmssat.errors import InputError, SolverError
-from mmssat.experiments.sweeps import worker
-from mmssat.experiments.sweeps.log import record
-from mmssat.experiments.sweeps.runs import Record, Run
+from mmssat.experiments.sweeps.log import Record, Run, record
+from mmssat.instance import Instance
+from mmssat.results import Result
 from mmssat.runtime.budget import cores
 from mmssat.runtime.children import Child, Died
 
@@ -26,7 +30,12 @@ _PREPARATION = 900.0
 _MIB = 2**20
 # A process that keeps this much after a run would distort the next one's memory.
 _BLOATED = 64 * _MIB
+_FAILURES = {InputError: "refused", SolverError: "fault", Died: "crash"}
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_COPIED = ("reason", "statistics", "ratio", "guarantee", "achieved")
+# What a worker process keeps between calls.
+_rehearsed: set[tuple[str, str, str | None]] = set()
+_prepared: dict[Run, Instance] = {}
 
 
 class _Stopped(Exception):
@@ -34,7 +43,7 @@ class _Stopped(Exception):
 
 
 class Worker(Child):
-    """A process that does runs, by the functions of worker.py."""
+    """A process that calls `load_everything`, and then `prepare` and `solve` for run after run."""
 
     def __init__(self) -> None:
         super().__init__(_ONE_THREAD)
@@ -46,10 +55,17 @@ class Worker(Child):
             self._start()
         self._peak, found = 0, dict(_surroundings())
         try:
-            found |= self._step(worker.prepare, run, _PREPARATION)
-            found |= self._step(worker.solve, run, 1.1 * run.time_limit + GRACE)
+            found |= self._step(prepare, run, _PREPARATION)
+            found |= self._step(solve, run, 1.1 * run.time_limit + GRACE)
+        except _Stopped as limit:
+            found["outcome"], found["reason"] = limit.args
+        except MemoryError:
+            found |= {"outcome": "memory", "reason": "The system had no more memory to give."}
+        except (InputError, SolverError, Died) as error:
+            outcome = next(name for kind, name in _FAILURES.items() if isinstance(error, kind))
+            found |= {"outcome": outcome, "reason": str(error)}
         except Exception as error:
-            found["outcome"], found["reason"] = _failure(error)
+            found |= {"outcome": "crash", "reason": f"{type(error).__name__}: {error}"}
         if found["outcome"] in ("crash", "memory") or self.memory() > self._idle_memory + _BLOATED:
             self.kill()
         return record(run, found | {"memory": round(self._peak / _MIB, 1)})
@@ -57,7 +73,7 @@ class Worker(Child):
     def _start(self) -> None:
         """A failure here is no run's doing, so it stops the sweep and is not recorded."""
         try:
-            self.call(worker.load_everything)
+            self.call(load_everything)
         except Exception as error:
             self.kill()
             raise InputError(f"a worker process could not start. {error}") from None
@@ -76,17 +92,6 @@ class Worker(Child):
         found = self.call(function, run, watch=watch)
         self._peak = max(self._peak, self.memory() - self._idle_memory)
         return found
-
-
-def _failure(error: Exception) -> tuple[str, str]:
-    """Return the outcome of a run that raised an error, and the reason."""
-    if isinstance(error, _Stopped):
-        return error.args[0], error.args[1]
-    if isinstance(error, InputError | SolverError):
-        return "refused" if isinstance(error, InputError) else "fault", str(error)
-    if isinstance(error, MemoryError):
-        return "memory", "The system had no more memory to give."
-    return "crash", str(error) if isinstance(error, Died) else f"{type(error).__name__}: {error}"
 
 
 class Pool:
@@ -169,3 +174,57 @@ def _surroundings() -> Record:
         processor = next(line for line in lines if "model name" in line).split(":", 1)[1].strip()
     machine = {"processor": processor, "cores": cores(), "system": platform.system()}
     return {"versions": versions, "machine": machine}
+
+
+def load_everything() -> None:
+    """Pay for imports and compilation before any clock starts."""
+    from mmssat.solving.warm_up import warm_up
+
+    for library in ("networkx", "ortools.sat.python.cp_model"):
+        importlib.import_module(library)
+    warm_up()
+    gc.collect()
+    gc.freeze()
+
+
+def prepare(run: Run) -> Record:
+    """Make a run's instance, and return its size."""
+    if (way := (run.task, run.method, run.share_method)) not in _rehearsed:
+        _rehearsed.add(way)  # so that the clock leaves out what this way imports
+        with suppress(Exception):  # the real run will report it
+            _solve(mmssat.generate("cycle", "figure-3", agents=4), run._replace(time_limit=1))
+    instance = _prepared[run] = mmssat.generate(**run.source._asdict())
+    types = len({scale(row)[0] for row in instance.valuations.values()})
+    edges = instance.topology.edge_count
+    gc.collect()
+    return {"size": {"goods": instance.m, "agents": instance.n, "types": types, "edges": edges}}
+
+
+def solve(run: Run) -> Record:
+    """Do a prepared run, and return the fields of its record that this process can know."""
+    instance, start = _prepared.pop(run), time.perf_counter()
+    result = _solve(instance, run)
+    seconds = time.perf_counter() - start
+    stored = result.to_dict()
+    shares = stored["shares"].items()
+    in_time = result.status != "unknown" and seconds <= run.time_limit
+    return {
+        "outcome": "finished" if in_time else "timeout",
+        "verdict": result.status,
+        "seconds": round(seconds, 6) if in_time else None,
+        "settled_by": result.method if in_time else None,
+        "shares": {name: {end: share[end] for end in ("lower", "upper")} for name, share in shares},
+        **{key: stored.get(key) for key in _COPIED},
+    }
+
+
+def _solve(instance: Instance, run: Run) -> Result:
+    options = {key: getattr(run, key) for key in ("method", "time_limit", "workers")}
+    options["seed"] = run.source.seed
+    if run.task == "approximate":
+        return mmssat.approximate(instance, **options)
+    options["share_method"] = run.share_method
+    if run.task == "decide":
+        return mmssat.decide(instance, exact_shares=run.exact_shares, **options)
+    task = mmssat.maximin_shares if run.task == "shares" else mmssat.best_ratio
+    return task(instance, **options)

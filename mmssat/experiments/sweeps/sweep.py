@@ -1,28 +1,36 @@
 """A sweep from end to end: resume its log, do the missing runs, check them and report."""
 
-from collections.abc import Callable
+import csv
+import io
+import json
+import re
+import warnings
+from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from mmssat.experiments.sweeps import agreement, log
+from mmssat.errors import InputError, InputWarning
+from mmssat.experiments.generators.generate import Source, recipe
+from mmssat.experiments.sweeps import log
 from mmssat.experiments.sweeps.cluster import run_on_cluster
+from mmssat.experiments.sweeps.log import Record, Run
 from mmssat.experiments.sweeps.plans import Plan
 from mmssat.experiments.sweeps.processes import run_locally
-from mmssat.experiments.sweeps.report import write_report
-from mmssat.experiments.sweeps.runs import Record, Run
-from mmssat.experiments.sweeps.tables import Results
+from mmssat.experiments.sweeps.tables import Results, tables
+from mmssat.formats.save import csv_cell
+from mmssat.runtime.files import write_atomically
+from mmssat.runtime.plotting import require_matplotlib
 
 LOG_NAME = "runs.jsonl"
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """What a plan's runs showed. `disagreements` are keyed by the file of their instance."""
-
-    results: Results
-    pictures: list[Path]
-    disagreements: dict[Path, list[str]]
+# A formula's size comes last, under other names: `variables` counts those of the CP-SAT models.
+_FORMULA = {"variables": "formula_variables", "clauses": "formula_clauses"}
+_PARAMETERS = [key for key in (*Source._fields, *Run._fields[1:]) if key not in _FORMULA]
+_EFFORT = ("variables", "constraints", "conflicts", "branches")
+_COLUMNS = (
+    *("format", *_PARAMETERS, "outcome", "verdict", "seconds", "memory", "settled_by", *_EFFORT),
+    *("ratio_lower", "ratio_upper", "guarantee", "achieved", "reason", *_FORMULA.values()),
+)
 
 
 def sweep(
@@ -32,7 +40,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int], None] = lambda done: None,
-) -> Sweep:
+) -> Results:
     """Do the runs that the folder's log lacks. `progress` is told how many are done."""
     with log.appending(folder / LOG_NAME) as (records, append):
         missing = [run for run in plan.runs if run not in records or log.was_lost(records[run])]
@@ -44,19 +52,68 @@ def sweep(
                 for count, (run, line) in enumerate(work, done + 1):
                     append(run, line)
                     progress(count)
-        return _conclude(plan, records, folder)
+        return report(plan, folder, records)
 
 
-def report(plan: Plan, folder: Path) -> Sweep:
-    """Check and report the runs that are logged so far, and start none."""
-    return _conclude(plan, log.read_log(folder / LOG_NAME), folder)
+def report(plan: Plan, folder: Path, logged: Mapping[Run, Record] | None = None) -> Results:
+    """Write runs.csv, summary.md and its pictures, of the runs that are logged so far."""
+    logged = log.read_log(folder / LOG_NAME) if logged is None else logged
+    results = Results(plan, {run: logged[run] for run in plan.runs if run in logged})
+    blocks = [f"# {_escaped(plan.title)}"]
+    for source, sentences in results.disagreements.items():
+        name, (_, make) = instance_file(source), recipe(source)
+        write_atomically(folder / name, json.dumps(make().to_dict()) + "\n")
+        blocks.append(f"**Disagreement** on `{name}`: {_escaped(' '.join(sentences))}")
+    csv.writer(rows := io.StringIO()).writerows([_COLUMNS, *map(_row, results.records.values())])
+    write_atomically(folder / "runs.csv", rows.getvalue())
+    blocks.append(conditions(results))
+    for title, table in tables(results).items():
+        rule = ["---", *["--:"] * (len(table.header) - 1)]
+        lines = [f"| {' | '.join(row)} |" for row in (table.header, rule, *table.rows)]
+        blocks += [f"**{title}**", "\n".join(lines)]
+    try:
+        require_matplotlib("Drawing the report's plots")
+    except InputError as error:
+        warnings.warn(str(error), InputWarning, stacklevel=2)
+    else:
+        from mmssat.experiments.sweeps.plots import draw
+
+        blocks += [f"![{picture.stem}]({picture.name})" for picture in draw(results, folder)]
+    write_atomically(folder / "summary.md", "\n\n".join(blocks) + "\n")
+    return results
 
 
-def _conclude(plan: Plan, logged: dict[Run, Record], folder: Path) -> Sweep:
-    records = {run: logged[run] for run in plan.runs if run in logged}
-    disagreements = {
-        agreement.leave_instance(source, folder): sentences
-        for source, sentences in agreement.conflicts(records).items()
+def instance_file(source: Source) -> str:
+    """Name the file for the instance of a disagreement after its parameters."""
+    sizes = [f"{key}{value}" for key, value in source._asdict().items() if isinstance(value, int)]
+    name = "-".join(["disagreement", source.graph.replace(":", ""), source.valuations, *sizes])
+    return f"{name[:200]}.json"
+
+
+def conditions(results: Results) -> str:
+    """Say in Markdown how many runs there were, under what limits, and on what machines."""
+    seconds, threads = (
+        " or ".join(f"{value:g}" for value in sorted(results.plan.used[key]))
+        for key in ("time_limit", "workers")
+    )
+    places = {
+        "{processor}, {system}, cores: {cores}; ".format_map(line["machine"])
+        + ", ".join(f"{name} {version}" for name, version in line["versions"].items())
+        for line in results.records.values()
+        if line["machine"].keys() >= {"processor", "cores", "system"}
     }
-    results = Results(plan, records)
-    return Sweep(results, write_report(results, disagreements, folder), disagreements)
+    count = f"{len(results)} of {len(results.plan.runs)} runs"
+    limits = f"Time limit: {seconds} s. Solver threads a run: {threads}"
+    return _escaped(". ".join([count, limits, *sorted(places)]) + ".")
+
+
+def _escaped(text: str) -> str:
+    plain = "".join(character if character.isprintable() else " " for character in text)
+    return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", plain)
+
+
+def _row(line: Record) -> list[Any]:
+    ratio = {f"ratio_{end}": value for end, value in (line["ratio"] or {}).items()}
+    parameters = {_FORMULA.get(key, key): value for key, value in line["parameters"].items()}
+    row = parameters | (line["size"] or {}) | (line["statistics"] or {}) | ratio | line
+    return [csv_cell(row.get(column)) for column in _COLUMNS]

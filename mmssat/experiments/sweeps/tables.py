@@ -1,114 +1,123 @@
 """Summing up a sweep. A run that did not finish never enters a table as a time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from statistics import mean
+from typing import TypeVar
 
+from mmssat.display.tables import Table
 from mmssat.experiments.generators.generate import Source
-from mmssat.experiments.sweeps.agreement import existence
+from mmssat.experiments.sweeps.log import OUTCOMES, Record, Run
 from mmssat.experiments.sweeps.plans import Case, Plan
-from mmssat.experiments.sweeps.runs import OUTCOMES, Record, Run
+from mmssat.tasks.compare import disagreements
 
-_OPTIONS = ("share_method", "exact_shares", "time_limit", "memory_limit", "workers")
-_SYMBOLS = {"goods": "m", "goods_per_agent": "m/n", "agents": "n", "types": "t"}
-_SYMBOLS |= {"extra_goods": "k", "clauses_per_variable": "clauses/variables"}
+Key = TypeVar("Key")
 RATIOS = ("guaranteed", "achieved", "best")
 
 
 @dataclass(frozen=True)
-class Table:
-    """Rows of text under a heading."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-
-
-@dataclass(frozen=True)
 class Results:
-    """The logged runs of a plan, and their groupings."""
+    """Some logged runs of a plan. Tables and plots divide them into smaller such groups."""
 
     plan: Plan
     records: Mapping[Run, Record]
 
-    @cached_property
-    def by_case(self) -> dict[Case, dict[str, list[Record]]]:
-        """The records of each case and method."""
-        groups: dict[Case, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def by(self, key: Callable[[Run], Key | None]) -> dict[Key, "Results"]:
+        """Group the runs by a key, and leave out those for which it is None."""
+        groups: dict[Key | None, dict[Run, Record]] = defaultdict(dict)
         for run, line in self.records.items():
-            groups[self.plan.runs[run]][self._method_name(run)].append(line)
-        return {case: dict(group) for case, group in groups.items()}
+            groups[key(run)][run] = line
+        return {k: Results(self.plan, group) for k, group in groups.items() if k is not None}
 
     @cached_property
-    def by_method(self) -> dict[str, list[Record]]:
-        """The records of each method."""
-        groups = defaultdict(list)
-        for run, line in self.records.items():
-            groups[self._method_name(run)].append(line)
-        return dict(groups)
+    def by_case(self) -> dict[Case, "Results"]:
+        """The runs of each case."""
+        return self.by(self.plan.runs.get)
 
     @cached_property
-    def verdicts(self) -> dict[Case, Counter[str]]:
-        """How many instances of each case are `exists`, `none` and `unknown`."""
-        proven: dict[tuple[Case, Source], str | None] = {}
-        for run, line in self.records.items():
-            if run.task in ("decide", "ratio"):
-                key = self.plan.runs[run], run.source
-                proven[key] = proven.get(key) or existence(line)
-        counts: dict[Case, Counter[str]] = defaultdict(Counter)
-        for (case, _), verdict in proven.items():
-            counts[case][verdict or "unknown"] += 1
-        return dict(counts)
+    def by_method(self) -> dict[str, "Results"]:
+        """The runs of each method."""
+        return self.by(self.plan.method_name)
 
     @cached_property
-    def ratios(self) -> dict[Case, dict[str, list[Fraction]]]:
-        """The values of each of `RATIOS` in the finished runs of each case."""
-        found: dict[Case, dict[str, list[Fraction]]] = defaultdict(lambda: defaultdict(list))
-        for run, line in self.records.items():
-            best = line["ratio"] and line["ratio"]["lower"]
-            for name, value in zip(
-                RATIOS, (line["guarantee"], line["achieved"], best), strict=True
-            ):
+    def tried(self) -> "Results":
+        """The runs of methods that applied."""
+        kept = {run: line for run, line in self.records.items() if line["outcome"] != "refused"}
+        return Results(self.plan, kept)
+
+    @cached_property
+    def outcomes(self) -> Counter[str]:
+        """How many runs ended in each way."""
+        return Counter(line["outcome"] for line in self.records.values())
+
+    @cached_property
+    def times(self) -> list[float]:
+        """The times of the finished runs, ascending."""
+        return sorted(r["seconds"] for r in self.records.values() if r["outcome"] == "finished")
+
+    @property
+    def median(self) -> float | None:
+        """The upper median time, unfinished runs ranking last; None if it is one of those."""
+        middle = len(self.tried) // 2
+        return self.times[middle] if middle < len(self.times) else None
+
+    @cached_property
+    def verdicts(self) -> Counter[str]:
+        """How many instances are `exists`, `none` and `unknown`."""
+        groups = self.by(lambda run: run.source if run.task in ("decide", "ratio") else None)
+        proven = (filter(None, map(_existence, runs.records.values())) for runs in groups.values())
+        return Counter(next(verdicts, "unknown") for verdicts in proven)
+
+    @cached_property
+    def ratios(self) -> dict[str, list[Fraction]]:
+        """The values of each of `RATIOS` that the finished runs have."""
+        found = defaultdict(list)
+        for line in self.records.values():
+            values = line["guarantee"], line["achieved"], line["ratio"] and line["ratio"]["lower"]
+            for name, value in zip(RATIOS, values, strict=True):
                 if line["outcome"] == "finished" and value is not None:
-                    found[self.plan.runs[run]][name].append(Fraction(value))
-        return {case: dict(group) for case, group in found.items()}
+                    found[name].append(Fraction(value))
+        return dict(found)
 
     @cached_property
-    def _varying(self) -> set[str]:
-        runs = self.plan.runs
-        return {key for key in ("task", *_OPTIONS) if len({getattr(r, key) for r in runs}) > 1}
-
-    def _method_name(self, run: Run) -> str:
-        """Name a method with whatever else sets it apart within the plan."""
-        name = f"{run.task} by {run.method}" if "task" in self._varying else run.method
-        options = {key: getattr(run, key) for key in _OPTIONS if key in self._varying}
-        given = ", ".join(f"{key}={value}" for key, value in options.items() if value)
-        return f"{name} ({given})" if given else name
+    def disagreements(self) -> dict[Source, list[str]]:
+        """The contradictions and failed checks on each instance that has any, across tasks too."""
+        groups = self.by(lambda run: run.source).items()
+        return {source: found for source, runs in groups if (found := [*_conflicts(runs.records)])}
 
 
-def case_name(case: Case, without: str = "") -> str:
-    """Return such a name as `cycle, uniform, m=12, n=3`."""
-    sizes = [f"{_SYMBOLS.get(key, key)}={value}" for key, value in case.sizes if key != without]
-    return ", ".join([case.family, *sizes])
+def _existence(line: Record) -> str | None:
+    """Return `exists` or `none`, if a run of any task proves one of them."""
+    if line["verdict"] in ("exists", "none"):
+        return str(line["verdict"])
+    ratio = line["ratio"] or {"lower": line["achieved"] or 0, "upper": 1}
+    no_shares = line["shares"] and not any(share["upper"] for share in line["shares"].values())
+    if no_shares or Fraction(ratio["lower"]) >= 1:
+        return "exists"
+    return "none" if Fraction(ratio["upper"]) < 1 else None
 
 
-def attempts(lines: Iterable[Record]) -> list[Record]:
-    """Leave out the runs of methods that did not apply."""
-    return [line for line in lines if line["outcome"] != "refused"]
-
-
-def times(lines: Iterable[Record]) -> list[float]:
-    """Return the times of the finished runs, ascending."""
-    return sorted(line["seconds"] for line in lines if line["outcome"] == "finished")
-
-
-def median_time(lines: Sequence[Record]) -> float | None:
-    """Return the upper median, unfinished runs ranking last; None if it is one of those."""
-    finished, middle = times(lines), len(attempts(lines)) // 2
-    return finished[middle] if middle < len(finished) else None
+def _conflicts(records: Mapping[Run, Record]) -> Iterator[str]:
+    lines: dict[str, Record] = {}
+    for run, line in records.items():
+        name = f"{run.task} by {run.method}"
+        name += f" (run {len(lines) + 1})" * (name in lines)
+        lines[name] = line | {"status": _existence(line)}
+        if line["outcome"] == "fault":
+            yield f"{name}: {line['reason']}."
+    yield from disagreements(lines)
+    for (one, first), (other, second) in product(lines.items(), repeat=2):
+        achieved, best = first["achieved"], second["ratio"]
+        if achieved and best and Fraction(achieved) > Fraction(best["upper"]):
+            claim = f"{other} says that the best ratio is at most {best['upper']}"
+            yield f"{one} achieves {achieved}, and {claim}."
 
 
 def duration(seconds: float) -> str:
@@ -118,50 +127,49 @@ def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds < 999 else f"{seconds:,.0f} s"
 
 
-def tables(results: Results) -> list[Table]:
-    """Return the tables of a report."""
-    every = (_outcome_table(results), _time_table(results), _ratio_table(results))
-    return [table for table in every if table.rows]
-
-
-def _outcome_table(results: Results) -> Table:
-    seen = {"finished", "timeout", *(line["outcome"] for line in results.records.values())}
-    outcomes = [outcome for outcome in OUTCOMES if outcome in seen]
-    rows = []
-    for method, lines in results.by_method.items():
-        counts = Counter(line["outcome"] for line in lines)
-        rows.append([method, str(len(lines)), *(str(counts[outcome]) for outcome in outcomes)])
-    return Table("Runs", ["method", "runs", *map(OUTCOMES.__getitem__, outcomes)], rows)
+def tables(results: Results) -> dict[str, Table]:
+    """Return the tables of a report, by their titles."""
+    seen = [name for name in OUTCOMES if name in ("finished", "timeout", *results.outcomes)]
+    counts = [
+        [method, str(len(runs)), *(str(runs.outcomes[name]) for name in seen)]
+        for method, runs in results.by_method.items()
+    ]
+    ratios = [
+        [case.name(), *(_ratio_cell(runs.ratios.get(name)) for name in RATIOS)]
+        for case, runs in results.by_case.items()
+        if runs.ratios
+    ]
+    every = {
+        "Runs": Table(["method", "runs", *map(OUTCOMES.__getitem__, seen)], counts),
+        "Median time": _time_table(results),
+        "Ratio: least (mean)": Table(["case", *RATIOS], ratios),
+    }
+    return {title: table for title, table in every.items() if table.rows}
 
 
 def _time_table(results: Results) -> Table:
-    methods, rows = list(results.by_method), []
-    race = len(methods) > 1 and len({run.task for run in results.records}) == 1
-    for case, group in results.by_case.items():
-        row = [case_name(case), *(_time_cell(group.get(method, [])) for method in methods)]
-        if race:
-            row.append(_fastest(group))
-        if results.verdicts:
-            row.append(_verdict_cell(results.verdicts.get(case, Counter())))
-        rows.append(row)
-    last = ["fastest"] * race + ["no allocation"] * bool(results.verdicts)
-    return Table("Median time", ["case", *methods, *last], rows)
+    cases = results.by_case.values()
+    columns = {"case": [case.name() for case in results.by_case]}
+    for method in results.by_method:
+        columns[method] = [_time_cell(runs.by_method.get(method)) for runs in cases]
+    if len(results.by_method) > 1 and len({run.task for run in results.records}) == 1:
+        columns["fastest"] = list(map(_fastest, cases))
+    if results.verdicts:
+        columns["no allocation"] = [_verdict_cell(runs.verdicts) for runs in cases]
+    return Table(list(columns), list(zip(*columns.values(), strict=True)))
 
 
-def _fastest(group: Mapping[str, Sequence[Record]]) -> str:
-    medians = [(median_time(lines), method) for method, lines in group.items()]
+def _fastest(results: Results) -> str:
+    medians = [(runs.median, method) for method, runs in results.by_method.items()]
     return min((pair for pair in medians if pair[0] is not None), default=(0, ""))[1]
 
 
-def _time_cell(lines: Sequence[Record]) -> str:
-    tried = attempts(lines)
-    if not tried:
-        return OUTCOMES["refused"] if lines else ""
-    failures = Counter(line["outcome"] for line in tried if line["outcome"] != "finished")
-    failed = ", ".join(f"{OUTCOMES[name]} {count}/{len(tried)}" for name, count in failures.items())
-    if (seconds := median_time(lines)) is None:
-        return failed
-    return f"{duration(seconds)} ({failed})" if failed else duration(seconds)
+def _time_cell(runs: Results | None) -> str:
+    if not (runs and runs.tried):
+        return OUTCOMES["refused"] if runs else ""
+    failures = [(name, count) for name, count in runs.tried.outcomes.items() if name != "finished"]
+    failed = ", ".join(f"{OUTCOMES[name]} {count}/{len(runs.tried)}" for name, count in failures)
+    return failed if runs.median is None else duration(runs.median) + f" ({failed})" * bool(failed)
 
 
 def _verdict_cell(counts: Counter[str]) -> str:
@@ -169,12 +177,5 @@ def _verdict_cell(counts: Counter[str]) -> str:
     return f"{counts['none']}/{counts.total()}{unknown}" if counts else ""
 
 
-def _ratio_table(results: Results) -> Table:
-    def cell(values: list[Fraction] | None) -> str:
-        return f"{float(min(values)):.3f} ({float(mean(values)):.3f})" if values else ""
-
-    rows = [
-        [case_name(case), *(cell(group.get(name)) for name in RATIOS)]
-        for case, group in results.ratios.items()
-    ]
-    return Table("Ratio: least (mean)", ["case", *RATIOS], rows)
+def _ratio_cell(values: list[Fraction] | None) -> str:
+    return f"{float(min(values)):.3f} ({float(mean(values)):.3f})" if values else ""

@@ -10,8 +10,8 @@ from click.testing import CliRunner
 import mmssat
 from mmssat import InputError, InputWarning, from_formula, to_assignment
 from mmssat.cli import main
+from mmssat.experiments.sweeps.log import read_log, record
 from mmssat.experiments.sweeps.plans import read_plan
-from mmssat.experiments.sweeps.runs import Run
 from mmssat.readers.graphs.research import read_formula
 
 solvers = pytest.importorskip("pysat.solvers")
@@ -128,4 +128,5 @@ def test_plans_give_sizes_in_terms_of_others(write):
     """
     formula, extra = read_plan(write("plan.toml", text)).runs
     assert (formula.source.clauses, extra.source.goods) == (91, 13)
-    assert Run.from_parameters(formula.parameters()) == formula
+    line = record(formula, {"outcome": "refused", "reason": "", "versions": {}, "machine": {}})
+    assert read_log(write("runs.jsonl", json.dumps(line))) == {formula: line}

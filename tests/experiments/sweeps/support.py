@@ -31,6 +31,13 @@ task = "shares"
 methods = "search"
 time_limit = {seconds}
 """
+# Python that spares a process what these tests do not look at: warming workers up, and plots.
+HURRY = """
+import sys
+from mmssat.experiments.sweeps import processes
+processes.load_everything, sys.modules["matplotlib"] = int, None
+"""
+MAIN = HURRY + "import mmssat.cli; mmssat.cli.main()"
 
 
 def command(*arguments):

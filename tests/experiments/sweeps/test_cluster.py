@@ -14,6 +14,8 @@ from mmssat.experiments.sweeps.plans import read_plan
 from mmssat.experiments.sweeps.sweep import sweep
 from tests.experiments.sweeps.support import (
     ENDLESS,
+    HURRY,
+    MAIN,
     QUICK,
     await_work,
     children,
@@ -45,14 +47,15 @@ def test_a_worker_killed_mid_run(tmp_path):
 
         def start(*arguments):
             options = {"cwd": tmp_path, "env": environment, "stdout": subprocess.DEVNULL}
-            return stack.enter_context(python("-m", *arguments, **options))
+            return stack.enter_context(python(*arguments, **options))
 
-        start("dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card)
+        start("-m", "dask", "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", card)
         address = until(lambda: address_in(card))
         assert address.startswith("tcp://127.0.0.1:")
-        worker = ["dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny"]
+        worker = ["-m", "dask", "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny"]
+        worker += ["--preload", HURRY]
         first = start(*worker)
-        running = start("mmssat", "experiment", plan, "--scheduler", address, "-o", tmp_path)
+        running = start("-c", MAIN, "experiment", plan, "--scheduler", address, "-o", tmp_path)
         until(lambda: len(lines(log)) == 4)
         (child,) = children(first)
         await_work(child)
@@ -85,8 +88,8 @@ def test_runs_that_dask_gives_up_on_get_a_turn_alone_and_are_resumed(tmp_path, m
 
     monkeypatch.setattr(cluster, "_submit", submit)
     monkeypatch.setattr("distributed.Client", MagicMock())
-    monkeypatch.setattr("mmssat.experiments.sweeps.sweep.write_report", lambda *_: [])
-    records = sweep(plan, tmp_path, scheduler="mock").results.records
+    monkeypatch.setattr("mmssat.experiments.sweeps.plots.draw", lambda *_: [])
+    records = sweep(plan, tmp_path, scheduler="mock").records
     assert [line["outcome"] for line in records.values()] == ["crash"] + ["refused"] * 3
     killer = None
     sweep(plan, tmp_path, scheduler="mock")

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import mmssat
-from mmssat.experiments.sweeps import agreement, log, plots, tables
+from mmssat.experiments.sweeps import log, plots, tables
 from mmssat.experiments.sweeps.plans import read_plan
 from tests.experiments.sweeps.support import HERE, command, lines
 
@@ -64,11 +64,12 @@ def test_plots_put_time_outs_above_the_times(tmp_path):
 
 
 def test_time_outs_rank_last_in_a_median():
-    def runs(*seconds):
-        return [{"outcome": "finished" if s else "timeout", "seconds": s} for s in seconds]
+    def median(*seconds):
+        records = [{"outcome": "finished" if s else "timeout", "seconds": s} for s in seconds]
+        return tables.Results(None, dict(enumerate(records))).median
 
-    assert tables.median_time(runs(1, None, 3)) == 3
-    assert tables.median_time(runs(1, None)) is None
+    assert median(1, None, 3) == 3
+    assert median(1, None) is None
 
 
 @pytest.mark.parametrize(
@@ -93,8 +94,9 @@ def test_achieved_is_held_against_the_best_ratio():
         (run, line) for run, line in log.read_log(LOG).items() if run.source.agents == 4
     ][:2]
     second = second | {"ratio": {"lower": "4/5", "upper": "4/5"}}
-    assert not agreement.conflicts({one: first | {"achieved": "4/5"}, other: second})
-    assert agreement.conflicts({one: first | {"achieved": "5/6"}, other: second})
+    for achieved, is_wrong in (("4/5", False), ("5/6", True)):
+        records = {one: first | {"achieved": achieved}, other: second}
+        assert bool(tables.Results(None, records).disagreements) == is_wrong
 
 
 def test_ratios_and_types_have_their_table_and_plots(tmp_path):

@@ -9,10 +9,11 @@ from functools import partial
 import pytest
 
 import mmssat
-from mmssat.experiments.sweeps import processes, worker
+from mmssat.experiments.sweeps import processes
 from mmssat.experiments.sweeps.plans import read_plan
 from tests.experiments.sweeps.support import (
     ENDLESS,
+    MAIN,
     QUICK,
     await_work,
     children,
@@ -32,9 +33,11 @@ def plan(tmp_path):
     return path
 
 
-def test_kill_and_resume(plan, tmp_path):
+def test_kill_and_resume(plan, tmp_path, monkeypatch):
+    monkeypatch.setattr(processes, "load_everything", int)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
     log, arguments = tmp_path / "runs.jsonl", ["experiment", plan, "-o", tmp_path, "--jobs", 1]
-    with python("-m", "mmssat", *arguments) as sweep:
+    with python("-c", MAIN, *arguments) as sweep:
         until(lambda: len(lines(log)) == 4)
         second = command(*arguments)
         assert (second.exit_code, "another sweep" in second.stderr) == (2, True)
@@ -67,7 +70,7 @@ def test_a_crash_is_recorded_and_ctrl_c_is_not(plan, tmp_path):
     plan.write_text(plan.read_text() + ENDLESS.format(seconds=601))
     log, arguments = tmp_path / "runs.jsonl", ["experiment", plan, "-o", tmp_path, "--jobs", 1]
     # A test runner in the background may hand down a Ctrl-C that is ignored.
-    start = "import signal, mmssat.cli as c; signal.signal(2, signal.default_int_handler); c.main()"
+    start = "import signal; signal.signal(2, signal.default_int_handler)" + MAIN
     with python("-c", start, *arguments, stderr=subprocess.PIPE, text=True) as sweep:
         until(lambda: len(lines(log)) == 4)
         (first,) = children(sweep)
@@ -85,8 +88,8 @@ def test_a_crash_is_recorded_and_ctrl_c_is_not(plan, tmp_path):
 
 def test_a_run_that_hangs_is_killed(plan, monkeypatch):
     monkeypatch.setattr(processes, "GRACE", 0.1)
-    monkeypatch.setattr(worker, "load_everything", int)
-    monkeypatch.setattr(worker, "solve", hang)
+    monkeypatch.setattr(processes, "load_everything", int)
+    monkeypatch.setattr(processes, "solve", hang)
     process = processes.Worker()
     line = process.measure(next(iter(read_plan(plan).runs))._replace(time_limit=0.1))
     assert (line["outcome"], line["seconds"], process.alive) == ("timeout", None, False)
@@ -107,7 +110,7 @@ def test_memory_limit(plan):
 
 
 def test_a_worker_that_cannot_start_is_no_runs_crash(plan, tmp_path, monkeypatch):
-    monkeypatch.setattr(worker, "load_everything", partial(sys.exit, "no such library"))
+    monkeypatch.setattr(processes, "load_everything", partial(sys.exit, "no such library"))
     result = command("experiment", plan, "-o", tmp_path)
     assert (result.exit_code, "no such library" in result.stderr) == (2, True)
     assert lines(tmp_path / "runs.jsonl") == []
@@ -139,7 +142,7 @@ def test_no_more_threads_than_cores(plan, monkeypatch):
 def test_each_task_and_failure(plan, monkeypatch):
     run = next(iter(read_plan(plan).runs))
 
-    monkeypatch.setattr(worker, "load_everything", int)
+    monkeypatch.setattr(processes, "load_everything", int)
     here = processes.Worker()
     here.call = lambda function, *arguments, **_: function(*arguments)
 

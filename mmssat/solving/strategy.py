@@ -110,7 +110,7 @@ def _cpsat(bounds: Bounds, budget: Budget) -> Job[None]:
 _PEEL = partial(bisect, peeling.job, "search")
 
 # Loading its kernels and listing the bundles takes longer than most small questions do.
-_PACKING_DELAY = 0.02
+_PACKING_DELAY = 0.06
 # Where many agents nearly agree, packing alone mostly ends before the others would be set up.
 _HEAD_START = 0.03
 
@@ -160,5 +160,6 @@ def schedule(
             scheduler.add_seeded(partial(row.job, bounds), weight, delay, parallel)
             total += weight
     if together:
-        scheduler.add(together, (total or 1) * (3 if packs_first else 0.5), 0)
+        weight, delay = (3, 0) if packs_first else (0.5, _HEAD_START)
+        scheduler.add(together, weight * (total or 1), delay)
     return scheduler

@@ -46,9 +46,12 @@ def _on_a_line(bounds: Bounds) -> bool:
 
 
 def _is_crowded(bounds: Bounds) -> bool:
-    """Whether there are many agents with small bundles, which is where packing is strongest."""
-    problem = bounds.problem
-    return problem.n >= 8 and problem.graph.m <= 6.5 * problem.n and packing.suits(problem)
+    """Whether there are many agents with small bundles, which is where packing is strongest.
+
+    A share takes more, since the other searches gain from the symmetry of its agents.
+    """
+    problem, many = bounds.problem, 12 if isinstance(bounds, ShareBounds) else 8
+    return problem.n >= many and problem.graph.m <= 6.5 * problem.n and packing.suits(problem)
 
 
 def _greedy_weight(bounds: Bounds) -> float:

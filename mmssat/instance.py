@@ -14,8 +14,7 @@ import numpy as np
 
 from mmssat.core.exact import Number, as_json, exact
 from mmssat.core.fingerprint import fingerprint
-from mmssat.core.geometry import Geometry
-from mmssat.core.graph import KEYWORDS, Graph, Kind
+from mmssat.core.graph import KEYWORDS, Geometry, Graph, Kind
 from mmssat.core.names import Goods, check_distinct, copy_of, stored_name, valuation_of
 from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.core.rules import by_valuation, positive, read_rules

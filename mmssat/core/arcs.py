@@ -5,35 +5,28 @@ The arc from p to r holds the goods p…r-1.
 """
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 import numpy as np
 
 from mmssat.core.graph import Indices
-from mmssat.core.problem import Problem, Row
+from mmssat.core.problem import Problem
 from mmssat.runtime.budget import Budget
-
-
-def jumps(values: Row, need: int) -> Indices:
-    """For each place 0…2m+1, return where the shortest arc from it that is worth `need` ends.
-
-    `values` are in order round the cycle, and `need` ≥ 1. The place 2m+1 stands for "nowhere".
-    """
-    if 3 * max(sum(values), need) < 2**63:
-        sums = np.concatenate([[0], np.cumsum(np.tile(np.array(values, dtype=np.int64), 2))])
-    else:
-        sums = np.array([0, *accumulate([*values, *values])], dtype=object)
-    return np.append(np.searchsorted(sums, sums + need), len(sums))
 
 
 def jump_table(
     problem: Problem, needs: Sequence[int], ring: Sequence[int], budget: Budget
 ) -> Indices:
-    """Return a row of `jumps` for each type, along the goods of `ring`."""
-    table = np.empty((len(needs), 2 * len(ring) + 2), dtype=np.int64)
-    for t, row in enumerate(problem.rows):
+    """For each type and place 0…2m+1, return where the shortest arc that meets her need ends.
+
+    `ring` has the goods in order, and needs are positive. The place 2m+1 stands for "nowhere".
+    """
+    table = np.full((len(needs), 2 * len(ring) + 2), 2 * len(ring) + 1, dtype=np.int64)
+    for t, (row, need) in enumerate(zip(problem.rows, needs, strict=True)):
         budget.check()
-        table[t] = jumps([row[v] for v in ring], needs[t])
+        kind = np.int64 if 3 * max(sum(row), need) < 2**63 else object
+        values = np.array([row[v] for v in ring], dtype=kind)
+        sums = np.concatenate([np.zeros(1, dtype=kind), values, values]).cumsum()
+        table[t, :-1] = np.searchsorted(sums, sums + need)
     return table
 
 
@@ -45,7 +38,7 @@ def goods(ring: Sequence[int], start: int, stop: int) -> list[int]:
 def first_cuts(table: Indices) -> range:
     """Return places, below 2m, among which every allocation can be taken to have a cut.
 
-    `table` has a row of `jumps` for each type. A bundle that strictly holds an arc which satisfies
+    `table` is a `jump_table`. A bundle that strictly holds an arc which satisfies
     every type can end where that arc does; so some cut lies on the shortest such arc.
     """
     m = (table.shape[1] - 2) // 2
@@ -59,7 +52,7 @@ def windows(
 ) -> tuple[Sequence[int], Sequence[int]] | None:
     """Return the earliest and latest place of the n + 1 cuts from `start` to `stop`.
 
-    `nearest` is the least of the types' `jumps`. None means that n arcs do not fit.
+    `nearest` is the least of the rows of a `jump_table`. None means that n arcs do not fit.
     """
     earliest, latest = [start], [stop]
     for _ in range(n):

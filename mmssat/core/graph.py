@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +19,15 @@ Bundles = list[list[int]]
 
 KEYWORDS = ("path", "cycle", "complete")
 MAX_BYPASSES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Where the goods lie, in their order. Only pictures and GIS output look at it."""
+
+    points: Sequence[tuple[float, float]] | None = None
+    shapes: Sequence[Any] | None = None
+    crs: Any = None
 
 
 class Graph:

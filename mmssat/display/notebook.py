@@ -5,8 +5,7 @@ from typing import Any
 
 from mmssat.display import sentences, tables, words
 from mmssat.display.answer import Answer
-from mmssat.display.markup import tag
-from mmssat.display.tables import MAX_ROWS, Table
+from mmssat.display.tables import MAX_ROWS, Table, tag
 
 # Without the last two, a notebook would typeset whatever stands between two `$` in the names.
 _CLASSES = "mmssat tex2jax_ignore mathjax_ignore"

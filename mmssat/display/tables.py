@@ -5,16 +5,35 @@ from dataclasses import dataclass, field
 from decimal import ROUND_DOWN
 from fractions import Fraction
 from functools import partial
+from html import escape
 
 from mmssat.core.exact import Number
 from mmssat.display import describe, words
 from mmssat.display.answer import Answer, Holding, Target
-from mmssat.display.markup import Markup, tag
 
 # The terminal and notebooks list about this many, which still fit on a screen or two.
 MAX_ROWS, MAX_GOODS = 60, 400
 _WORDS = ("bundle", "goods", "her own best split", "note")
 _MOST_OPINIONS = 8
+
+
+class Markup(str):
+    """Text that is HTML already."""
+
+
+def tag(element: str, *children: str, **attributes: object) -> Markup:
+    """Write an element. `class_` stands for `class`, and `aria_label` for `aria-label`.
+
+    >>> print(tag("td", tag("b", "R&D"), " <i>", class_="name", title=None))
+    <td class="name"><b>R&amp;D</b> &lt;i&gt;</td>
+    """
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{escape(str(value))}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    content = "".join(part if isinstance(part, Markup) else escape(part) for part in children)
+    return Markup(f"<{element}{written}>{content}</{element}>")
 
 
 @dataclass

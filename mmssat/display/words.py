@@ -1,16 +1,8 @@
 """Numbers and users' names as short, harmless text."""
 
+import decimal
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from decimal import (
-    MAX_EMAX,
-    MIN_EMIN,
-    ROUND_DOWN,
-    ROUND_HALF_EVEN,
-    ROUND_UP,
-    Context,
-    Decimal,
-    Inexact,
-)
+from decimal import ROUND_DOWN, ROUND_HALF_EVEN, ROUND_UP, Decimal
 from fractions import Fraction
 from itertools import pairwise
 
@@ -56,8 +48,8 @@ def number(value: Number) -> str:
     >>> number(Fraction(3, 4)), number(Fraction(2, 3)), number(Fraction(10**400, 3))
     ('0.75', '2/3', '~3.33333333e+399')
     """
-    decimal, is_exact = _quotient(value, MAX_EXACT_DIGITS)
-    return f"{decimal:f}" if is_exact and abs(decimal.adjusted()) < 20 else _fraction(value)
+    near, is_exact = _quotient(value, MAX_EXACT_DIGITS)
+    return f"{near:f}" if is_exact and abs(near.adjusted()) < 20 else _fraction(value)
 
 
 def rounded(value: Number, digits: int = DIGITS) -> str:
@@ -69,10 +61,10 @@ def rounded(value: Number, digits: int = DIGITS) -> str:
     if value.denominator == 1 and value < _SCIENTIFIC:
         return f"{value.numerator:,}"
     is_in_cents = 100 % value.denominator == 0 and value < _SCIENTIFIC
-    decimal, is_exact = _nearest(value, digits + 2 * is_in_cents)
+    near, is_exact = _nearest(value, digits + 2 * is_in_cents)
     if not is_exact and value.denominator < 20 and value.numerator < 100:
         return as_text(value)
-    return f"{'' if is_exact else '~'}{decimal:,g}"
+    return f"{'' if is_exact else '~'}{near:,g}"
 
 
 def digits_apart(marks: Collection[Number], values: Iterable[Number] = ()) -> int:
@@ -111,8 +103,8 @@ def bound(value: Number, rounding: str = ROUND_DOWN, mark: str = "") -> str:
     """
     if value.denominator < 20 and value.numerator < 10**6:
         return as_text(value)
-    decimal, is_exact = _quotient(value, 5, rounding)
-    return f"{'' if is_exact else mark}{decimal:g}"
+    near, is_exact = _quotient(value, 5, rounding)
+    return f"{'' if is_exact else mark}{near:g}"
 
 
 def ratio_bounds(lower: Number, upper: Number) -> str:
@@ -127,8 +119,8 @@ def percent(part: Number, rounding: str = ROUND_HALF_EVEN, digits: int = DIGITS)
     >>> percent(Fraction(1, 2)), percent(Fraction(999_999, 10**6), ROUND_DOWN)
     ('50%', '99.999%')
     """
-    decimal = _quotient(100 * part, digits, rounding)[0]
-    return f"{decimal:,f}%" if -7 < decimal.adjusted() < 9 else f"{decimal:g}%"
+    near = _quotient(100 * part, digits, rounding)[0]
+    return f"{near:,f}%" if -7 < near.adjusted() < 9 else f"{near:g}%"
 
 
 def deviation(ratio: Number) -> str:
@@ -184,5 +176,5 @@ def series(items: Sequence[str], most: int = 6) -> str:
 
 
 def _quotient(value: Number, digits: int, rounding: str = ROUND_HALF_EVEN) -> tuple[Decimal, bool]:
-    context = Context(prec=digits, rounding=rounding, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    return context.divide(value.numerator, value.denominator), not context.flags[Inexact]
+    context = decimal.Context(digits, rounding, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+    return context.divide(value.numerator, value.denominator), not context.flags[decimal.Inexact]

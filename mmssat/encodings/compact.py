@@ -4,25 +4,19 @@ Unlike the other models it gives out every good of a piece that anyone is on, si
 that joined a neighbour afterwards could make that bundle too good, or change hands.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from mmssat.core.division import Division, Judge
 from mmssat.core.graph import Bundles, Graph, Indices
 from mmssat.core.problem import Problem
-from mmssat.encodings import flow, ownership
+from mmssat.encodings import flow, ownership, solver
 from mmssat.encodings.ownership import Ownership
-from mmssat.encodings.solver import CLAUSE_LEARNING, MAX_BITS, Solution, solve
+from mmssat.encodings.solver import CpModel, IntVar, LinearExpr, Solution
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import SLICE, Job
-
-if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 # An agent's type, and the least and the most that she may get.
 Window = tuple[int, int, int]
@@ -30,7 +24,7 @@ Window = tuple[int, int, int]
 # The solver cannot pause, so it starts again and again. Faster growth repeats less of its work,
 # and keeps the finders waiting longer.
 _FIRST_EFFORT, _GROWTH = 0.1, 3
-_SETTINGS = CLAUSE_LEARNING | {"num_workers": 1}
+_SETTINGS = solver.CLAUSE_LEARNING | {"num_workers": 1}
 
 
 def cheapest(division: Division, judge: Judge, budget: Budget) -> Job[None]:
@@ -57,7 +51,7 @@ def meet(
     while True:
         yield SLICE
         with suppress(OutOfTime):
-            solution = solve(own.model, replace(budget, effort=effort), None, **_SETTINGS)
+            solution = solver.solve(own.model, replace(budget, effort=effort), None, **_SETTINGS)
             return read(solution) if solution else None
         yield effort
         effort *= _GROWTH
@@ -74,7 +68,7 @@ def _minimize(division: Division, keep: Callable[[Bundles], None], budget: Budge
     # Where only sizes count, or which goods, the linear relaxation sees what clauses do not.
     is_linear = division.borders.is_complete or homes is not None
     settings = _SETTINGS | {"linearization_level": 2 * is_linear}
-    best = solve(own.model, budget, lambda solution: keep(read(solution)), **settings)
+    best = solver.solve(own.model, budget, lambda solution: keep(read(solution)), **settings)
     division.fewest, division.closed_by = best.value(objective) if best else cost, "cpsat-flow"
 
 
@@ -143,7 +137,7 @@ def _keep_within(
         model.add_implication(taken, owned[v])
     if need > limit:
         model.add(taken == 0)
-    elif total >> MAX_BITS:
+    elif total >> solver.MAX_BITS:
         # A limit is a need of the goods outside. If she passes the bundle by, each is a gift.
         passed, outside = model.new_bool_var(""), [model.new_bool_var("") for _ in owned]
         for one, other in zip([taken, *owned], [passed, *outside], strict=True):

@@ -4,22 +4,20 @@ Paths and cycles use the slots model. Graphs that branch use the tree flow model
 the subtree model for an allocation. Utilities may have any size.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from mmssat.core.bounds import ShareBounds
-from mmssat.core.graph import Bundles, Graph
+from mmssat.core.graph import Bundles, Graph, pieces
 from mmssat.core.problem import Problem
-from mmssat.encodings import slots, subtrees, tree_flow
-from mmssat.encodings.ownership import DIGIT_BITS, find
-from mmssat.encodings.solver import size_obstacle
+from mmssat.encodings import slots, solver
+from mmssat.encodings.ownership import DIGIT_BITS, Ownership
+from mmssat.encodings.solver import MAX_BITS, CpModel, IntVar, Reader, Solution, size_obstacle
 from mmssat.errors import InputError
 from mmssat.runtime.budget import Budget
 
-if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel
+_LINES = ("path", "cycle")
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -27,7 +25,7 @@ def obstacle(problem: Problem) -> str | None:
     graph = problem.graph
     if not graph.is_tree_or_unicyclic:
         return f"the graph {'has more than one cycle' if graph.is_connected else 'is in pieces'}"
-    if _is_line(graph):
+    if graph.kind in _LINES:
         return size_obstacle(2 * graph.m * (len(problem.rows) + 1))
     digits = max(map(sum, problem.rows)).bit_length() // DIGIT_BITS
     return size_obstacle(min(problem.n, graph.m) * graph.m * (6 + digits // 16))
@@ -35,33 +33,101 @@ def obstacle(problem: Problem) -> str | None:
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
     """Close the bounds by one model, if the graph branches. Otherwise bisection is faster."""
-    if not _is_line(bounds.graph) and tree_flow.fits(bounds):
-        tree_flow.share(bounds, budget)
+    if bounds.graph.kind not in _LINES and fits(bounds):
+        model, read = _tree_flow(bounds, bounds.lower + 1, budget)
+        solver.close(bounds, model, read, budget, solver.CLAUSE_LEARNING | {"num_workers": 1})
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return bundles that meet the needs, or None if there are none."""
-    if _is_line(problem.graph):
+    if problem.graph.kind in _LINES:
         return slots.allocate(problem, needs, budget)
-    return find(subtrees.build(problem, needs, budget), needs, budget)
+    return _subtrees(problem, needs, budget).find(needs)
 
 
 def share_model(bounds: ShareBounds, budget: Budget) -> CpModel:
     """Return one model whose optimum is the share."""
-    if not tree_flow.fits(bounds):
+    if not fits(bounds):
         raise InputError(
             "the utilities, scaled to integers, are too large for one model of a share; "
             "export the task 'allocate' at a threshold instead"
         )
-    return tree_flow.build(bounds, bounds.lower, budget)[0]
+    return _tree_flow(bounds, bounds.lower, budget)[0]
 
 
 def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
     """Return one model that has a solution exactly if the needs can be met."""
-    if _is_line(problem.graph):
+    if problem.graph.kind in _LINES:
         return slots.allocation_model(problem, needs, budget)
-    return subtrees.build(problem, needs, budget).model
+    return _subtrees(problem, needs, budget).model
 
 
-def _is_line(graph: Graph) -> bool:
-    return graph.kind in ("path", "cycle")
+def fits(bounds: ShareBounds) -> bool:
+    """Whether the solver can hold a load for every good: it limits the sum of all domains too."""
+    total = sum(bounds.row)
+    return not total >> MAX_BITS and not total * (bounds.graph.m + 1) >> 61
+
+
+def _tree_flow(bounds: ShareBounds, lower: int, budget: Budget) -> tuple[CpModel, Reader]:
+    """Model the best split whose bundles are all worth `lower` or more (encodings/tree_flow.md).
+
+    It names no agents, so it has no symmetry to break.
+    """
+    budget.check()
+    model, graph, parent = solver.new_model(), bounds.graph, _parents(bounds.graph)
+    total, others = sum(bounds.row), bounds.n - 1
+    least = model.new_int_var(lower, max(lower, bounds.upper), "share")
+    cut, passed = [], []
+    children: list[list[IntVar]] = [[] for _ in range(graph.m)]
+    for v in range(graph.m):
+        budget.check()
+        cut.append(model.new_bool_var(f"cut_{v}"))
+        passed.append(model.new_int_var(0, max(0, total - others * lower), f"passed_{v}"))
+        if v in parent:
+            children[parent[v]].append(passed[v])
+    for v, value in enumerate(bounds.row):
+        budget.check()
+        load = sum(children[v], value)
+        model.add(load >= least).only_enforce_if(cut[v])
+        model.add(passed[v] == 0).only_enforce_if(cut[v])
+        model.add(passed[v] == load).only_enforce_if(~cut[v])
+        model.add(load + others * least <= total)
+    model.add(sum(cut) == bounds.n)
+    # Every load must end somewhere: at the root, or at a cut on the cycle.
+    model.add_bool_or(cut[v] for v in graph.ring or set(range(graph.m)) - set(parent))
+    model.maximize(least)
+
+    def read(solution: Solution) -> Bundles:
+        kept = [(v, above) for v, above in parent.items() if not solution.value(cut[v])]
+        return pieces(Graph(graph.m, np.array(kept)))
+
+    return model, read
+
+
+def _subtrees(problem: Problem, needs: Sequence[int], budget: Budget) -> Ownership:
+    """Model bundles with one top, whose edge to its parent is cut (encodings/subtrees.md)."""
+    own = Ownership(problem, budget)
+    model, ring, parent = own.model, problem.graph.ring, _parents(problem.graph)
+    on_ring = []
+    for i, owned in enumerate(own.owns):
+        tops = []
+        for v, good in enumerate(owned):
+            budget.check()
+            tops.append(top := model.new_bool_var(f"top_{i}_{v}"))
+            model.add_bool_or(~top, good)
+            model.add_bool_or(~good, top, owned[parent[v]] if v in parent else False)
+        model.add_exactly_one(tops)
+        on_ring += [tops[v] for v in ring]
+    if ring:
+        # Otherwise an agent could hold the whole cycle, and a stray piece with her one top.
+        model.add_bool_or(on_ring)
+    own.order_by_roots(i for i, t in enumerate(problem.types) if problem.counts[t] > 1)
+    own.meet(needs)
+    return own
+
+
+def _parents(graph: Graph) -> dict[int, int]:
+    """Direct each edge towards the root, or towards the cycle and then round it."""
+    ring = graph.ring
+    round_the_ring = zip(ring, ring[1:] + ring[:1], strict=True)
+    return dict(zip(*graph.hanging, strict=True)) | dict(round_the_ring)

@@ -1,20 +1,14 @@
 """`cpsat-flow`: bundles on any graph, held together by one flow (encodings/flow.md)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from mmssat.core.bounds import ShareBounds, WorthBounds
 from mmssat.core.graph import Bundles
 from mmssat.core.problem import Problem
-from mmssat.encodings import neighbourhoods, ownership
-from mmssat.encodings.ownership import Ownership
-from mmssat.encodings.solver import MAX_BITS, clause_learning, close, size_obstacle
+from mmssat.encodings import neighbourhoods, solver
+from mmssat.encodings.ownership import Ownership, raise_least, weighted
+from mmssat.encodings.solver import MAX_BITS, CpModel, IntVar, LinearExpr
 from mmssat.runtime.budget import Budget
-
-if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -23,7 +17,7 @@ def obstacle(problem: Problem) -> str | None:
         return f"an agent's utilities, scaled to integers, sum to 2^{MAX_BITS} or more"
     graph = problem.graph
     edges = 0 if graph.is_complete else graph.edge_count
-    return size_obstacle(min(problem.n, graph.m) * (6 * graph.m + 3 * edges))
+    return solver.size_obstacle(min(problem.n, graph.m) * (6 * graph.m + 3 * edges))
 
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
@@ -33,7 +27,7 @@ def share(bounds: ShareBounds, budget: Budget) -> None:
     if bounds.closed:
         return
     own = _best_split(bounds, bounds.lower + 1, budget)
-    close(bounds, own.model, own.bundles, budget, **clause_learning(own.model, budget))
+    solver.close(bounds, own.model, own.bundles, budget, solver.clause_learning(own.model, budget))
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
@@ -42,7 +36,7 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
         bundles := neighbourhoods.satisfy(problem, needs, budget)
     ):
         return bundles
-    return ownership.find(_allocation(problem, needs, budget), needs, budget)
+    return _allocation(problem, needs, budget).find(needs)
 
 
 def share_model(bounds: WorthBounds, budget: Budget) -> CpModel:
@@ -52,7 +46,7 @@ def share_model(bounds: WorthBounds, budget: Budget) -> CpModel:
     own, _ = connected(bounds.problem, budget)
     least = own.model.new_int_var(0, bounds.upper, "share")
     for owned, t in zip(own.owns, bounds.problem.types, strict=True):
-        own.model.add(ownership.weighted(owned, bounds.problem.rows[t]) >= least)
+        own.model.add(weighted(owned, bounds.problem.rows[t]) >= least)
     own.model.maximize(least)
     return own.model
 
@@ -67,8 +61,8 @@ def _best_split(bounds: ShareBounds, lower: int, budget: Budget) -> Ownership:
     worths = []
     for owned in own.owns:
         budget.check()
-        worths.append(ownership.weighted(owned, bounds.row))
-    least = ownership.raise_least(own.model, worths, sum(bounds.row), lower, bounds.upper)
+        worths.append(weighted(owned, bounds.row))
+    least = raise_least(own.model, worths, sum(bounds.row), lower, bounds.upper)
     for v, edges in joins.items():
         budget.check()
         own.model.add(least <= bounds.row[v]).only_enforce_if([~joined for joined in edges])
@@ -77,7 +71,7 @@ def _best_split(bounds: ShareBounds, lower: int, budget: Budget) -> Ownership:
 
 def _allocation(problem: Problem, needs: Sequence[int], budget: Budget) -> Ownership:
     own, joins = connected(problem, budget)
-    ownership.meet_needs(own, needs, budget)
+    own.meet(needs)
     for v, edges in joins.items():
         budget.check()
         if all(row[v] < need for row, need in zip(problem.rows, needs, strict=True)):
@@ -93,33 +87,15 @@ def connected(
     Also return, for each good, whether each neighbour is in its bundle. A complete graph has
     no need of those, nor of the flow.
     """
-    own = ownership.assign(problem, budget)
-    chains = {i: ownership.started(own, i, budget) for i in range(problem.n)}
-    ownership.break_symmetry(own, chains, budget)
+    own = Ownership(problem, budget)
+    chains = own.order_by_roots(range(problem.n))
     if problem.graph.is_complete:
         return own, {}
-    joins, outflows = _add_edges(own, problem.graph.m - (1 if may_be_empty else problem.n), budget)
-    model = own.model
-    for before, v in enumerate(own.order[1:]):
-        budget.check()
-        root = model.new_bool_var(f"root_{v}")
-        for owned, chain in zip(own.owns, chains.values(), strict=True):
-            model.add_bool_or(~owned[v], ~chain[before], ~root)
-            model.add_bool_or(~owned[v], chain[before], root)
-        model.add(sum(outflows[v]) == 1).only_enforce_if(~root)
-        model.add_bool_or(root, *joins[v])
-    # A good that is an island by itself may be left out.
-    return own, {v: edges for v, edges in joins.items() if edges}
-
-
-def _add_edges(
-    own: Ownership, most: int, budget: Budget
-) -> tuple[dict[int, list[IntVar]], list[list[LinearExprT]]]:
-    """Let flow pass along the edges inside bundles. Return each good's joins and outflows."""
-    model, graph = own.model, own.problem.graph
+    model, graph = own.model, problem.graph
+    most = graph.m - (1 if may_be_empty else problem.n)
     joins: dict[int, list[IntVar]] = {v: [] for v in range(graph.m)}
-    outflows: list[list[LinearExprT]] = [[] for _ in range(graph.m)]
-    for a, b in graph.edges:
+    outflows: list[list[LinearExpr]] = [[] for _ in range(graph.m)]
+    for a, b in graph.edges:  # flow may pass along the edges inside bundles
         budget.check()
         joined = model.new_bool_var(f"joined_{a}_{b}")
         apart = ~joined
@@ -132,4 +108,13 @@ def _add_edges(
         for v, outflow in ((a, flow), (b, -flow)):
             joins[v].append(joined)
             outflows[v].append(outflow)
-    return joins, outflows
+    for before, v in enumerate(own.order[1:]):
+        budget.check()
+        root = model.new_bool_var(f"root_{v}")
+        for owned, chain in zip(own.owns, chains, strict=True):
+            model.add_bool_or(~owned[v], ~chain[before], ~root)
+            model.add_bool_or(~owned[v], chain[before], root)
+        model.add(sum(outflows[v]) == 1).only_enforce_if(~root)
+        model.add_bool_or(root, *joins[v])
+    # A good that is an island by itself may be left out.
+    return own, {v: edges for v, edges in joins.items() if edges}

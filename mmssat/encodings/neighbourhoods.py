@@ -4,23 +4,18 @@ Large bundles can be balanced in very many ways, and the full model is slow to f
 These models move the borders of a known split. They find bundles, and prove nothing.
 """
 
-from __future__ import annotations
-
 import random
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Bundles, Graph, group
 from mmssat.core.problem import Problem, Row, worth
+from mmssat.encodings import solver
 from mmssat.encodings.ownership import raise_least, weighted
-from mmssat.encodings.solver import CLAUSE_LEARNING, Solution, new_model, solve
+from mmssat.encodings.solver import CpModel, IntVar, LinearExpr, Solution
 from mmssat.runtime.budget import Budget, OutOfTime
-
-if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 # From this many goods to a bundle, finding a good split is the hard part.
 _LARGE_BUNDLE = 8
@@ -48,9 +43,12 @@ class Borders:
         def read(solution: Solution) -> None:
             take([[v for v, good in row.items() if solution.value(good)] for row in self.owns])
 
-        settings = CLAUSE_LEARNING | {"num_workers": 1, "max_number_of_conflicts": _CONFLICTS}
+        settings = solver.CLAUSE_LEARNING | {
+            "num_workers": 1,
+            "max_number_of_conflicts": _CONFLICTS,
+        }
         with suppress(OutOfTime):  # as a rule it is the conflicts that run out
-            solve(self.model, budget, read, **settings)
+            solver.solve(self.model, budget, read, **settings)
         budget.check()
 
 
@@ -101,7 +99,7 @@ def satisfy(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles |
 def build(graph: Graph, split: Bundles, rng: random.Random, budget: Budget) -> Borders:
     """Model the splits near this one in which each good has a neighbour lower in its bundle."""
     budget.check()
-    model = new_model()
+    model = solver.new_model()
     owns = []
     claims: list[list[IntVar]] = [[] for _ in range(graph.m)]
     for i, bundle in enumerate(split):

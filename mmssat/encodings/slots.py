@@ -4,100 +4,76 @@ Places are those of `mmssat.core.arcs`. Utilities enter only through its jump ta
 have any size.
 """
 
-from __future__ import annotations
-
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from mmssat.core import arcs
-from mmssat.core.graph import Bundles, Graph, Indices
+from mmssat.core.graph import Bundles, Indices
 from mmssat.core.problem import Problem
-from mmssat.encodings.solver import (
-    NO_PRESOLVE,
-    Reader,
-    Solution,
-    contradiction,
-    new_model,
-    size_obstacle,
-    solve,
-)
+from mmssat.encodings import solver
+from mmssat.encodings.solver import CpModel, IntVar, Reader, Solution
 from mmssat.errors import InputError
 from mmssat.runtime.budget import Budget
 
-if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel, IntVar, LiteralT
-
 # A model for each first cut has the tightest windows, but on a long cycle there are too many.
 _MOST_MODELS = 64
+Built = tuple[CpModel, Reader]
 
 
-@dataclass(frozen=True)
-class Cut:
+class Cut(NamedTuple):
     """A cut within a window. `past[j]` says that it lies after the place `earliest + j`."""
 
     earliest: int
+    latest: int
     past: list[IntVar]
 
-    @property
-    def latest(self) -> int:
-        """The last place of the window."""
-        return self.earliest + len(self.past)
-
-    def reaches(self, place: int) -> LiteralT:
+    def reaches(self, place: int) -> "IntVar | bool":
         """Return the literal for "the cut is at this place or later"."""
         if self.earliest < place <= self.latest:
             return self.past[place - self.earliest - 1]
         return place <= self.earliest
 
-    def place(self, solution: Solution) -> int:
-        """Read a solution."""
-        return self.earliest + sum(map(solution.value, self.past))
-
 
 def allocation_model(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
     """Return the whole question as one model, with the first cut left open."""
-    table, starts = _jumps(problem, needs, budget)
-    built = _build(problem, table, starts, budget)
-    return built[0] if built else contradiction()
+    whole = next(_models(problem, needs, 1, budget), None)
+    return whole[0] if whole else solver.contradiction()
 
 
 def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
     """Return arcs that meet the needs, or None if there are none."""
-    table, starts = _jumps(problem, needs, budget)
     # With several types the relaxation is needed: it refutes by counting, where clauses cannot.
     alike = len(needs) == 1
-    settings = {**NO_PRESOLVE, "linearization_level": 0 if alike else 1, "num_workers": 1}
-    size = math.ceil(len(starts) / (1 if alike else _MOST_MODELS))
-    for first in range(0, len(starts), size):
-        if built := _build(problem, table, starts[first : first + size], budget):
-            model, read = built
-            if solution := solve(model, budget, None, **settings):
-                return read(solution)
+    settings = {**solver.NO_PRESOLVE, "linearization_level": 0 if alike else 1, "num_workers": 1}
+    for model, read in _models(problem, needs, 1 if alike else _MOST_MODELS, budget):
+        if solution := solver.solve(model, budget, None, **settings):
+            return read(solution)
     return None
 
 
-def _lined_up(graph: Graph) -> list[int]:
-    return graph.ring if graph.kind == "cycle" else graph.line
+def _models(problem: Problem, needs: Sequence[int], most: int, budget: Budget) -> Iterator[Built]:
+    """Divide the places where the first cut may lie among at most so many models."""
+    graph = problem.graph
+    table = arcs.jump_table(problem, needs, graph.ring or graph.line, budget)
+    starts = arcs.first_cuts(table) if graph.ring else range(1)
+    size = math.ceil(len(starts) / most)
+    for first in range(0, len(starts), size):
+        if built := _build(problem, table, starts[first : first + size], budget):
+            yield built
 
 
-def _jumps(problem: Problem, needs: Sequence[int], budget: Budget) -> tuple[Indices, range]:
-    """Return the jump table, and the places where the first cut may lie."""
-    table = arcs.jump_table(problem, needs, _lined_up(problem.graph), budget)
-    return table, arcs.first_cuts(table) if problem.graph.kind == "cycle" else range(1)
-
-
-def _build(
-    problem: Problem, table: Indices, starts: range, budget: Budget
-) -> tuple[CpModel, Reader] | None:
+def _build(problem: Problem, table: Indices, starts: range, budget: Budget) -> Built | None:
     """Model the allocations with a cut at one of the places `starts`. None if no windows fit."""
     budget.check()
     m, origin = problem.graph.m, starts[0]
-    table = _turned(table, origin)
+    # Count the table's places from the origin.
+    counted = np.arange(2 * m + 2)
+    before = (counted + origin) % m
+    table = np.minimum(table[:, before] - before + counted, 2 * m + 1)
     windows = arcs.windows(table.min(axis=0), 0, m + len(starts) - 1, problem.n)
     if windows is None:
         return None
@@ -108,14 +84,16 @@ def _build(
         latest[k] = min(latest[k], int(furthest[latest[k - 1]]))
     # The windows depend on the needs, so only now is the size known.
     places = sum(latest) - sum(earliest) + problem.n
-    if reason := size_obstacle(places * (len(table) + 1)):
+    if reason := solver.size_obstacle(places * (len(table) + 1)):
         raise InputError(f"cpsat-cut does not apply at these thresholds: {reason}")
-    model = new_model()
+    model = solver.new_model()
     cuts = [
         _new_cut(model, k, origin + first, origin + last, budget)
         for k, (first, last) in enumerate(zip(earliest, latest, strict=True))
     ]
-    cuts.append(Cut(origin + m, cuts[0].past))  # the first cut again, once round
+    cuts.append(
+        Cut(origin + m, cuts[0].latest + m, cuts[0].past)
+    )  # the first cut again, once round
     takes = []
     for k, (left, right) in enumerate(pairwise(cuts)):
         jumps = origin + table[:, earliest[k] : latest[k] + 1]
@@ -125,21 +103,13 @@ def _build(
         model.add(sum(takers[t] for takers in takes if t in takers) == count)
 
     def read(solution: Solution) -> Bundles:
-        line, ends = _lined_up(problem.graph), pairwise(cut.place(solution) for cut in cuts)
+        line = problem.graph.ring or problem.graph.line
+        ends = pairwise(cut.earliest + sum(map(solution.value, cut.past)) for cut in cuts)
         types = [t for takers in takes for t, taken in takers.items() if solution.value(taken)]
         gifts = [(t, arcs.goods(line, *arc)) for t, arc in zip(types, ends, strict=True)]
         return problem.by_agent(gifts)
 
     return model, read
-
-
-def _turned(table: Indices, start: int) -> Indices:
-    """Return the jump table with its places counted from `start`."""
-    m = (table.shape[1] - 2) // 2
-    places = np.arange(2 * m + 2)
-    before = (places + start) % m
-    turned: Indices = np.minimum(table[:, before] - before + places, 2 * m + 1)
-    return turned
 
 
 def _new_cut(model: CpModel, k: int, earliest: int, latest: int, budget: Budget) -> Cut:
@@ -149,7 +119,7 @@ def _new_cut(model: CpModel, k: int, earliest: int, latest: int, budget: Budget)
         past.append(model.new_bool_var(f"cut_{k}_past_{place}"))
         if place > earliest:
             model.add_implication(past[-1], past[-2])
-    return Cut(earliest, past)
+    return Cut(earliest, earliest + len(past), past)
 
 
 def _new_slot(

@@ -1,12 +1,10 @@
 """The one place that runs CP-SAT."""
 
-from __future__ import annotations
-
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, cast
 
 from mmssat.core.bounds import Bounds
 from mmssat.core.graph import Bundles
@@ -15,7 +13,12 @@ from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.extras import or_tools
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel, CpSolver, LinearExprT
+    from ortools.sat.python import cp_model
+
+# For the models' annotations, which must not load OR-Tools.
+CpModel: TypeAlias = "cp_model.CpModel"
+IntVar: TypeAlias = "cp_model.IntVar"
+LinearExpr: TypeAlias = "cp_model.LinearExpr"
 
 # The solver refuses sums near 2^62, and its presolve needs room to combine constraints.
 MAX_BITS = 58
@@ -48,17 +51,17 @@ _POLLS_TO_STOP = 30
 class Solution(Protocol):
     """An assignment. It has no objective value, which the solver would round to a double."""
 
-    def value(self, expression: LinearExprT, /) -> int:
+    def value(self, expression: LinearExpr, /) -> int:
         """Return the exact value of a variable or a linear expression."""
 
 
+Settings = dict[str, Any]
 Reader = Callable[[Solution], Bundles]
 
 
 def new_model() -> CpModel:
     """Return an empty model."""
-    model: CpModel = or_tools("sat.python.cp_model").CpModel()
-    return model
+    return cast(CpModel, or_tools("sat.python.cp_model").CpModel())
 
 
 def contradiction() -> CpModel:
@@ -80,12 +83,9 @@ def clash() -> str | None:
 
 def size_obstacle(constraints: int) -> str | None:
     """Say that a model of about this many constraints is too large, if it is."""
-    if constraints <= MAX_CONSTRAINTS:
-        return None
-    return (
-        f"its model would have about {constraints:,} constraints, "
-        f"and the limit that keeps it within memory is {MAX_CONSTRAINTS:,}"
-    )
+    size = f"its model would have about {constraints:,} constraints"
+    limit = f"the limit that keeps it within memory is {MAX_CONSTRAINTS:,}"
+    return f"{size}, and {limit}" if constraints > MAX_CONSTRAINTS else None
 
 
 def clause_learning(model: CpModel, budget: Budget) -> dict[str, Any]:
@@ -173,14 +173,14 @@ def solve(
     raise OutOfTime
 
 
-def close(bounds: Bounds, model: CpModel, read: Reader, budget: Budget, **how: Any) -> None:
+def close(bounds: Bounds, model: CpModel, read: Reader, budget: Budget, how: Settings) -> None:
     """Close bounds by a model that maximises the level, and record each split as it is found."""
     if best := solve(model, budget, lambda found: bounds.offer(read(found)), **how):
         bounds.offer(read(best))
     bounds.cap(bounds.lower)
 
 
-def _watch(solver: CpSolver, search: Callable[[], object], budget: Budget) -> object:
+def _watch(solver: "cp_model.CpSolver", search: Callable[[], object], budget: Budget) -> object:
     """Search on another thread, so that this one sees Ctrl-C and the end of the budget."""
     outcome: Future[object] = Future()
 

@@ -7,7 +7,7 @@ The figures are those of Lonc and Truszczynski, "Maximin Share Allocations on Cy
 from collections.abc import Mapping
 from typing import Any
 
-from mmssat.core.geometry import Geometry
+from mmssat.core.graph import Geometry
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.instance import Instance
 

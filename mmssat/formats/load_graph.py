@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mmssat.core.geometry import Geometry
-from mmssat.core.graph import KEYWORDS, Graph
+from mmssat.core.graph import KEYWORDS, Geometry, Graph
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.formats.documents import read_document
 from mmssat.readers.graphs.files import read_gml, read_graph6, read_graphml, read_node_link

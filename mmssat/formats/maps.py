@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mmssat.core.geometry import Geometry
+from mmssat.core.graph import Geometry
 from mmssat.errors import InputError
 from mmssat.readers.jsontext import dumps
 from mmssat.readers.messages import parsing, warn

@@ -11,9 +11,8 @@ from mmssat.hunting import pool, state
 from mmssat.hunting.question import Case
 from mmssat.hunting.record import Record
 from mmssat.hunting.turns import AnyQuestion, Job, Outcome
-from mmssat.runtime.budget import OutOfTime
+from mmssat.runtime.budget import OutOfTime, uninterrupted
 from mmssat.runtime.files import PathLike
-from mmssat.runtime.interrupts import uninterrupted
 
 # Each worker holds the clauses of one case in memory.
 MAX_CLAUSES = 5_000_000

@@ -4,7 +4,7 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
-from mmssat.encodings.sat.cadical import Cadical
+from mmssat.encodings.cadical import Cadical
 from mmssat.hunting.cycles.question import CycleSearch, OnCycles
 from mmssat.hunting.graphs.question import OnGraphs
 from mmssat.hunting.graphs.search import GraphSearch

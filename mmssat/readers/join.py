@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmssat.core.geometry import Geometry
-from mmssat.core.graph import Graph
+from mmssat.core.graph import Geometry, Graph
 from mmssat.errors import InputError, listing, quote, suggestion
 from mmssat.readers.attributes import names_in
 from mmssat.readers.cells import is_number

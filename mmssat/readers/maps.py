@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mmssat.core.geometry import Geometry
+from mmssat.core.graph import Geometry
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.kinds import File
 from mmssat.readers.messages import MAX_CELLS, check_limit, parsing, warn

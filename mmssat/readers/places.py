@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmssat.core.exact import Number, simplest
-from mmssat.core.geometry import Geometry
-from mmssat.core.graph import Graph, Indices, group, piece_labels, pieces
+from mmssat.core.graph import Geometry, Graph, Indices, group, piece_labels, pieces
 from mmssat.errors import InputError, listing, quote
 from mmssat.readers.messages import MAX_EDGES, check_limit, parsing, series, warn
 from mmssat.runtime.extras import require

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mmssat.core.geometry import Geometry
-from mmssat.core.graph import Graph
+from mmssat.core.graph import Geometry, Graph
 from mmssat.core.names import Goods
 from mmssat.core.rules import Rules
 from mmssat.errors import InputError, listing, quote

@@ -7,17 +7,31 @@ each of which gives every good a place in a list of colours.
 import base64
 import hashlib
 import json
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from importlib.resources import files
 from typing import Any
 
+import numpy as np
+
+from mmssat.core.graph import Indices
 from mmssat.display import sentences, tables, words
 from mmssat.display.answer import Answer, Holding
-from mmssat.display.markup import Markup, tag
-from mmssat.report import drawing, palette
+from mmssat.display.tables import Markup, tag
+from mmssat.instance import Instance
+from mmssat.report import palette
 from mmssat.report.palette import Colouring
-from mmssat.report.scene import key, scene_of, signs
+from mmssat.report.scene import (
+    MAX_NAMED_GOODS,
+    SIGNS,
+    Outlines,
+    Points,
+    Scene,
+    key,
+    scene_of,
+    signs,
+)
 
 # A page holds about this many values. Past that, it leaves the last valuations out.
 MAX_VALUES = 1_500_000
@@ -31,6 +45,8 @@ _KEYS = (
 _FIND = "Find a good"
 
 View = dict[str, Any]
+# The drawing's coordinates are whole numbers, fine enough to zoom into a city.
+SIZE = 100_000
 
 
 def as_html(answer: Answer) -> str:
@@ -138,7 +154,7 @@ def _stage(answer: Answer, view: View) -> Markup:
     return tag(
         "section",
         tag("div", *tools, id="tools"),
-        drawing.as_svg(instance, scene, fills, marked),
+        _svg(instance, scene, fills, marked),
         tag("div", id="tip", role="status"),
         tag("p", key(scene, set(marked.values()))),
         tag("p", white + _KEYS, id="keys"),
@@ -168,3 +184,57 @@ def _side(answer: Answer, view_of: dict[str, int]) -> Markup:
         tag("p", id="note", aria_live="polite"),
         tables.Table(["bundle", "worth", "goods"], []).as_html("split"),
     )
+
+
+def _svg(instance: Instance, scene: Scene, fills: list[str], marked: dict[int, str]) -> Markup:
+    """Draw the goods. They are the children of `#goods`, in their order."""
+    (low, extent), is_named = scene.frame, instance.m <= MAX_NAMED_GOODS
+    zoom, margin = SIZE / extent.max(), SIZE // (10 if is_named and scene.kind != "map" else 40)
+
+    def placed(points: Points) -> Indices:
+        return np.asarray(np.rint(((points - low) * (1, -1) + (0, extent[1])) * zoom), np.int64)
+
+    points, radii = placed(scene.points).tolist(), [0] * instance.m
+    if scene.outlines:
+        paths = _paths(scene.outlines, placed(scene.outlines.corners), instance.m)
+        goods = [tag("path", d=d, fill=fill) for d, fill in zip(paths, fills, strict=True)]
+    else:
+        usual = SIZE * min(0.035, 0.22 / math.sqrt(instance.m))
+        radii = scene.radii(zoom, 10, usual).astype(int).tolist()
+        dots = zip(points, radii, fills, strict=True)
+        goods = [tag("circle", cx=x, cy=y, r=r, fill=fill) for (x, y), r, fill in dots]
+    lines = "".join("M{} {}L{} {}".format(*points[a], *points[b]) for a, b in scene.lines.tolist())
+    layers = [tag("g", id="bundles"), tag("g", *goods, id="goods")]
+    layers.insert(len(layers) if scene.outlines else 0, tag("path", d=lines, id="lines"))
+    # A name stands on a shape or under a dot, after its sign. Many goods have signs alone.
+    labels = []
+    for v in dict.fromkeys([*marked, *range(instance.m * is_named)]):
+        (x, y), below = points[v], radii[v] * is_named
+        text = f"{SIGNS.get(marked.get(v, ''), '')} {words.name(instance.goods[v], 16) * is_named}"
+        labels.append(tag("text", text.strip(), x=x, y=y + below, dy="0.9em" if below else None))
+    width, height = (np.ceil(extent * zoom) + 2 * margin).astype(int)
+    return tag(
+        "svg",
+        *layers,
+        tag("g", *labels, id="labels", aria_hidden="true"),
+        tag("g", id="numbers", aria_hidden="true"),
+        tag("g", id="cursor"),
+        id="map",
+        class_=scene.kind + " few" * is_named,
+        viewBox=f"{-margin} {-margin} {width} {height}",
+        data_points=" ".join(f"{x} {y}" for x, y in points),
+        data_edges=" ".join(map(str, scene.lines.ravel().tolist())) if scene.kind == "dots" else "",
+        tabindex=0,
+        role="application",
+        aria_label="The goods",
+        aria_describedby="keys",
+    )
+
+
+def _paths(outlines: Outlines, corners: Indices, m: int) -> list[str]:
+    paths, starts = [""] * m, np.flatnonzero(outlines.starts)
+    for v, ring in zip(outlines.goods[starts], np.split(corners, starts[1:]), strict=True):
+        steps = np.diff(ring[:-1], axis=0)
+        moves = " ".join(map(str, steps[steps.any(axis=1)].ravel().tolist())) or "0 0"
+        paths[v] += f"M{ring[0, 0]} {ring[0, 1]}l{moves}z"
+    return paths

@@ -13,8 +13,8 @@ from mmssat.display.answer import Answer
 from mmssat.errors import InputError, InputWarning, quote
 from mmssat.instance import Instance
 from mmssat.results import Result
+from mmssat.runtime.extras import default_settings, require_matplotlib
 from mmssat.runtime.files import PathLike, check_target, replacing, write_atomically
-from mmssat.runtime.plotting import default_settings, require_matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

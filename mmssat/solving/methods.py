@@ -7,8 +7,7 @@ from types import ModuleType
 from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.core.graph import Bundles, Graph
 from mmssat.core.problem import Problem
-from mmssat.encodings import cut, flow, solver
-from mmssat.encodings.sat import method as sat
+from mmssat.encodings import cut, flow, sat, solver
 from mmssat.errors import InputError, quote, suggestion
 from mmssat.polynomial import few_goods, fixed_types, shares, trees
 from mmssat.runtime.budget import Budget, OutOfTime

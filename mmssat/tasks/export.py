@@ -1,23 +1,20 @@
 """Writing a model in CP-SAT's own format, or a formula in DIMACS."""
 
-from __future__ import annotations
-
 import json
 import operator
 import os
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mmssat.checking.encoder.formula import TooLarge
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.exact import as_text
 from mmssat.core.names import stored_name
 from mmssat.core.problem import Problem, active, without_pins
-from mmssat.encodings import cut, flow, packing, tree_flow
-from mmssat.encodings.sat.method import as_question
-from mmssat.encodings.sat.planning import first_formula
-from mmssat.encodings.solver import MAX_BITS, SAFE_PARAMETERS, contradiction, new_model
+from mmssat.encodings import cut, flow, sat, solver
+from mmssat.encodings.solver import MAX_BITS, CpModel, new_model
 from mmssat.errors import InputError, listing, quote, suggestion
 from mmssat.instance import Instance
 from mmssat.runtime.budget import Budget, OutOfTime
@@ -29,13 +26,11 @@ from mmssat.solving.scaled import Scaled
 from mmssat.solving.state import State
 from mmssat.tasks.allocate import thresholds
 
-if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpModel
-
 FORMAT = 1
 TASKS = ("decide", "shares", "allocate")
 # OR-Tools itself takes any name that ends in "txt" for text.
 TEXT_SUFFIXES = ("txt", ".textproto", ".txtpb")
+Described = tuple[CpModel, str]  # a model, and what its name says of it
 _MODELS = {"cpsat-cut": cut, "cpsat-flow": flow}
 
 
@@ -77,7 +72,7 @@ def export(
                 model, about = _share_model(scaled, method, agent, budget)
             else:
                 model, about = _allocation_model(scaled, method, task, budget)
-            safe = " ".join(f"{name}:{value}" for name, value in SAFE_PARAMETERS.items())
+            safe = " ".join(f"{name}:{value}" for name, value in solver.SAFE_PARAMETERS.items())
             model.name = f"mmssat format {FORMAT}, task {task}, {about}; solve with {safe}"
             if str(path).lower().endswith(TEXT_SUFFIXES):
                 scratch.write_bytes(str(model.proto).encode())
@@ -93,9 +88,7 @@ def export(
         ) from None
 
 
-def _check_options(
-    path: PathLike, method: str, task: str, agent: str | None, at_least: Mapping[Any, Any] | None
-) -> None:
+def _check_options(path: PathLike, method: str, task: str, agent: object, at_least: object) -> None:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path: expected the name of a file, not {quote(path)}")
     if task not in TASKS:
@@ -127,16 +120,18 @@ def _resolved(method: str, problem: Problem) -> str:
     return choose(method, problem).name
 
 
-def _share_model(
-    scaled: Scaled, method: str, agent: str | None, budget: Budget
-) -> tuple[CpModel, str]:
-    name = _valuation(scaled.instance, agent)
+def _share_model(scaled: Scaled, method: str, agent: str | None, budget: Budget) -> Described:
+    names = list(scaled.instance.valuations)
+    if agent is None and len(names) > 1:
+        raise InputError(f"agent: say whose share to model, out of {listing(names)}")
+    name = names[0] if agent is None else str(agent)
+    name = name if name in names else scaled.instance.valuation_of(name)
     bounds = scaled.bounds[scaled.type_of[name]]
     if not isinstance(bounds, ShareBounds):
         if method == "cpsat-cut":
             raise InputError("method 'cpsat-cut' has no model of a share under entitlements")
         method = "cpsat-flow"
-    elif method == "auto" and not tree_flow.fits(bounds) and not sum(bounds.row) >> MAX_BITS:
+    elif method == "auto" and not cut.fits(bounds) and not sum(bounds.row) >> MAX_BITS:
         method = "cpsat-flow"
     method = _resolved(method, bounds.problem)
     if bounds.upper:
@@ -145,15 +140,6 @@ def _share_model(
         model = new_model()
         model.maximize(model.new_int_var(0, 0, "share"))
     return model, f"{method}, unit {as_text(scaled.unit[name])}"
-
-
-def _valuation(instance: Instance, agent: str | None) -> str:
-    names = list(instance.valuations)
-    if agent is not None:
-        return str(agent) if str(agent) in names else instance.valuation_of(str(agent))
-    if len(names) > 1:
-        raise InputError(f"agent: say whose share to model, out of {listing(names)}")
-    return names[0]
 
 
 def _existence(scaled: Scaled, task: str, budget: Budget) -> tuple[Problem, list[int]]:
@@ -166,8 +152,8 @@ def _existence(scaled: Scaled, task: str, budget: Budget) -> tuple[Problem, list
 
 
 def _write_formula(scaled: Scaled, task: str, path: Path, budget: Budget) -> None:
-    question = as_question(*_existence(scaled, task, budget))
-    plan, formula, slots = first_formula(question, budget, exact=True)
+    question = sat.as_question(*_existence(scaled, task, budget))
+    plan, formula, slots = sat.first_formula(question, budget, exact=True)
     goods = [stored_name(scaled.instance.goods[scaled.places[v]]) for v in plan.order]
     with path.open("wb") as file:
         file.write(f"c mmssat format {FORMAT}, task {task}, encoding {plan.encoding}\n".encode())
@@ -178,16 +164,34 @@ def _write_formula(scaled: Scaled, task: str, path: Path, budget: Budget) -> Non
         file.writelines(formula.dimacs())
 
 
-def _allocation_model(
-    scaled: Scaled, method: str, task: str, budget: Budget
-) -> tuple[CpModel, str]:
+def _allocation_model(scaled: Scaled, method: str, task: str, budget: Budget) -> Described:
     method = _resolved(method, scaled.problem)
     problem, needs = _existence(scaled, task, budget)
     if not needs:
         return new_model(), method
     unpinned, raised = without_pins(problem, needs)
     if problem.is_overfull or any(map(operator.gt, raised, unpinned.totals)):
-        return contradiction(), method
+        return solver.contradiction(), method
     if method == "packing":
-        return packing.build(columns(unpinned, raised, budget), problem.counts, budget), method
+        return _packing(unpinned, raised, budget), method
     return _MODELS[method].allocation_model(unpinned, raised, budget), method
+
+
+def _packing(problem: Problem, needs: Sequence[int], budget: Budget) -> CpModel:
+    """Choose one listed bundle for each agent. A bundle has a type unless it suits them all."""
+    model, chosen = new_model(), []
+    by_good, by_type = defaultdict(list), defaultdict(list)
+    for goods, t in columns(problem, needs, budget):
+        budget.check()
+        taker = "anyone" if t is None else f"type_{t}"
+        chosen.append(takes := model.new_bool_var(f"{taker}_takes_{'_'.join(map(str, goods))}"))
+        for v in goods:
+            by_good[v].append(takes)
+        if t is not None:
+            by_type[t].append(takes)
+    for v in sorted(by_good):
+        model.add_at_most_one(by_good[v])
+    for t in sorted(by_type):
+        model.add(sum(by_type[t]) <= problem.counts[t])
+    model.add(sum(chosen) == problem.n)
+    return model

@@ -15,8 +15,8 @@ from mmssat.checking.proofs import Proof
 from mmssat.checking.review import review
 from mmssat.core.graph import Bundles, Graph, extend
 from mmssat.core.names import stored_name
-from mmssat.encodings.sat.cadical import OutOfRoom
-from mmssat.encodings.sat.planning import Refutation, settle
+from mmssat.encodings.cadical import OutOfRoom
+from mmssat.encodings.sat import Refutation, settle
 from mmssat.errors import InputError, Interrupted, SolverError
 from mmssat.instance import Instance
 from mmssat.results import Result

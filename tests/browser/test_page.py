@@ -8,7 +8,7 @@ import shapely
 from playwright.sync_api import expect, sync_playwright
 
 import mmssat
-from mmssat.core.geometry import Geometry
+from mmssat.core.graph import Geometry
 
 BROWSERS = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome", "chrome")
 

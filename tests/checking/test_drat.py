@@ -10,7 +10,7 @@ from mmssat import InputError
 from mmssat.checking import drat
 from mmssat.checking.definitions import Fault
 from mmssat.checking.encoder.formula import Formula
-from mmssat.encodings.sat import cadical
+from mmssat.encodings import cadical
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 

@@ -15,8 +15,8 @@ from mmssat.checking.definitions import Fault
 from mmssat.checking.encoder import Plan, encode
 from mmssat.checking.encoder.formula import Formula
 from mmssat.checking.encoder.question import Claim, Question, Type, ask
-from mmssat.encodings.sat import cadical
-from mmssat.encodings.sat.method import as_question
+from mmssat.encodings import cadical
+from mmssat.encodings.sat import as_question
 from mmssat.runtime.budget import Budget
 from tests.solving.test_rules import agents_of, random_instance, truth
 from tests.support import SHAPES, edge_of_feasibility, random_problem

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import mmssat
-from mmssat.core.geometry import Geometry
-from mmssat.core.graph import Graph
+from mmssat.core.graph import Geometry, Graph
 from mmssat.readers.places import shortest_links
 
 ROOMS = "agent,hall,lab,shed\nAnn,1,2,4"

@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 import mmssat
-from mmssat.core.geometry import Geometry
+from mmssat.core.graph import Geometry
 from mmssat.display.answer import Holding
 from mmssat.formats.examples import example
-from mmssat.report.layout import layout
-from mmssat.report.scene import scene_of
+from mmssat.report.scene import layout, scene_of
 
 pytest.importorskip("matplotlib")
 

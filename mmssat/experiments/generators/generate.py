@@ -7,8 +7,7 @@ from itertools import islice
 from numbers import Integral
 from typing import NamedTuple
 
-from mmssat.core.geometry import Geometry
-from mmssat.core.graph import Graph
+from mmssat.core.graph import Geometry, Graph
 from mmssat.core.problem import scale
 from mmssat.errors import InputError, check_name, quote, suggestion
 from mmssat.experiments.generators import formulas, graphs, tight

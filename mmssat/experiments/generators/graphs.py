@@ -5,8 +5,7 @@ from collections import Counter, defaultdict
 from heapq import heappop, heappush
 from itertools import combinations, pairwise
 
-from mmssat.core.geometry import Geometry
-from mmssat.core.graph import KEYWORDS, Graph
+from mmssat.core.graph import KEYWORDS, Geometry, Graph
 from mmssat.errors import InputError
 from mmssat.experiments.generators.randomness import Chance
 

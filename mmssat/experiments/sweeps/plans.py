@@ -105,7 +105,7 @@ def _plan(table: dict[str, Any], name: str) -> Plan:
     for key in table:
         check_name(key, [*_DEFAULTS, "format", "title", "family"], "unknown key")
     runs: dict[Run, Case] = {}
-    for number, family in enumerate(families or [{}], 1):
+    for number, family in enumerate(families or [dict[str, Any]()], 1):
         with reading(f"family {number}") if families else nullcontext():
             for key in family:
                 check_name(key, _DEFAULTS, "unknown key")

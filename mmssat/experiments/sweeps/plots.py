@@ -17,8 +17,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFo
 from mmssat.experiments.sweeps.log import Run
 from mmssat.experiments.sweeps.plans import Case
 from mmssat.experiments.sweeps.tables import RATIOS, Results, duration
+from mmssat.runtime.extras import default_settings
 from mmssat.runtime.files import replacing
-from mmssat.runtime.plotting import default_settings
 
 Style = dict[str, Any]
 

@@ -19,8 +19,8 @@ from mmssat.experiments.sweeps.plans import Plan
 from mmssat.experiments.sweeps.processes import run_locally
 from mmssat.experiments.sweeps.tables import Results, tables
 from mmssat.formats.save import csv_cell
+from mmssat.runtime.extras import require_matplotlib
 from mmssat.runtime.files import write_atomically
-from mmssat.runtime.plotting import require_matplotlib
 
 LOG_NAME = "runs.jsonl"
 # A formula's size comes last, under other names: `variables` counts those of the CP-SAT models.

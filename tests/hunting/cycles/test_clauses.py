@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import mmssat
-from mmssat.encodings.sat.cadical import Cadical
+from mmssat.encodings.cadical import Cadical
 from mmssat.hunting.cycles import patterns
 from mmssat.hunting.cycles.patterns import Pattern
 from mmssat.hunting.cycles.question import CycleSearch, OnCycles

@@ -1,4 +1,7 @@
-"""Choosing a formula that CaDiCaL can solve: the encoding, the order of goods, the groups."""
+"""The method `sat`: choosing a formula of `checking/encoder/` that CaDiCaL can solve.
+
+No proof relies on this choice of the encoding, the order of goods and the groups.
+"""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -9,10 +12,10 @@ from typing import NamedTuple
 from mmssat.checking.encoder import Plan, encode
 from mmssat.checking.encoder.bundles import MAX_STEPS
 from mmssat.checking.encoder.formula import MAX_LITERALS, Formula, Slots, TooLarge
-from mmssat.checking.encoder.question import Question, Type, capped
+from mmssat.checking.encoder.question import MAX_EDGES, MAX_GOODS, Question, Type, capped
 from mmssat.core.graph import Bundles
-from mmssat.core.problem import worth
-from mmssat.encodings.sat import cadical
+from mmssat.core.problem import Problem, worth
+from mmssat.encodings import cadical
 from mmssat.errors import SolverError
 from mmssat.runtime.budget import Budget
 
@@ -28,6 +31,33 @@ class Refutation(NamedTuple):
     plan: Plan
     formula: Formula
     proof: bytes
+
+
+def obstacle(problem: Problem) -> str | None:
+    """Say why the method does not apply, if it does not."""
+    m, arcs = problem.graph.m, 2 * problem.graph.edge_count
+    fits = _is_thin(m, arcs) or _owners_may_fit(m, arcs, min(problem.n, m))
+    if m > MAX_GOODS or arcs > 2 * MAX_EDGES or not fits:
+        return f"the formulas for {m:,} goods and these agents would be too large"
+    return None
+
+
+def as_question(problem: Problem, needs: Sequence[int]) -> Question:
+    """Return the question whether active agents can have their needs."""
+    if problem.graph.m > MAX_GOODS or problem.graph.edge_count > MAX_EDGES:
+        raise TooLarge(f"{MAX_GOODS:,} goods or {MAX_EDGES:,} edges")
+    pins = problem.pins or [()] * len(needs)
+    types = map(Type, map(tuple, problem.rows), needs, map(tuple, pins), problem.counts)
+    return Question([*map(set, problem.graph.neighbours)], [*types])
+
+
+def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles | None:
+    """Return disjoint bundles that meet the needs, or None if there are none."""
+    try:
+        answer = settle(as_question(problem, needs), budget)
+    except TooLarge as limit:
+        raise cadical.OutOfRoom(f"the formula would have more than {limit}") from None
+    return None if isinstance(answer, Refutation) else answer
 
 
 def settle(question: Question, budget: Budget, proof_bytes: int = 0) -> Bundles | Refutation:
@@ -63,7 +93,7 @@ def first_formula(question: Question, budget: Budget, exact: bool) -> tuple[Plan
             weights[v] += min(values[v], need) / need * min(agents, len(goods))
     heavy_first = sorted(goods, key=lambda v: -weights[v])
     arcs = sum(map(len, question.neighbours))
-    thin, fits = is_thin(len(goods), arcs), owners_may_fit(len(goods), arcs, question.agents)
+    thin, fits = _is_thin(len(goods), arcs), _owners_may_fit(len(goods), arcs, question.agents)
     # On a thin graph, counting along the way round keeps each step of a proof local.
     order = _depth_first(question, heavy_first) if thin else heavy_first
     is_map = not thin and arcs < len(goods) * (len(goods) - 1)
@@ -77,12 +107,12 @@ def first_formula(question: Question, budget: Budget, exact: bool) -> tuple[Plan
     return plan, *encode(question, plan, budget.check)
 
 
-def is_thin(goods: int, arcs: int) -> bool:
+def _is_thin(goods: int, arcs: int) -> bool:
     """Whether a graph has only a few more edges than a tree. Each edge is two arcs."""
     return arcs <= 2 * goods + 6
 
 
-def owners_may_fit(goods: int, arcs: int, agents: int) -> bool:
+def _owners_may_fit(goods: int, arcs: int, agents: int) -> bool:
     """Whether the encoding `owners` stays within the limit, if values have a few binary places."""
     walks = 0 if arcs == goods * (goods - 1) else (goods - agents) * (4 * goods + arcs)
     return agents * (walks + 10 * goods**2 + 2 * arcs) <= MAX_LITERALS

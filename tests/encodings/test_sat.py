@@ -16,8 +16,8 @@ from mmssat.checking import drat
 from mmssat.checking.encoder import encode
 from mmssat.checking.encoder.formula import Formula, TooLarge
 from mmssat.core.problem import Problem
-from mmssat.encodings.sat import cadical, planning
-from mmssat.encodings.sat.method import as_question
+from mmssat.encodings import cadical, sat
+from mmssat.encodings.sat import as_question
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.children import Child
 from tests.support import tight_instance
@@ -72,16 +72,16 @@ def no_listing(question, plan, *limits):
 
 
 def test_a_map_with_a_long_listing_gets_owners(monkeypatch):
-    monkeypatch.setattr(planning, "_MAP_STEPS", 2000)
+    monkeypatch.setattr(sat, "_MAP_STEPS", 2000)
     grid = mmssat.generate("grid", goods=20, agents=1).topology
     questions = [as_question(Problem(grid, [[1] * 20], [20 // k]), [k]) for k in (2, 10)]
-    plans = [planning.first_formula(question, Budget(), False)[0] for question in questions]
+    plans = [sat.first_formula(question, Budget(), False)[0] for question in questions]
     assert [plan.encoding for plan in plans] == ["bundles", "owners"]
 
 
 @pytest.mark.parametrize(("name", "value"), [("encode", no_listing), ("_MOST_GROUPS", 1)])
 def test_the_plans_of_last_resort_decide_as_brute_force_does(name, value, monkeypatch):
-    monkeypatch.setattr(planning, name, value)
+    monkeypatch.setattr(sat, name, value)
     rng = random.Random(4)
     instances = [FIGURE_2, tight_instance(rng), Instance("cycle", [[1, 2, 3, 1], [2, 2, 1, 2]])]
     for instance in instances:

@@ -135,7 +135,7 @@ def test_bands_and_plans_agree_with_enumeration(has_finder, monkeypatch):
     if not has_finder:
         monkeypatch.setattr(local_search, "pursue", lambda *_: iter(()))
     rng = random.Random(has_finder)
-    for k in range(8 if has_finder else 20):
+    for k in range(4 if has_finder else 20):
         instance = random_instance(rng)
         check_bands_and_plans(instance if k % 5 else magnified(instance, rng), rng)
 

@@ -51,7 +51,7 @@ class Changer:
         rng, margins = self.rng, region.margins(region.worths(owner))
         # The nearer all are to their windows, the less is left for annealing to gain.
         odds = 0.8 if -_CLOSE * region.grain < margins.min() < 0 else 1 / 3
-        balances = self.are_alike and rng.random() < odds
+        balances = self.are_alike and (self.has_cost or rng.random() < odds)
         subset = self._subset(region, owner, margins, balances)
         smaller, goods, start = region.restricted(owner, subset)
         if not smaller.m:
@@ -94,7 +94,7 @@ class Changer:
         is_needy = (margins.min() < 0 or not self.has_cost) and rng.random() < 0.5
         first = [int(margins.argmin()) if is_needy else rng.randrange(region.n)]
         # With a distant agent among them, one can leave a crowded place for a rich one.
-        odds = 0 if balances else 0.05 if self.has_cost and self.are_alike else 0.2
+        odds = 0.05 if self.has_cost and self.are_alike else 0 if balances else 0.2
         if not beside(first[0]) or rng.random() < odds:
             first.append(rng.randrange(region.n))
         sizes = _REDRAWN if self.has_cost else _BALANCED if balances else _REANNEALED
@@ -104,7 +104,7 @@ class Changer:
         sweeps = self.rng.choice((1000, 3000))
         if self.has_cost:
             # Short borders offer few worths, so this walk warms up, and gives them up bit by bit.
-            cooling = self._cooling(region, owner)._replace(hot=0.4, cold=2, sweeps=sweeps)
+            cooling = self._cooling(region, owner)._replace(hot=0.6, cold=2, sweeps=10 * sweeps)
         else:
             cooling = Cooling(0.09, 0.09, sweeps, recombining=0.1)
         if self.prefer == "leximin":

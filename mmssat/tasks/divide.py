@@ -29,8 +29,8 @@ TIME_LIMIT = 30
 # There is no answer without an allocation, so pins that are hard to hold get this long at least.
 _PINS_SECONDS = 10
 _TIDY_SECONDS = 0.2
-# What tidying and measuring the result take for each utility, beyond what `State` sets aside.
-_REPORT_SECONDS = 1e-6
+# What tidying and measuring the result take for each good, beyond what `State` sets aside.
+_REPORT_SECONDS = 2e-6
 # A floor of this many shares was more likely meant as a percentage.
 _ODD_FLOOR = 10
 _BETTER = {
@@ -73,7 +73,7 @@ def divide(
     planned = read_plan(instance, plan, plan_column).allocation if prefer == "near" else None
     state = State(scaled, "auto", None, budget)
     left = state.budget.left()
-    state.budget = state.budget.within(max(left - _REPORT_SECONDS * scaled.problem.size, left / 2))
+    state.budget = state.budget.within(max(left - _REPORT_SECONDS * instance.m, left / 2))
     _hold_pins(state)
     division, agents = _division(state, prefer, planned, asked)
     floor = Floor(state, division)

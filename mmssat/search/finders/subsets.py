@@ -66,14 +66,14 @@ def balance(annealer: Annealer, region: Region, owner: Array, cooling: Cooling) 
         low = min(math.ceil(region.lows[agent]), math.floor(total / len(rest)))
         high = max(math.floor(region.highs[agent]), math.ceil(total / len(rest)))
         low, high = max(low, total - len(others) * high), min(high, total - len(others) * low)
-        part, goods, start = region.restricted(owner, pair)
+        two, goods, start = region.restricted(owner, pair)
         if not (both := worths[pair].sum()):
             break
-        part = part._replace(
+        two = two._replace(
             lows=np.array([low, both - high], float), highs=np.array([high, both - low], float)
         )
-        end = yield from annealer.walk(part, start, cooling)
-        owner[goods], worths[pair], rest = np.array([*pair, -1])[end], part.worths(end), others
+        end = yield from annealer.walk(two, start, cooling)
+        owner[goods], worths[pair], rest = np.array([*pair, -1])[end], two.worths(end), others
         if region.margins(worths)[agent] < worst:
             break
     return owner

@@ -14,8 +14,8 @@ from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import Job
 from mmssat.search.packing import listing, method, shares
 
-# Comparing every two types takes too long on more utilities than this.
-_MAX_SIZE = 100_000
+# Comparing every two types takes too long on more types, or more utilities, than these.
+_MAX_TYPES, _MAX_SIZE = 1000, 100_000
 # The members of a group that are searched at a time. More would each get too little time.
 _WORKING = 2
 
@@ -83,7 +83,7 @@ class Peers:
 def _alike(every: list[ShareBounds]) -> list[list[ShareBounds]]:
     """Return the groups of two or more open shares whose agents nearly agree."""
     every = [bounds for bounds in every if not bounds.closed]
-    if len(every) < 2 or len(every) * every[0].graph.m > _MAX_SIZE:
+    if not 2 <= len(every) <= _MAX_TYPES or len(every) * every[0].graph.m > _MAX_SIZE:
         return []
     parts = np.array([[min(value, b.upper) / b.upper for value in b.row] for b in every])
     return [[every[t] for t in types] for types in listing.alike(parts.T) if len(types) > 1]

@@ -23,3 +23,17 @@ def test_growth_agrees_with_enumeration(types, count=60):
             if feasible:
                 assert_packing(problem, bundles, needs)
     assert in_pieces > count // 10
+
+
+def test_the_table_of_failures_grows_with_the_work(monkeypatch):
+    sizes, advance = [], growth.advance
+
+    def watched(kernel, state, _, budget):
+        sizes.append(len(state.memory))
+        return advance(kernel, state, 20, budget)
+
+    monkeypatch.setattr(growth, "advance", watched)
+    monkeypatch.setattr(growth, "_FIRST_WORDS", 2)
+    test_growth_agrees_with_enumeration(2, count=20)
+    assert sizes[0] == 2
+    assert 16 in sizes

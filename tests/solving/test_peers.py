@@ -45,3 +45,11 @@ def test_a_crowd_is_decided(graph):
     result = mmssat.decide(instance, workers=1)
     assert result.status == "exists"
     assert mmssat.verify(instance, result).faults == ()
+
+
+def test_thousands_of_types_are_not_compared():
+    rng = random.Random(0)
+    graph, rows = random_graph(rng, "sparse", 4), near(rng, [500] * 4, 2000, 9)
+    every = [ShareBounds(graph, row, 2) for row in rows]
+    assert Peers(every[:9], Budget()).packing
+    assert not Peers(every, Budget()).packing

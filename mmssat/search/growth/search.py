@@ -12,8 +12,9 @@ from mmssat.runtime.scheduler import SLICE, Job, slices
 from mmssat.search.growth.kernel import grow
 from mmssat.search.growth.state import FRAME, FREE, WORD, Growth, Progress
 
-# The words for remembered failures. A smaller table forgets more, and is set up sooner.
-MEMORY_WORDS = 2**22
+# The words for remembered failures, at first and at most. The table starts anew, and larger, after
+# so many steps for each word. Otherwise a hundred shares that take turns would hold gigabytes.
+_FIRST_WORDS, MEMORY_WORDS, _STEPS_A_WORD = 2**16, 2**22, 32
 # With several types, a capped value is the best part of a need that a good meets, in steps of one
 # over this. Finer steps would prune a little more, and leave fewer bits to the values.
 _UNIT = 2**20
@@ -23,9 +24,11 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
     """Decide whether the needs can be met. The graph may be in pieces."""
     if any(map(int.__gt__, needs, problem.totals)):
         return None
-    state = _start(problem, needs)
-    steps = slices()
+    most = min(MEMORY_WORDS, 2 ** (problem.graph.m // 3 + 6))
+    state, steps = _start(problem, needs, min(_FIRST_WORDS, most)), slices()
     while (status := advance(grow, state, next(steps), budget)) == PAUSED:
+        if (words := len(state.memory)) < most and state.clock[0] > _STEPS_A_WORD * words:
+            state = state._replace(memory=zeros(min(8 * words, most)))
         yield SLICE
     if status != FOUND:
         return None
@@ -44,7 +47,7 @@ def _capped(weights: Array, needs: Sequence[int]) -> tuple[Array, int]:
     return np.minimum(parts.max(axis=0), _UNIT), _UNIT
 
 
-def _start(problem: Problem, needs: Sequence[int]) -> Growth:
+def _start(problem: Problem, needs: Sequence[int], words: int) -> Growth:
     graph, m, types = problem.graph, problem.graph.m, len(needs)
     weights = integers(problem.rows, max(problem.totals) * (_UNIT if types > 1 else 1))
     capped, unit = _capped(weights, needs)
@@ -83,5 +86,5 @@ def _start(problem: Problem, needs: Sequence[int]) -> Growth:
         mark=zeros(m),
         flooded=zeros(m),
         key=zeros(types + m // WORD + 1),
-        memory=zeros(min(MEMORY_WORDS, 2 ** (m // 3 + 6))),
+        memory=zeros(words),
     )

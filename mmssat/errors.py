@@ -58,3 +58,9 @@ def check_name(name: object, known: Iterable[object], complaint: str) -> None:
     """Refuse a name that is not known, and suggest one that is."""
     if name not in (known := list(known)):
         raise InputError(f"{complaint} {quote(name)}{suggestion(name, known)}")
+
+
+def expect(value: object, kind: Any, wanted: str, where: str = "") -> None:
+    """Refuse an argument that is not of a type, or of one in a union. `wanted` describes that."""
+    if not isinstance(value, kind):
+        raise InputError(f"{where}{': ' * bool(where)}expected {wanted}, not {quote(value)}")

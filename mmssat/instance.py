@@ -18,7 +18,7 @@ from mmssat.core.graph import KEYWORDS, Geometry, Graph, Kind
 from mmssat.core.names import Goods, check_distinct, copy_of, stored_name, valuation_of
 from mmssat.core.rules import NAMES as RULE_NAMES
 from mmssat.core.rules import by_valuation, positive, read_rules
-from mmssat.errors import InputError, quote, suggestion
+from mmssat.errors import InputError, check_name, quote
 from mmssat.readers import records
 from mmssat.readers.places import in_pieces, joined
 
@@ -139,8 +139,7 @@ class Instance:
         if type(version) is not int or version != FORMAT:
             raise InputError(f"format: this release reads format {FORMAT}, not {quote(version)}")
         for field in data:
-            if field not in _FIELDS:
-                raise InputError(f"unknown field {quote(field)}{suggestion(field, _FIELDS)}")
+            check_name(field, _FIELDS, "unknown field")
         for field in ("graph", "valuations"):
             if field not in data:
                 raise InputError(f"the field {field!r} is missing")
@@ -213,8 +212,7 @@ def _graph_of(graph: Any, nodes: list[Hashable] | None, goods: Goods) -> Graph:
             raise InputError(f"graph: it has {graph.m} nodes, but there are {m} goods")
         return graph
     if isinstance(graph, str):
-        if graph not in KEYWORDS:
-            raise InputError(f"graph: unknown keyword {quote(graph)}{suggestion(graph, KEYWORDS)}")
+        check_name(graph, KEYWORDS, "graph: unknown keyword")
         return Graph.named(graph, m)
     if graph.get("directed") if isinstance(graph, Mapping) else nodes and graph.is_directed():
         raise InputError(f"graph: {records.DIRECTED}")

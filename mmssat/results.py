@@ -72,9 +72,9 @@ class Result:
 
     def _repr_html_(self) -> str:
         """Show as a table in notebooks."""
-        from mmssat.display.notebook import as_html
+        from mmssat.display.tables import for_notebook
 
-        return as_html(self)
+        return for_notebook(self)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,7 @@ from mmssat.checking.evident import existence_theorem, lone_agent_is_content, sh
 from mmssat.core.division import PREFERENCES
 from mmssat.core.exact import Number
 from mmssat.display import words
-from mmssat.errors import InputError, listing, quote
+from mmssat.errors import InputError, expect, listing, quote
 from mmssat.instance import Instance
 from mmssat.results import FORMAT, Result
 
@@ -35,8 +35,7 @@ def stored(result: Any) -> Mapping[str, Any]:
 
 def review(instance: Instance, result: Any) -> Audit:
     """Go through a result, or its `to_dict()`, claim by claim."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {quote(instance)}")
+    expect(instance, Instance, "an Instance")
     audit = Audit(instance, data := stored(result))
     check, *statuses = _TASKS[task := data["task"]]
     if data.get("fingerprint") not in (None, instance.fingerprint):

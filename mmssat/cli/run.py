@@ -17,7 +17,7 @@ from mmssat.readers.naming import folded
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.files import PathLike, check_target
 
-Check = Callable[[str], None] | None
+Check = Callable[[str], object] | None
 
 _READING = set(inspect.signature(mmssat.load).parameters)
 # Reading may overrun the limit by this much, so that `--time-limit 0` still gives first bounds.

@@ -1,4 +1,4 @@
-"""An answer in tables of text, which the terminal, notebooks and pages each set in their way."""
+"""An answer in tables of text for the terminal, and in HTML for notebooks and pages."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -6,15 +6,19 @@ from decimal import ROUND_DOWN
 from fractions import Fraction
 from functools import partial
 from html import escape
+from typing import Any
 
 from mmssat.core.exact import Number
-from mmssat.display import describe, words
+from mmssat.display import describe, sentences, words
 from mmssat.display.answer import Answer, Holding, Target
 
 # The terminal and notebooks list about this many, which still fit on a screen or two.
 MAX_ROWS, MAX_GOODS = 60, 400
 _WORDS = ("bundle", "goods", "her own best split", "note")
 _MOST_OPINIONS = 8
+# Without the last two, a notebook would typeset whatever stands between two `$` in the names.
+_CLASSES = "mmssat tex2jax_ignore mathjax_ignore"
+_STYLE = "div.mmssat table tr :is(td, th):not(.number) { text-align: left }"
 
 
 class Markup(str):
@@ -147,3 +151,29 @@ def bundles(answer: Answer, holdings: Sequence[Holding], most: int, notes: list[
     each = most if sum(sizes) <= most else max(6, most // len(sizes) // 2)
     notes += ["Long bundles are cut short."] * (max(sizes, default=0) > each)
     return [words.bundle([goods[v] for v in holding.goods], each) for holding in holdings]
+
+
+def for_notebook(result: Any) -> str:
+    """Write any result: its status and reason, its findings, and its tables."""
+    parts = [tag("p", tag("strong", result.status), f": {words.plain(result.reason)}")]
+    if result.for_instance:
+        answer = Answer(result.for_instance, result.to_dict())
+        said = [f"{sentences.verdict(answer)}.", *sentences.context(answer)]
+        parts += [tag("p", " ".join(said)), *map(Table.as_html, of(answer))]
+    else:
+        parts += map(Table.as_html, _lists(result))
+    parts.append(tag("p", f"Method: {result.method}, {result.seconds:.2f} s."))
+    return str(tag("div", tag("style", _STYLE), *parts, class_=_CLASSES))
+
+
+def _lists(result: Any) -> Iterator[Table]:
+    """Yield what a hunt, a comparison, a proof or a verification holds."""
+    if result.task == "hunt" and result.ratio is not None:
+        yield Table(["ratio"], [[words.ratio(result.ratio)]])
+    if runs := getattr(result, "results", None):
+        rows = [[method, run.status, f"{run.seconds:.3f}"] for method, run in runs.items()]
+        yield Table(["method", "status", "seconds"], rows)
+    for title in ("faults", "disagreements", "checked", "trusted"):
+        if claims := getattr(result, title, None):
+            rows = [[words.plain(claim)] for claim in claims[:MAX_ROWS]]
+            yield Table([title], rows, words.left_out(len(claims) - MAX_ROWS))

@@ -13,6 +13,7 @@ from mmssat.checking.encoder import Plan, encode
 from mmssat.checking.encoder.bundles import MAX_STEPS
 from mmssat.checking.encoder.formula import MAX_LITERALS, Formula, Slots, TooLarge
 from mmssat.checking.encoder.question import MAX_EDGES, MAX_GOODS, Question, Type, capped
+from mmssat.core.exact import Number
 from mmssat.core.graph import Bundles
 from mmssat.core.problem import Problem, worth
 from mmssat.encodings import cadical
@@ -134,13 +135,14 @@ def _hand_out(question: Question, bundles: Bundles, budget: Budget) -> tuple[Bun
     It is the group that is still short when needs are lowered the most, since a slight change to
     the bundles would not help that one.
     """
-    parts = []
-    for t in question.types:
+    parts = []  # of each type's need that each bundle meets: at most 1, and 0 without her pins
+    for values, need, pins, _ in question.types:
         budget.check()
-        parts.append([_part_met(t, bundle) for bundle in bundles])
+        met = [Fraction(min(worth(values, b), need), need) if need else 1 for b in bundles]
+        parts.append([x * set(pins).issubset(b) for x, b in zip(met, bundles, strict=True)])
     type_of = [k for k, t in enumerate(question.types) for _ in range(t.agents)]
 
-    def match(part: Fraction) -> tuple[Bundles, list[int]]:
+    def match(part: Number) -> tuple[Bundles, list[int]]:
         import networkx as nx
 
         budget.check()
@@ -154,15 +156,8 @@ def _hand_out(question: Question, bundles: Bundles, budget: Budget) -> tuple[Bun
             rivals += {mate[b] for b in graph[agent]}.difference(rivals)
         return [], sorted({type_of[agent] for agent in rivals})
 
-    handed_out, group = match(Fraction(1))
+    handed_out, group = match(1)
     if not group:
         return handed_out, []
-    steps = sorted({Fraction(1), *(part for row in parts for part in row)})
+    steps = sorted({1, *(part for row in parts for part in row)})
     return match(steps[bisect_left(steps, True, key=lambda part: bool(match(part)[1]))])
-
-
-def _part_met(t: Type, bundle: Sequence[int]) -> Fraction:
-    """Return the part of her need that a bundle meets: at most 1, and 0 without her pins."""
-    if not set(t.pins).issubset(bundle):
-        return Fraction(0)
-    return Fraction(min(worth(t.values, bundle), t.need), t.need) if t.need else Fraction(1)

@@ -10,7 +10,7 @@ from mmssat.core.bounds import Bounds
 from mmssat.core.graph import Bundles
 from mmssat.errors import InputError
 from mmssat.runtime.budget import Budget, OutOfTime
-from mmssat.runtime.extras import or_tools
+from mmssat.runtime.extras import import_whole
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 CpModel: TypeAlias = "cp_model.CpModel"
 IntVar: TypeAlias = "cp_model.IntVar"
 LinearExpr: TypeAlias = "cp_model.LinearExpr"
+Settings = dict[str, Any]
 
 # The solver refuses sums near 2^62, and its presolve needs room to combine constraints.
 MAX_BITS = 58
@@ -30,19 +31,19 @@ MAX_CONSTRAINTS = 4_000_000
 SAFE_PARAMETERS = {"presolve_inclusion_work_limit": 0, "absolute_gap_limit": 0}
 
 # Most of our models are small or already tight, and solved sooner than they are presolved.
-NO_PRESOLVE: dict[str, Any] = {
+NO_PRESOLVE: Settings = {
     "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
 }
 # Clause learning alone: the relaxation of a connected split is weak, and slows every step.
 # Bisecting the objective saves climbing to the optimum through dozens of solutions.
-CLAUSE_LEARNING: dict[str, Any] = {
-    **NO_PRESOLVE,
-    "linearization_level": 0,
-    "binary_search_num_conflicts": 200,
-}
+CLAUSE_LEARNING = NO_PRESOLVE | {"linearization_level": 0, "binary_search_num_conflicts": 200}
 
+_CLASH = (
+    "it clashes with highspy, which is already imported and has its own build of HiGHS. "
+    "Use the two in separate processes"
+)
 _MOST_WORKERS = 8
 _POLL_SECONDS = 0.01
 _POLLS_TO_STOP = 30
@@ -55,13 +56,17 @@ class Solution(Protocol):
         """Return the exact value of a variable or a linear expression."""
 
 
-Settings = dict[str, Any]
 Reader = Callable[[Solution], Bundles]
 
 
 def new_model() -> CpModel:
-    """Return an empty model."""
-    return cast(CpModel, or_tools("sat.python.cp_model").CpModel())
+    """Return an empty model, or raise an `InputError` that says why OR-Tools will not load."""
+    try:
+        return cast(CpModel, import_whole("ortools.sat.python.cp_model").CpModel())
+    except ImportError as error:
+        cause = _CLASH if "highspy" in sys.modules else error
+        others = "The methods 'auto' and 'search' work without it"
+        raise InputError(f"OR-Tools cannot be loaded: {cause}. {others}") from None
 
 
 def contradiction() -> CpModel:
@@ -88,7 +93,7 @@ def size_obstacle(constraints: int) -> str | None:
     return f"{size}, and {limit}" if constraints > MAX_CONSTRAINTS else None
 
 
-def clause_learning(model: CpModel, budget: Budget) -> dict[str, Any]:
+def clause_learning(model: CpModel, budget: Budget) -> Settings:
     """Return `CLAUSE_LEARNING` for as many workers as the budget and the memory allow.
 
     Left to itself the solver gives extra workers to searches that are slower than one alone here.
@@ -97,7 +102,8 @@ def clause_learning(model: CpModel, budget: Budget) -> dict[str, Any]:
     workers = min(budget.workers, copies, _MOST_WORKERS)
     if workers == 1:
         return {**CLAUSE_LEARNING, "num_workers": 1}
-    return CLAUSE_LEARNING | {
+    return {
+        **CLAUSE_LEARNING,
         "num_workers": workers,
         "num_full_subsolvers": workers,
         "subsolvers": ["no_lp", "quick_restart_no_lp"],
@@ -128,14 +134,10 @@ def solve(
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
-    settings: dict[str, Any] = {
-        "num_workers": budget.workers,
-        "random_seed": budget.seed,
-        "max_deterministic_time": budget.effort,
-        **parameters,
-    }
+    settings: Settings = {"num_workers": budget.workers, "random_seed": budget.seed}
+    settings |= {"max_deterministic_time": budget.effort, **parameters, **SAFE_PARAMETERS}
     # The solver's own handler would swallow Ctrl-C, and leave Python's broken afterwards.
-    settings |= {**SAFE_PARAMETERS, "catch_sigint_signal": False}
+    settings["catch_sigint_signal"] = False
     # Only a backstop: the solver's clock can stop it early, so `_watch` keeps the time.
     settings["max_time_in_seconds"] = budget.left() + 1
     for name, setting in settings.items():

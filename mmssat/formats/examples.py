@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mmssat.core.graph import Geometry
-from mmssat.errors import InputError, quote, suggestion
+from mmssat.errors import check_name
 from mmssat.instance import Instance
 
 
@@ -92,6 +92,5 @@ def example(name: str) -> Instance:
     >>> example("figure-5")
     <Instance: 6 agents, 12 goods, cycle>
     """
-    if name not in EXAMPLES:
-        raise InputError(f"there is no example {quote(name)}{suggestion(name, EXAMPLES)}")
+    check_name(name, EXAMPLES, "there is no example")
     return Instance(**{key: value for key, value in EXAMPLES[name].items() if key != "summary"})

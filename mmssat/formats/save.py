@@ -10,7 +10,7 @@ from typing import Any
 
 from mmssat.core.exact import as_text
 from mmssat.core.names import stored_name
-from mmssat.errors import InputError, listing, quote
+from mmssat.errors import InputError, expect, listing, quote
 from mmssat.formats import maps
 from mmssat.formats.workbook import MAX_ROWS, workbook
 from mmssat.instance import Instance
@@ -73,10 +73,8 @@ def _by_good(instance: Instance, result: Mapping[str, Any], suffix: str) -> str 
 
 def check_output(instance: Instance, path: PathLike) -> None:
     """Refuse, before any time is spent on solving, a path that `save` could not write."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {quote(instance)}")
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path: expected the name of a file, not {quote(path)}")
+    expect(instance, Instance, "an Instance")
+    expect(path, str | os.PathLike, "the name of a file", "path")
     with reading(path):
         if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
             raise InputError("a result is saved as .json, .csv or .geojson, or as .xlsx or .gpkg")

@@ -5,7 +5,6 @@ A panel's coordinates are points of type, so that labels can be fitted before th
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -34,6 +33,8 @@ _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), 
 _NOWHERE = np.empty((0, 2))
 _HALO = [withStroke(linewidth=2.4, foreground="white")]
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Noto Sans")
+_INSTALLED = font_manager.fontManager.get_font_names()
+_FONTS = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in _INSTALLED)]
 # The side of a `Sheet`'s squares, in points.
 _GRAIN = 2
 
@@ -41,13 +42,7 @@ _GRAIN = 2
 def lettering(size: float, **more: Any) -> dict[str, Any]:
     """Return the keywords for any text, so that `$x$` in a name is never read as mathematics."""
     literal = {"parse_math": False, "usetex": False}
-    return {"fontsize": size, "fontfamily": _fonts(), "color": INK, **literal, **more}
-
-
-@cache
-def _fonts() -> list[str]:
-    installed = font_manager.fontManager.get_font_names()
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    return {"fontsize": size, "fontfamily": _FONTS, "color": INK, **literal, **more}
 
 
 def reach(text: str, size: float, pad: float = 0) -> Points:

@@ -5,11 +5,11 @@ each of which gives every good a place in a list of colours.
 """
 
 import base64
-import hashlib
 import json
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from hashlib import sha256
 from importlib.resources import files
 from typing import Any
 
@@ -83,7 +83,8 @@ def _document(title: str, body: Sequence[Markup]) -> str:
     style, script = (
         files(__package__).joinpath(f"page.{end}").read_text("utf-8") for end in ("css", "js")
     )
-    policy = f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}"
+    hashes = (base64.b64encode(sha256(text.encode()).digest()).decode() for text in (style, script))
+    policy = "default-src 'none'; style-src 'sha256-{}'; script-src 'sha256-{}'".format(*hashes)
     head = [
         Markup('<meta charset="utf-8">'),
         Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
@@ -95,10 +96,6 @@ def _document(title: str, body: Sequence[Markup]) -> str:
         "html", tag("head", *head), tag("body", *body, tag("script", Markup(script))), lang="en"
     )
     return f"<!DOCTYPE html>\n{html}\n"
-
-
-def _digest(text: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
 def _view(colouring: Colouring, title: str, note: str = "", rows: Sequence[Any] = ()) -> View:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +27,7 @@ SHADES = np.vstack([np.linspace(_PALE, _MIDDLE, 8, endpoint=False), np.linspace(
 INK, FAINT = "#222222", "#b5b5b5"
 
 
-@dataclass(frozen=True)
-class Colouring:
+class Colouring(NamedTuple):
     """`place` has each good's place in `colours`, or -1 for white. Bundles keep their order."""
 
     place: Indices

@@ -1,7 +1,5 @@
 """`plot`: the public door to pictures and pages. It imports matplotlib only for a picture."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Mapping
@@ -10,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from mmssat.checking.verify import verify
 from mmssat.display.answer import Answer
-from mmssat.errors import InputError, InputWarning, quote
+from mmssat.errors import InputError, InputWarning, expect
 from mmssat.instance import Instance
 from mmssat.results import Result
 from mmssat.runtime.extras import default_settings, require_matplotlib
@@ -24,23 +22,22 @@ def plot(
     instance: Instance,
     result: Result | Mapping[str, Any] | None = None,
     path: PathLike | None = None,
-) -> Figure | None:
+) -> "Figure | None":
     """Draw a result or its dict, or without one what each agent values.
 
     Return a matplotlib figure, and save it if `path` names a .png, .svg or .pdf file. That needs
     the `plot` extra. For a .html file, write a page to explore and return None; that needs none.
     A result that fails `verify` is refused. Neither pyplot nor a display is used.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {quote(instance)}")
-    check_picture(path)
+    expect(instance, Instance, "an Instance")
+    is_page = check_picture(path) == ".html"
     if path is not None:
         check_target(path, instance.sources)
     stored = result.to_dict() if isinstance(result, Result) else result
     if stored is not None and (faults := verify(instance, stored).faults):
         raise InputError(f"the result does not fit the instance: {faults[0]}")
     answer = Answer(instance, stored or {})
-    if path is not None and _is_page(path):
+    if path is not None and is_page:
         from mmssat.report.page import as_html
 
         write_atomically(path, as_html(answer))
@@ -54,30 +51,23 @@ def plot(
     return figure
 
 
-def _is_page(path: PathLike | None) -> bool:
-    return path is not None and Path(path).suffix.lower() == ".html"
-
-
-def check_picture(path: PathLike | None) -> None:
-    """Refuse a kind of file that cannot be drawn, and say so if matplotlib is missing."""
-    if not isinstance(path, str | os.PathLike | None):
-        raise InputError(f"path: expected the name of a file, not {quote(path)}")
-    if path is not None and Path(path).suffix.lower() not in (".png", ".svg", ".pdf", ".html"):
+def check_picture(path: PathLike | None) -> str:
+    """Return a file's suffix, or say that it cannot be drawn or that matplotlib is missing."""
+    expect(path, str | os.PathLike | None, "the name of a file", "path")
+    suffix = ".png" if path is None else Path(path).suffix.lower()
+    if suffix not in (".png", ".svg", ".pdf", ".html"):
         raise InputError(f"{path}: a picture is saved as .png, .svg or .pdf, a page as .html")
-    if not _is_page(path):
+    if suffix != ".html":
         require_matplotlib("drawing a picture")
+    return suffix
 
 
-def _save(figure: Figure, path: PathLike) -> None:
+def _save(figure: "Figure", path: PathLike) -> None:
     with replacing(path) as scratch, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(scratch, format=Path(path).suffix[1:].lower(), dpi="figure")
     # matplotlib warns once for each letter; one warning says as much.
-    for message in dict.fromkeys(
-        "no installed font has some letters of the names, so they show as boxes"
-        if "missing from" in str(warning.message)
-        else str(warning.message)
-        for warning in caught
-        if issubclass(warning.category, UserWarning)
-    ):
+    said = (str(warning.message) for warning in caught if issubclass(warning.category, UserWarning))
+    boxes = "no installed font has some letters of the names, so they show as boxes"
+    for message in dict.fromkeys(boxes if "missing from" in text else text for text in said):
         warnings.warn(f"{path}: {message}", InputWarning, stacklevel=3)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,8 +29,7 @@ _PIVOTS = 20
 _ROUNDS = 150
 
 
-@dataclass(frozen=True)
-class Outlines:
+class Outlines(NamedTuple):
     """The corners of closed rings, good by good. Holes run against the outer rings.
 
     `goods` has each corner's good, and `starts` says which corners begin a ring.
@@ -96,19 +95,15 @@ def scene_of(instance: Instance) -> Scene:
     if points is None:
         if graph.kind == "cycle":
             turns = (np.argsort(graph.ring) + 0.5) / graph.m
-            return Scene("ring", _polar((1 + _HOLE) / 2, turns), nothing, _wedges(turns))
+            spans = turns[:, None] + np.linspace(-0.5, 0.5, max(2, 360 // graph.m)) / graph.m
+            outer, inner = _polar(1, spans), _polar(_HOLE, spans[:, ::-1])
+            wedges = _single_rings(np.concatenate([outer, inner, outer[:, :1]], axis=1))
+            return Scene("ring", _polar((1 + _HOLE) / 2, turns), nothing, wedges)
         is_table = graph.is_complete and graph.m > MAX_NAMED_GOODS
         points = _rows(list(range(graph.m))) if is_table else layout(graph)
     if _fills_a_grid(points, graph):
         return Scene("cells", points, nothing, _single_rings(points[:, None] + _SQUARE))
     return Scene("dots", points, edges)
-
-
-def _wedges(middles: Points) -> Outlines:
-    m = len(middles)
-    turns = middles[:, None] + np.linspace(-0.5, 0.5, max(2, 360 // m)) / m
-    outer, inner = _polar(1, turns), _polar(_HOLE, turns[:, ::-1])
-    return _single_rings(np.concatenate([outer, inner, outer[:, :1]], axis=1))
 
 
 def _single_rings(rings: Points) -> Outlines:

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from types import FrameType
 
-from mmssat.errors import InputError, quote
+from mmssat.errors import InputError, expect, quote
 
 Progress = Callable[[str], None]
 
@@ -59,8 +59,7 @@ class Budget:
             raise InputError(f"time limit: expected 0 or more seconds, not {quote(time_limit)}")
         if workers is not None and not (isinstance(workers, Integral) and 1 <= workers <= 1024):
             raise InputError(f"workers: expected a whole number, 1 to 1024, not {quote(workers)}")
-        if not isinstance(seed, Integral):
-            raise InputError(f"seed: expected a whole number, not {quote(seed)}")
+        expect(seed, Integral, "a whole number", "seed")
         if progress is not None and not callable(progress):
             raise InputError(f"progress: expected a function, not {quote(progress)}")
         try:

@@ -13,7 +13,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import IO, Any, Self, TypeVar
+from typing import IO, Any, Self, TypeVar, cast
 
 from mmssat.runtime.budget import OutOfTime
 
@@ -43,10 +43,11 @@ class Child:
             env={**os.environ, **(environment or {})},
             process_group=0,
         )
+        self._requests = cast(IO[bytes], self._process.stdin)
         self._answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._last_line: deque[bytes] = deque([b""], maxlen=1)
         _in_background(_read, self._process.stdout, self._answers.put)
-        self._error_reader = _in_background(self._read_errors)
+        self._error_reader = _in_background(self._read_errors, self._process.stderr)
 
     def __enter__(self) -> Self:
         return self
@@ -69,7 +70,7 @@ class Child:
         request = pickle.dumps((function, arguments))
         try:
             with suppress(OSError, ValueError):  # if it has died, the missing answer will tell
-                _write(self._process.stdin, request)
+                _write(self._requests, request)
             answer = None
             while answer is None:
                 watch()
@@ -99,9 +100,8 @@ class Child:
         """End it, whatever it is doing. Any thread may call this."""
         self._process.kill()
         self._process.wait()
-        assert self._process.stdin
         with suppress(OSError):
-            self._process.stdin.close()
+            self._requests.close()
 
     def _cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
@@ -112,9 +112,8 @@ class Child:
         how = f"by signal {-code}" if code < 0 else f"with status {code}"
         return f"The process ended {how}. {words[:500]}".strip()
 
-    def _read_errors(self) -> None:
-        assert self._process.stderr
-        with self._process.stderr as lines:
+    def _read_errors(self, pipe: IO[bytes]) -> None:
+        with pipe as lines:
             self._last_line.extend(lines)
 
 
@@ -140,8 +139,7 @@ def serve() -> None:
         _write(answers, answer)
 
 
-def _write(pipe: IO[bytes] | None, message: bytes) -> None:
-    assert pipe
+def _write(pipe: IO[bytes], message: bytes) -> None:
     pipe.writelines([len(message).to_bytes(8), message])
     pipe.flush()
 

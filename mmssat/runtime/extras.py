@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from types import ModuleType
 
 from mmssat.errors import InputError
@@ -14,7 +14,7 @@ from mmssat.runtime.budget import uninterrupted
 def require(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional library, or say how to install the extra that brings it."""
     try:
-        return _import_whole(module)
+        return import_whole(module)
     except ImportError:
         raise InputError(
             f"{purpose} needs the {extra!r} extra. In your clone of mmssat, run: "
@@ -47,25 +47,7 @@ def default_settings() -> Iterator[None]:
         yield
 
 
-def or_tools(module: str) -> ModuleType:
-    """Import a module of OR-Tools, or raise an `InputError` that says why it will not load."""
-    try:
-        return _import_whole(f"ortools.{module}")
-    except ImportError as error:
-        cause = str(error)
-        if "highspy" in sys.modules:
-            cause = (
-                "it clashes with highspy, which is already imported and has its own build of "
-                "HiGHS. Use the two in separate processes"
-            )
-        raise InputError(
-            f"OR-Tools cannot be loaded: {cause}. The methods 'auto' and 'search' work without it"
-        ) from None
-
-
-def _import_whole(module: str) -> ModuleType:
-    """A compiled module that is interrupted as it loads raises `ImportError`, and stays broken."""
-    if module in sys.modules:
-        return importlib.import_module(module)
-    with uninterrupted():
+def import_whole(module: str) -> ModuleType:
+    """Import a module. A compiled one that Ctrl-C interrupted would fail, and stay broken."""
+    with nullcontext() if module in sys.modules else uninterrupted():
         return importlib.import_module(module)

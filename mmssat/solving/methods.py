@@ -8,7 +8,7 @@ from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.core.graph import Bundles, Graph
 from mmssat.core.problem import Problem
 from mmssat.encodings import cut, flow, sat, solver
-from mmssat.errors import InputError, quote, suggestion
+from mmssat.errors import InputError, check_name
 from mmssat.polynomial import few_goods, fixed_types, shares, trees
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import Job, finish
@@ -96,8 +96,7 @@ def summary(name: str) -> str:
 
 def choose(name: str, problem: Problem) -> Method:
     """Return a method by its name, or say why it cannot be used."""
-    if not isinstance(name, str) or name not in METHODS:
-        raise InputError(f"there is no method {quote(name)}{suggestion(name, METHODS)}")
+    check_name(name, METHODS, "there is no method")
     if reason := METHODS[name].obstacle(problem):
         raise InputError(f"method {name!r} does not apply: {reason}")
     return METHODS[name]

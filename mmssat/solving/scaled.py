@@ -16,7 +16,7 @@ from mmssat.core.bounds import ShareBounds, WeightedShareBounds, WorthBounds
 from mmssat.core.exact import Number, simplest
 from mmssat.core.graph import Bundles, bypass, extend
 from mmssat.core.problem import Problem, holders, reached, scale
-from mmssat.errors import InputError, SolverError, quote
+from mmssat.errors import SolverError, expect
 from mmssat.instance import Instance
 from mmssat.results import Allocation, Bundle, Share
 
@@ -29,8 +29,7 @@ class Scaled:
     """
 
     def __init__(self, instance: Instance, at_least: Mapping[str, Number] | None = None) -> None:
-        if not isinstance(instance, Instance):
-            raise InputError(f"expected an Instance, not {quote(instance)}")
+        expect(instance, Instance, "an Instance")
         self.instance, rules = instance, instance.rules
         graph, self.places = bypass(instance.topology, rules.common)
         # Worths times these factors are in proportion to worths over entitlements.

@@ -103,12 +103,10 @@ class _Tidier:
         for u in queue:
             if not missing:
                 break
-            fresh = [
-                w for w in self.graph.neighbours[u] if self.owner[w] == agent and w not in seen
-            ]
-            queue += fresh
-            seen.update(fresh)
-            missing.difference_update(fresh)
+            fresh = {w for w in self.graph.neighbours[u] if self.owner[w] == agent} - seen
+            queue += sorted(fresh)
+            seen |= fresh
+            missing -= fresh
         self._spend(len(queue))
         return not missing
 

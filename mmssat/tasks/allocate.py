@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mmssat.core.exact import Number, exact
-from mmssat.errors import InputError, quote, suggestion
+from mmssat.errors import InputError, expect, quote, suggestion
 from mmssat.instance import Instance
 from mmssat.results import AllocateResult
 from mmssat.runtime.budget import Budget, Progress
@@ -60,10 +60,8 @@ def _allocate(state: State) -> None:
 
 def thresholds(instance: Instance, at_least: Mapping[Any, Any]) -> dict[str, Number]:
     """Check a caller's thresholds, and return an exact one for every valuation."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {quote(instance)}")
-    if not isinstance(at_least, Mapping):
-        raise InputError(f"at_least: expected a threshold for each name, not {quote(at_least)}")
+    expect(instance, Instance, "an Instance")
+    expect(at_least, Mapping, "a threshold for each name", "at_least")
     needs: dict[str, Number] = dict.fromkeys(instance.valuations, 0)
     for name, value in at_least.items():
         if str(name) not in needs:

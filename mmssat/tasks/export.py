@@ -15,7 +15,7 @@ from mmssat.core.names import stored_name
 from mmssat.core.problem import Problem, active, without_pins
 from mmssat.encodings import cut, flow, sat, solver
 from mmssat.encodings.solver import MAX_BITS, CpModel, new_model
-from mmssat.errors import InputError, listing, quote, suggestion
+from mmssat.errors import InputError, expect, listing, quote, suggestion
 from mmssat.instance import Instance
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.files import PathLike, replacing
@@ -61,11 +61,12 @@ def export(
     To .cnf, or with the method `sat`, `decide` and `allocate` are written in DIMACS instead.
     """
     budget = Budget.start(time_limit, workers, seed)
-    _check_options(path, method, task, agent, at_least)
+    expect(path, str | os.PathLike, "the name of a file", "path")
+    method = _checked(path, method, task, agent, at_least)
     scaled = Scaled(instance, None if at_least is None else thresholds(instance, at_least))
     try:
         with replacing(path) as scratch:  # an unwritable place is refused before any work
-            if method == "sat" or _is_cnf(path):
+            if method == "sat":
                 _write_formula(scaled, task, scratch, budget)
                 return
             if task == "shares":
@@ -78,40 +79,33 @@ def export(
                 scratch.write_bytes(str(model.proto).encode())
             elif not model.export_to_file(str(scratch)):
                 raise OSError("OR-Tools could not write the model")
-    except TooLarge as limit:
-        raise InputError(f"{path}: not written: it would have more than {limit}") from None
-    except TooMany as cause:
+    except (TooLarge, TooMany) as limit:
+        cause = f"it would have more than {limit}" if isinstance(limit, TooLarge) else limit
         raise InputError(f"{path}: not written: {cause}") from None
     except OutOfTime:
-        raise TimeoutError(
-            f"{path}: not written: time ran out before the model was built"
-        ) from None
+        cause = "time ran out before the model was built"
+        raise TimeoutError(f"{path}: not written: {cause}") from None
 
 
-def _check_options(path: PathLike, method: str, task: str, agent: object, at_least: object) -> None:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path: expected the name of a file, not {quote(path)}")
+def _checked(path: PathLike, method: str, task: str, agent: object, at_least: object) -> str:
+    """Check the options against each other. Return the method, which a .cnf file implies."""
     if task not in TASKS:
         raise InputError(f"there is no task {quote(task)} to export{suggestion(task, TASKS)}")
-    if method == "sat" or _is_cnf(path):
+    if Path(path).suffix.lower() == ".cnf":
         if method not in ("auto", "sat"):
             raise InputError(f"{path}: only the method 'sat' writes DIMACS, not {quote(method)}")
-        if task == "shares":
-            raise InputError("a formula can't maximize a share; export 'allocate' at a threshold")
-    elif method not in (known := ("auto", *_MODELS, "packing")):
+        method = "sat"
+    if method not in (*(known := ("auto", *_MODELS, "packing")), "sat"):
         raise InputError(f"method {quote(method)} has no CP-SAT model; use {listing(known)}")
-    elif (method, task) == ("packing", "shares"):
-        raise InputError("a packing can't maximize a share; export 'allocate' at a threshold")
+    if task == "shares" and (kind := {"sat": "formula", "packing": "packing"}.get(method)):
+        raise InputError(f"a {kind} can't maximize a share; export 'allocate' at a threshold")
     if agent is not None and task != "shares":
         raise InputError(f"agent: only the task 'shares' takes one, not {task!r}")
     if at_least is not None and task != "allocate":
         raise InputError(f"at_least: only the task 'allocate' takes thresholds, not {task!r}")
     if at_least is None and task == "allocate":
         raise InputError("at_least: the task 'allocate' needs thresholds")
-
-
-def _is_cnf(path: PathLike) -> bool:
-    return Path(path).suffix.lower() == ".cnf"
+    return method
 
 
 def _resolved(method: str, problem: Problem) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from numbers import Integral
 
-from mmssat.errors import InputError, quote
+from mmssat.errors import InputError, expect, quote
 from mmssat.experiments.generators.randomness import Chance
 from mmssat.instance import Instance
 from mmssat.readers.graphs.research import read_formula
@@ -74,8 +74,7 @@ def to_assignment(
     """
     checked = _checked(clauses)
     formula, meanings = _restricted(checked)
-    if not isinstance(allocation, Mapping):
-        raise InputError(f"allocation: expected a bundle for each agent, not {quote(allocation)}")
+    expect(allocation, Mapping, "a bundle for each agent", "allocation")
     assignment = dict.fromkeys(sorted({abs(x) for clause in checked for x in clause}), False)
     held = {good for name in formula for good in allocation.get(name, ())}
     for x, literal in enumerate(meanings, 1):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mmssat.core.graph import Geometry, Graph
 from mmssat.core.problem import scale
-from mmssat.errors import InputError, check_name, quote, suggestion
+from mmssat.errors import InputError, check_name, expect, quote, suggestion
 from mmssat.experiments.generators import formulas, graphs, tight
 from mmssat.experiments.generators.randomness import Chance
 from mmssat.experiments.generators.valuations import rows as draw_rows
@@ -138,8 +138,7 @@ def blur(
     >>> blur(generate("cycle", "figure-2", agents=3), goods=100)
     <Instance: 3 agents, 100 goods, cycle>
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {quote(instance)}")
+    expect(instance, Instance, "an Instance")
     if instance.rules:
         raise InputError("blur does not apply to an instance with rules")
     graph = instance.topology

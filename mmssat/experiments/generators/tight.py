@@ -61,10 +61,14 @@ def blurred(
     finer, places = _subdivided(graph, m)
     # With very few goods, single digits would not make enough different rows.
     noise = 10 if 10 ** min(m, 9) >= 4 * types else 4 * types
+    # The new types that each old one falls into. The most crowded is divided first.
+    copies = list(counts) if types == sum(counts) else [1] * len(counts)
+    for _ in range(types - sum(copies)):
+        copies[max(range(len(counts)), key=lambda t: (counts[t] - 1) // copies[t])] += 1
     new_rows: dict[tuple[int, ...], list[int]] = {}
     new_counts = []
-    for row, count, copies in zip(rows, counts, _copies(counts, types), strict=True):
-        for agents in spread(count, copies):
+    for row, count, ways in zip(rows, counts, copies, strict=True):
+        for agents in spread(count, ways):
             new_counts.append(agents)
             while len(new_rows) < len(new_counts):
                 values = chance.row(m, 0, noise - 1)
@@ -73,16 +77,6 @@ def blurred(
                 # Rows that are multiples of each other would be one type.
                 new_rows.setdefault(scale(values)[0] if m > 1 else tuple(values), values)
     return finer, list(new_rows.values()), new_counts
-
-
-def _copies(counts: list[int], types: int) -> list[int]:
-    """Say into how many new types each old one falls: the most crowded is divided first."""
-    if types == sum(counts):
-        return counts
-    copies = [1] * len(counts)
-    for _ in range(types - len(counts)):
-        copies[max(range(len(counts)), key=lambda t: (counts[t] - 1) // copies[t])] += 1
-    return copies
 
 
 def _subdivided(graph: Graph, m: int) -> tuple[Graph, list[int]]:

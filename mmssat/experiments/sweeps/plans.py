@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from mmssat.approximation import CONSTRUCTIONS
 from mmssat.core.exact import exact
-from mmssat.errors import InputError, check_name, quote
+from mmssat.errors import InputError, check_name, expect, quote
 from mmssat.experiments.generators.generate import MAX_SEED, Source, recipe, whole
 from mmssat.experiments.sweeps.log import Run
 from mmssat.readers.messages import check_limit, reading
@@ -96,16 +96,14 @@ def _plan(table: dict[str, Any], name: str) -> Plan:
     if type(version) is not int or version != FORMAT:
         raise InputError(f"format: this release reads format {FORMAT}, not {quote(version)}")
     title, families = table.pop("title", name), table.pop("family", None)
-    if not isinstance(title, str):
-        raise InputError(f"title: expected text, not {quote(title)}")
-    if families is not None and not (
-        isinstance(families, list) and families and all(isinstance(f, dict) for f in families)
-    ):
+    expect(title, str, "text", "title")
+    sections: Any = [{}] if families is None else families
+    if not (isinstance(sections, list) and {*map(type, sections)} == {dict}):
         raise InputError("family: begin each one with a line [[family]]")
     for key in table:
         check_name(key, [*_DEFAULTS, "format", "title", "family"], "unknown key")
     runs: dict[Run, Case] = {}
-    for number, family in enumerate(families or [dict[str, Any]()], 1):
+    for number, family in enumerate(sections, 1):
         with reading(f"family {number}") if families else nullcontext():
             for key in family:
                 check_name(key, _DEFAULTS, "unknown key")
@@ -168,8 +166,7 @@ def _options(*given: Any) -> tuple[Any, ...]:
     check_name(method, names, f"methods of {task}: there is no")
     if share_method is not None:
         check_name(share_method, METHODS, "share_method: there is no")
-    if not isinstance(exact_shares, bool):
-        raise InputError(f"exact_shares: expected true or false, not {quote(exact_shares)}")
+    expect(exact_shares, bool, "true or false", "exact_shares")
     if type(seconds) not in (int, float) or not 0 < seconds <= 10**7:
         raise InputError(f"time_limit: expected seconds, above 0 to 1e7, not {quote(seconds)}")
     whole(memory, "memory_limit (MiB)", 1, 10**9)

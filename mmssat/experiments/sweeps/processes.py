@@ -52,7 +52,12 @@ class Worker(Child):
     def measure(self, run: Run) -> Record:
         """Do a run. However that ends, return its record."""
         if not self._idle_memory:
-            self._start()
+            try:
+                self.call(load_everything)
+            except Exception as error:  # no run's doing, so it stops the sweep and is not recorded
+                self.kill()
+                raise InputError(f"a worker process could not start. {error}") from None
+            self._idle_memory = self.memory()
         self._peak, found = 0, dict(_surroundings())
         try:
             found |= self._step(prepare, run, _PREPARATION)
@@ -69,15 +74,6 @@ class Worker(Child):
         if found["outcome"] in ("crash", "memory") or self.memory() > self._idle_memory + _BLOATED:
             self.kill()
         return record(run, found | {"memory": round(self._peak / _MIB, 1)})
-
-    def _start(self) -> None:
-        """A failure here is no run's doing, so it stops the sweep and is not recorded."""
-        try:
-            self.call(load_everything)
-        except Exception as error:
-            self.kill()
-            raise InputError(f"a worker process could not start. {error}") from None
-        self._idle_memory = self.memory()
 
     def _step(self, function: Callable[..., Record], run: Run, seconds: float) -> Record:
         deadline = time.monotonic() + seconds

@@ -93,9 +93,10 @@ def _growth_weight(bounds: Bounds) -> float:
 
 
 def _packing_weight(bounds: Bounds) -> float:
-    """With larger bundles it yields to peeling and to the finders."""
+    """It yields to peeling, and with larger bundles to the finders too."""
     applies = not _on_a_line(bounds) and packing.suits(bounds.problem)
-    return applies * (5 if _is_crowded(bounds) else 0.2)
+    in_a_crowd = 1 if _peeling_weight(bounds) > 1 else 5
+    return applies * (in_a_crowd if _is_crowded(bounds) else 0.2)
 
 
 def _cpsat_weight(bounds: Bounds) -> float:

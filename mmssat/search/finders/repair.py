@@ -16,6 +16,7 @@ from mmssat.core.problem import Problem, worth
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.kernels import Array
 from mmssat.runtime.scheduler import SLICE, Job
+from mmssat.search.finders.subsets import Neighbours, gather
 from mmssat.search.packing import method as packing
 from mmssat.search.provers.peeling import search as peeling
 from mmssat.search.rounding import with_rounding
@@ -77,26 +78,18 @@ def _step(bounds: Bounds, owner: Array, size: int, rng: random.Random, budget: B
     first, needs = rng.choice(short), [max(1, min(pair)) for pair in zip(aims, worths, strict=True)]
     needs[first] = worths[first] + max(1, (aims[first] - worths[first]) >> rng.randrange(4))
     surplus = [min(has, 2 * need) / need - 1 for has, need in zip(worths, needs, strict=True)]
-    subset = _neighbourhood(problem.graph, owner, first, size, np.maximum(surplus, 0), rng)
+    subset = gather(_neighbours(problem.graph, owner, np.maximum(surplus, 0)), [first], size, rng)
     if is_met := (yield from _meet(problem, owner, subset, needs, budget)):
         bounds.offer(group(owner, problem.n))
     return is_met
 
 
-def _neighbourhood(
-    graph: Graph, owner: Array, first: int, size: int, surplus: Array, rng: random.Random
-) -> list[int]:
-    """Add neighbours to an agent. Those with a long border and much to spare are likelier."""
-    n, subset = len(surplus), [first]
-    borders = np.zeros((n + 1, n + 1))  # the last is for goods that nobody has
-    np.add.at(borders, tuple(owner[graph.ends].T), 1)
-    odds = (borders + borders.T)[:n, :n] * (surplus + surplus.mean() / 3 + 1e-9)
-    while len(subset) < size:
-        odds[:, subset[-1]] = 0
-        if not (weights := odds[subset].sum(axis=0)).any():
-            break
-        subset += rng.choices(range(n), weights.tolist())
-    return subset
+def _neighbours(graph: Graph, owner: Array, surplus: Array) -> Neighbours:
+    """List an agent's neighbours once for each edge, and more often the more they can spare."""
+    ends = owner[graph.ends]
+    tails, heads = np.vstack([ends, ends[:, ::-1]]).T
+    times = 1 + (3 * surplus / (surplus.mean() or 1)).astype(int)
+    return lambda agent: np.repeat(near := heads[tails == agent], times[near]).tolist()
 
 
 def _meet(

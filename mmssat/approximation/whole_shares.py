@@ -7,7 +7,7 @@ from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Bundles
 from mmssat.core.problem import Problem, reached
 from mmssat.polynomial import alike
-from mmssat.polynomial.paths import deal
+from mmssat.polynomial.trees import deal
 from mmssat.runtime.budget import Budget
 
 

@@ -10,8 +10,8 @@ from mmssat.core.graph import Bundles, Indices
 from mmssat.core.matching import match
 from mmssat.core.problem import Problem
 from mmssat.errors import InputError
-from mmssat.polynomial.paths import deal
 from mmssat.polynomial.shares import share
+from mmssat.polynomial.trees import deal
 from mmssat.runtime.budget import Budget
 
 __all__ = ["allocate", "obstacle", "share"]

@@ -2,14 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mmssat.core.bounds import ShareBounds
 from mmssat.core.graph import Bundles, Graph, group
-from mmssat.polynomial import cactus
-from mmssat.polynomial.paths import running_sums
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import EXHAUSTED, PAUSED, Array, advance, integers, zeros
 
@@ -18,11 +18,14 @@ _BITS = 60
 
 # Given a need: None if no split meets it, else a function that builds one.
 Probe = Callable[[int], Callable[[], Bundles] | None]
+Rings = list[tuple[int, list[int]]]
+
+_known: WeakKeyDictionary[Graph, Rings | None] = WeakKeyDictionary()
 
 
 def applies(graph: Graph) -> bool:
     """Whether it is connected and no two cycles share an edge, which makes shares polynomial."""
-    return graph.is_tree_or_unicyclic or (graph.is_connected and cactus.rings(graph) is not None)
+    return graph.is_tree_or_unicyclic or (graph.is_connected and rings(graph) is not None)
 
 
 def share(bounds: ShareBounds, budget: Budget) -> None:
@@ -30,7 +33,7 @@ def share(bounds: ShareBounds, budget: Budget) -> None:
     if bounds.closed:
         return
     simple = bounds.graph.edge_count <= bounds.graph.m
-    probe: Probe = _unicyclic_probe(bounds, budget) if simple else cactus.probe(bounds, budget)
+    probe = (_unicyclic_probe if simple else _cactus_probe)(bounds, budget)
     # The counting bound goes first, since it is the share of every regular agent.
     need, best = bounds.upper, None
     if simple and (unit := (sum(bounds.row) >> _BITS) + 1) > 1:
@@ -118,6 +121,12 @@ def _unicyclic_probe(bounds: ShareBounds, budget: Budget) -> Probe:
     return probe
 
 
+def running_sums(values: Array) -> Any:
+    """Return 0 and the running sums of the values, as a sequence of plain ints."""
+    sums = np.concatenate([[0], np.cumsum(values)])
+    return sums.tolist() if sums.dtype.hasobject else sums.data
+
+
 def arcs(sums: Any, need: int, count: int, budget: Budget) -> list[int] | None:
     """Cut a cycle, given by its running sums, into `count` arcs worth `need`; or return None.
 
@@ -142,3 +151,89 @@ def arcs(sums: Any, need: int, count: int, budget: Budget) -> list[int] | None:
         if any(cut - laps * length > end for cut, end in zip(cuts, first[1:], strict=False)):
             return None
         cuts, laps = cuts[-1:], laps + 1
+
+
+def rings(graph: Graph) -> Rings | None:
+    """List each cycle or bridge as `(top, other goods in order)`, lowest first, rooted at good 0.
+
+    Return None if the graph is no cactus.
+    """
+    if graph not in _known:
+        _known[graph] = _rings(graph) if 2 * graph.edge_count <= 3 * (graph.m - 1) else None
+    return _known[graph]
+
+
+def _rings(graph: Graph) -> Rings | None:
+    parent, depth, order = [-1] * graph.m, [0] + [-1] * (graph.m - 1), [0]
+    for v in order:
+        for w in graph.neighbours[v]:
+            if depth[w] < 0:
+                parent[w], depth[w] = v, depth[v] + 1
+                order.append(w)
+    # Each edge outside this spanning tree closes a cycle; no tree edge may lie on two.
+    on_cycle = [False] * graph.m
+    found: Rings = []
+    for a, b in graph.edges:
+        if parent[a] == b or parent[b] == a:
+            continue
+        left, right = [a], [b]
+        while left[-1] != right[-1]:
+            side = left if depth[left[-1]] >= depth[right[-1]] else right
+            if on_cycle[side[-1]]:
+                return None
+            on_cycle[side[-1]] = True
+            side.append(parent[side[-1]])
+        found.append((left[-1], left[-2::-1] + right[:-1]))
+    found += [(parent[v], [v]) for v in order[1:] if not on_cycle[v]]
+    return sorted(found, key=lambda ring: -depth[ring[0]])
+
+
+def _cactus_probe(bounds: ShareBounds, budget: Budget) -> Probe:
+    """From the leaves up, a cycle yields all the bundles it can, and then the most to its top.
+
+    That is safe: what it passes up can serve only one bundle, the top's. It takes O(m log m) steps.
+    """
+    graph, n = bounds.graph, bounds.n
+    # The root is treated last, as a ring below a good that does not exist.
+    blocks = [*(rings(graph) or []), (graph.m, [0])]
+
+    def probe(need: int) -> Callable[[], Bundles] | None:
+        load = [*bounds.row, 0]
+        owner, count = [-1] * (graph.m + 1), 0
+        for step, (top, goods) in enumerate(blocks):
+            if step % 1024 == 0:
+                budget.check()
+            cuts, spare = _best_cuts([load[v] for v in goods], need)
+            load[top] += spare
+            for start, stop in pairwise(cuts):
+                for v in goods[start:stop]:
+                    owner[v] = count
+                count += 1
+
+        def build() -> Bundles:
+            for top, goods in reversed(blocks):
+                for v in goods:
+                    if owner[v] < 0:
+                        owner[v] = owner[top]
+            return group(owner[:-1], n)
+
+        return build if count >= n else None
+
+    return probe
+
+
+def _best_cuts(loads: list[int], need: int) -> tuple[list[int], int]:
+    """Cut the most runs worth `need` from a path, leaving the most at its two ends."""
+    sums = [0, *accumulate(loads)]
+    ends = [bisect_left(sums, done + need) for done in sums]
+    count, last = [0] * len(sums), list(range(len(sums)))
+    for i in reversed(range(len(sums))):
+        if ends[i] < len(sums):
+            count[i], last[i] = count[ends[i]] + 1, last[ends[i]]
+    runs, spare, start = max(
+        (count[i], sums[i] + sums[-1] - sums[last[i]], i) for i in range(len(sums))
+    )
+    cuts = [start]
+    for _ in range(runs):
+        cuts.append(ends[cuts[-1]])
+    return cuts, spare

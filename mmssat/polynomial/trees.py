@@ -1,5 +1,6 @@
 """The `tree` method: Theorem 3.5, which is due to Bouveret et al. (2017)."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,11 +8,11 @@ import numpy as np
 from mmssat.core.graph import Bundles, Graph, group
 from mmssat.core.problem import Problem
 from mmssat.errors import InputError
-from mmssat.polynomial.shares import share
+from mmssat.polynomial.shares import running_sums, share
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import integers
 
-__all__ = ["allocate", "obstacle", "prune", "share"]
+__all__ = ["allocate", "deal", "obstacle", "prune", "share"]
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -60,3 +61,35 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles:
     if bundles is None:
         raise InputError("method 'tree' cannot decide thresholds above the shares; use 'auto'")
     return bundles
+
+
+def deal(
+    problem: Problem,
+    needs: Sequence[int],
+    order: Sequence[int],
+    counts: Sequence[int],
+    budget: Budget,
+) -> list[tuple[int, list[int]]]:
+    """On a path, give the shortest prefix that satisfies someone to her. Return types and bundles.
+
+    `counts[t]` agents of type t wait. If k wait in all, then everyone who can cut `order` into k
+    pieces worth her need is served: a prefix spoils at most one of her pieces.
+    """
+    places = np.asarray(order, dtype=np.int64)
+    waiting = {t: count for t, count in enumerate(counts) if count}
+    sums = {}
+    for t in waiting:
+        budget.check()
+        sums[t] = running_sums(integers(problem.rows[t], problem.totals[t])[places])
+    gifts, start = [], 0
+    while waiting:
+        budget.check()
+        stop, t = min((bisect_left(sums[t], sums[t][start] + needs[t], start), t) for t in waiting)
+        if stop > len(order):
+            break
+        gifts.append((t, places[start:stop].tolist()))
+        start = stop
+        waiting[t] -= 1
+        if not waiting[t]:
+            del waiting[t]
+    return gifts

@@ -12,7 +12,7 @@ import logging  # noqa: F401  (see `_before_fork`)
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar, cast, get_type_hints
@@ -38,6 +38,7 @@ _loaders: dict[Kernel, threading.Thread] = {}
 _compiled: dict[Kernel, Kernel] = {}
 _interpreted_seconds = 0.0
 _starting = threading.Lock()
+_hints: Callable[..., dict[str, Any]] = cache(get_type_hints)
 _structure: Callable[[Any], Any] = cache(np.ctypeslib.as_ctypes_type)
 
 
@@ -60,6 +61,23 @@ def zeros(size: int) -> Array:
 def record(fields: type[Fields]) -> Fields:
     """Return the ints, floats and bools that a class declares, all 0, for a kernel to change."""
     return cast(Fields, np.zeros(1, _dtype(cast(type, fields)))[0])
+
+
+def blank(
+    state: type[Fields], sizes: Mapping[str, int], wide: Any = np.int64, /, **given: Any
+) -> Fields:
+    """Return a kernel's state, in which the clock, records and arrays that are not given are 0.
+
+    Such an array names one of the `sizes`, as in `Annotated[Array, "goods"]`. If `"wide"` follows,
+    it holds worths and has that type.
+    """
+    given.setdefault("clock", zeros(1))
+    for name, hint in _hints(state, include_extras=True).items():
+        if name not in given:
+            size, *marks = getattr(hint, "__metadata__", [None])
+            dtype = wide if "wide" in marks else np.int64
+            given[name] = np.zeros(sizes[size], dtype) if size else record(hint)
+    return state(**given)
 
 
 @cache

@@ -15,8 +15,6 @@ from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import SLICE, Job
 from mmssat.search.rounding import BITS, Decider, with_rounding
 
-__all__ = ["Decider", "bisect", "in_one_slice", "with_restarts"]
-
 # The seconds of a first try, and those that it takes to state a constraint.
 _FIRST_EFFORT, _CONSTRAINT_SECONDS = 0.25, 2e-5
 # The seconds that a question gets at least. More would lose less work to questions that are given
@@ -39,6 +37,29 @@ def bisect(
 
     Wide values are rounded first, unless `rounds` is False: some deciders take only some needs.
     """
+
+    def ask(level: Number, limit: float) -> Job[tuple[bool | None, float]]:
+        """Record whether a level can be passed. Return that, if the answer came, and the cost."""
+        needs = bounds.targets if bounds.is_decision else bounds.needs_above(level)
+        level, question = bounds.level_below(needs), without_pins(bounds.problem, needs)
+        if any(map(int.__gt__, question[1], question[0].totals)):
+            bounds.refute(needs, "counting")
+            return False, 0.0
+        is_wide = rounds and max(question[0].totals) >> BITS
+        decide = with_rounding(decider, bounds.incumbent) if is_wide else decider
+        search, spent = decide(*question, budget), 0.0
+        try:
+            while bounds.lower <= level < bounds.upper and spent < limit:  # or another job answers
+                spent += (cost := next(search))
+                yield cost
+        except StopIteration as end:
+            bounds.offer(end.value, method) if end.value else bounds.refute(needs, method)
+            if bounds.lower <= level < bounds.upper:
+                raise SolverError("an answer failed its check, which is a bug") from None
+            yield SLICE
+            return bool(end.value), spent
+        return None, spent
+
     stride = step = Fraction(1, max(bounds.targets))
     growth, climbed, patience, spent = 4, 0, _PATIENCE, 0.0
     while not bounds.closed:
@@ -50,7 +71,7 @@ def bisect(
             level = lower if climbed % _CLIMB else Fraction(lower + upper, 2)
         is_last_resort = bounds.is_decision or (stride == step and not climbed)
         limit = math.inf if is_last_resort else max(patience, spent / 4)
-        is_met, cost = yield from _ask(decider, method, bounds, level, limit, budget, rounds)
+        is_met, cost = yield from ask(level, limit)
         spent += cost
         if is_met:
             stride, climbed = stride / 2, climbed + 1
@@ -59,37 +80,6 @@ def bisect(
             patience, climbed = max(_PATIENCE, 3 * cost), climbed and climbed + 1
         elif cost >= limit:
             stride, growth, climbed = stride / 4, 2, 0
-
-
-def _ask(
-    decider: Decider,
-    method: str,
-    bounds: Bounds,
-    level: Number,
-    limit: float,
-    budget: Budget,
-    rounds: bool,
-) -> Job[tuple[bool | None, float]]:
-    """Ask if a level can be passed, and record the answer. Return it, if it came, and the cost."""
-    needs = bounds.targets if bounds.is_decision else bounds.needs_above(level)
-    level, question = bounds.level_below(needs), without_pins(bounds.problem, needs)
-    if any(map(int.__gt__, question[1], question[0].totals)):
-        bounds.refute(needs, "counting")
-        return False, 0.0
-    if rounds and max(question[0].totals) >> BITS:
-        decider = with_rounding(decider, bounds.incumbent)
-    search, spent = decider(*question, budget), 0.0
-    try:
-        while bounds.lower <= level < bounds.upper and spent < limit:  # or another job answers
-            spent += (cost := next(search))
-            yield cost
-    except StopIteration as end:
-        bounds.offer(end.value, method) if end.value else bounds.refute(needs, method)
-        if bounds.lower <= level < bounds.upper:
-            raise SolverError("an answer failed its check, which is a bug") from None
-        yield SLICE
-        return bool(end.value), spent
-    return None, spent
 
 
 def in_one_slice(allocate: Allocator) -> Decider:

@@ -8,7 +8,7 @@ from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.core.graph import Bundles, Graph
 from mmssat.core.problem import Problem, holders, without_pins
 from mmssat.polynomial import shares, trees
-from mmssat.polynomial.paths import deal
+from mmssat.polynomial.trees import deal
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import SLICE, Job
 

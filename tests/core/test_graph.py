@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from mmssat.core.graph import Graph, extend, pieces
-from mmssat.polynomial import cactus
+from mmssat.polynomial import shares
 from tests.support import SHAPES, random_graph
 
 
@@ -28,7 +28,7 @@ def test_classes_agree_with_networkx(shape):
         else:
             assert graph.kind == ("complete" if nx.density(known) == 1 else "general")
         blocks = [known.subgraph(block) for block in nx.biconnected_components(known)]
-        assert (cactus.rings(graph) is not None) == all(b.size() <= len(b) for b in blocks)
+        assert (shares.rings(graph) is not None) == all(b.size() <= len(b) for b in blocks)
         assert nx.is_tree(as_networkx(graph.thin_tree))
         assert set(graph.thin_tree.edges) <= set(graph.edges)
 

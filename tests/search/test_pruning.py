@@ -17,7 +17,7 @@ from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import finish
 from mmssat.search.finders import local_search
-from mmssat.search.growth import kernel
+from mmssat.search.growth import pruning
 from mmssat.search.growth import search as growth
 from mmssat.search.provers import slots
 from mmssat.solving.warm_up import warm_up
@@ -84,14 +84,14 @@ def test_the_families_reach_the_rules(monkeypatch):
     seen = Counter()
 
     def spy(name, fired):
-        rule = getattr(kernel, name)
+        rule = getattr(pruning, name)
 
         def watched(*arguments):
             answer = rule(*arguments)
             seen[name] += fired(arguments, answer)
             return answer
 
-        monkeypatch.setattr(kernel, name, watched)
+        monkeypatch.setattr(pruning, name, watched)
 
     spy("recall", lambda arguments, answer: answer and not arguments[1])
     spy("take_pockets", lambda _, answer: answer < 0)

@@ -15,7 +15,7 @@ from mmssat.core.problem import Problem, without_pins
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import finish
-from mmssat.search.relaxation import cuts, descent, kernel, state, tree
+from mmssat.search.relaxation import cuts, descent, kernel, simplex, state, tree
 from tests.search.packings import (
     assert_packing,
     connected_sets,
@@ -91,7 +91,7 @@ def check_ratio(rng, problem):
 
 def scramble(rng, patch):
     """Make the floats lie: about the duals, the point and the separators."""
-    read_solution, find_separator = kernel.read_solution, kernel.find_separator
+    read_solution, find_separator = simplex.read_solution, kernel.find_separator
 
     def wrong_solution(tableau, ray, point, duals):
         read_solution(tableau, ray, point, duals)
@@ -105,7 +105,7 @@ def scramble(rng, patch):
             walls[v] = rng.randrange(2)
         return True
 
-    patch.setattr(kernel, "read_solution", wrong_solution)
+    patch.setattr(simplex, "read_solution", wrong_solution)
     patch.setattr(kernel, "find_separator", wrong_separator)
 
 

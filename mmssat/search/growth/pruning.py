@@ -1,7 +1,55 @@
-"""The pruning rules of `kernel`, and the floods of the free goods that they rest on."""
+"""The state of the growth search, its pruning rules, and the floods that they rest on."""
 
-from mmssat.runtime.kernels import subroutine
-from mmssat.search.growth.state import FREE, WORD, Growth
+from typing import Annotated, NamedTuple
+
+from mmssat.runtime.kernels import Array, subroutine
+
+FREE, UNUSED = -1, -2
+WORD = 60
+
+
+class Progress:
+    """Where a search stands."""
+
+    depth: int  # the frames on the stack
+    stamp: int  # the mark of the last flood
+
+
+class Growth(NamedTuple):
+    """The whole state of one search."""
+
+    clock: Array
+    at: Progress
+    # The neighbours of v are `heads[first[v]:last[v]]`.
+    first: Array
+    last: Array
+    heads: Array
+    is_complete: bool
+    by_weight: bool  # one type on a complete graph
+    # By type, a row of weights, a need and the agents still waiting.
+    weights: Array
+    needs: Array
+    waiting: Array
+    # Every bundle that satisfies someone has capped values that add up to `unit` or more.
+    capped: Array
+    unit: int
+    # A root is the good with the fewest free neighbours, and then the highest `rank`.
+    rank: Array
+    # The bundle of each good, the type that takes each bundle, and the goods in order of taking.
+    owner: Array
+    takers: Annotated[Array, "agents"]
+    trail: Annotated[Array, "goods"]
+    # The frontiers of all bundles end to end; the place of each good there, and its place before.
+    queue: Annotated[Array, "frontiers"]
+    place: Array
+    former: Annotated[Array, "frontiers"]
+    frames: Array
+    # The stamp of the last flood that reached each good. Then the goods of that flood.
+    mark: Annotated[Array, "goods"]
+    flooded: Annotated[Array, "goods"]
+    # The waiting agents and free goods as a few words, and a table of those that have failed.
+    key: Array
+    memory: Array
 
 
 @subroutine

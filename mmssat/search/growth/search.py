@@ -1,16 +1,45 @@
-"""Setting up the exact search of `kernel`, and reading its answers."""
+"""The exact search on any graph: grow one bundle at a time round a root, and backtrack.
+
+A packing extends to a partition of every component that it touches, so a root may be taken to lie
+in a bundle. Each good on that bundle's frontier is taken or refused, until the need is met. That
+reaches every connected set round the root once, and what a bundle has beyond such a set is spare.
+
+Each good has a *capped value*, of which every satisfying bundle has a *load* of at least one
+`unit`. A branch ends only by these rules:
+- overshoot: a bundle must leave a unit for each agent still waiting;
+- room: the goods not refused must still be worth the need;
+- pockets: a cut-off piece lighter than a unit can only join the growing bundle;
+- capacity: the free components must hold a whole unit for each agent still waiting;
+- memory: free goods that failed the same waiting agents before fail again.
+
+With one type on a complete graph, goods are tried heaviest first, which allows three more rules:
+- twins: of equal goods, a bundle takes the first ones;
+- completion: of all ways to meet the need, none heavier than a single good that does it is tried;
+- head count: the bundles with the fewest goods must meet the need even with the heaviest ones.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mmssat.core.graph import Bundles, group
 from mmssat.core.problem import Problem
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.kernels import FOUND, PAUSED, Array, advance, integers, record, zeros
+from mmssat.runtime.kernels import (
+    EXHAUSTED,
+    FOUND,
+    PAUSED,
+    Array,
+    advance,
+    blank,
+    integers,
+    subroutine,
+    zeros,
+)
 from mmssat.runtime.scheduler import SLICE, Job, slices
-from mmssat.search.growth.kernel import grow
-from mmssat.search.growth.state import FRAME, FREE, WORD, Growth, Progress
+from mmssat.search.growth import pruning
+from mmssat.search.growth.pruning import FREE, UNUSED, WORD, Growth
 
 # The words for remembered failures, at first and at most. The table starts anew, and larger, after
 # so many steps for each word. Otherwise a hundred shares that take turns would hold gigabytes.
@@ -18,6 +47,8 @@ _FIRST_WORDS, MEMORY_WORDS, _STEPS_A_WORD = 2**16, 2**22, 32
 # With several types, a capped value is the best part of a need that a good meets, in steps of one
 # over this. Finer steps would prune a little more, and leave fewer bits to the values.
 _UNIT = 2**20
+# The actions: start a bundle, choose its type, add a good to it, and backtrack.
+OPEN, CHOOSE, GROW, BACK = 0, 1, 2, 3
 
 
 def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles | None]:
@@ -62,9 +93,9 @@ def _start(problem: Problem, needs: Sequence[int], words: int) -> Growth:
         first, last = starts[:-1], starts[1:]
         heads = heads[np.argsort(np.repeat(np.arange(m), last - first) * m - rank[heads])]
         frontiers = len(heads) + problem.n
-    return Growth(
-        clock=zeros(1),
-        at=record(Progress),
+    return blank(
+        Growth,
+        {"goods": m, "agents": problem.n, "frontiers": frontiers},
         first=first,
         last=last,
         heads=heads,
@@ -77,14 +108,158 @@ def _start(problem: Problem, needs: Sequence[int], words: int) -> Growth:
         unit=unit,
         rank=rank,
         owner=np.full(m, FREE),
-        takers=zeros(problem.n),
-        trail=zeros(m),
-        queue=zeros(frontiers),
         place=np.full(m, -1),
-        former=zeros(frontiers),
         frames=np.zeros(FRAME * (2 * m + 2), dtype=weights.dtype),  # the first one opens a bundle
-        mark=zeros(m),
-        flooded=zeros(m),
         key=zeros(types + m // WORD + 1),
         memory=zeros(words),
     )
+
+
+class Frame(NamedTuple):
+    """A branch to come back to."""
+
+    action: int
+    bundle: int  # the number of the growing bundle
+    type: int
+    base: int  # its frontier is `queue[base:tail]`, and `queue[head]` is next
+    head: int
+    tail: int
+    taken: int  # the length of the trail
+    worth: int
+    load: int  # its capped worth
+    limit: int  # the most load that leaves enough for the others
+    room: int  # the worth that may still be refused
+
+
+FRAME = len(Frame._fields)
+
+
+@subroutine
+def push(frames: Array, depth: int, frame: Frame) -> int:
+    """Store a frame, and return the new depth."""
+    for i in range(FRAME):
+        frames[depth * FRAME + i] = frame[i]
+    return depth + 1
+
+
+@subroutine
+def peek(frames: Array, depth: int) -> Frame:
+    """Read a frame."""
+    f, i = frames, depth * FRAME
+    return Frame(
+        f[i], f[i + 1], f[i + 2], f[i + 3], f[i + 4], f[i + 5],
+        f[i + 6], f[i + 7], f[i + 8], f[i + 9], f[i + 10],
+    )  # fmt: skip
+
+
+def grow(s: Growth, until: int) -> int:
+    """Search on. After `FOUND`, `owner` and `takers` hold a packing."""
+    frames, owner, queue, place, trail = s.frames, s.owner, s.queue, s.place, s.trail
+    m, types, unit = len(owner), len(s.needs), s.unit
+    depth = s.at.depth
+    action, bundle, t, base, head, tail, taken, worth, load, limit, room = peek(frames, depth)
+    status = PAUSED
+    while s.clock[0] < until:
+        s.clock[0] += 1
+        if action == GROW:
+            if head == tail or room < 0:
+                action = BACK
+                continue
+            v = queue[head]
+            head += 1
+            if owner[v] != FREE:
+                continue
+            weight = s.weights[t * m + v]
+            if load + s.capped[v] > limit or (
+                s.by_weight
+                and head > base + 1
+                and pruning.dominated(s, head - 1, tail, unit - load)
+            ):
+                room -= weight
+                continue
+            completes = s.by_weight and load + s.capped[v] >= unit
+            most = load + s.capped[v] - 1 if completes else limit
+            less = room - weight
+            refused = Frame(GROW, bundle, t, base, head, tail, taken, worth, load, most, less)
+            depth = push(frames, depth, refused)
+            owner[v], trail[taken] = bundle, v
+            now = taken + 1
+            if not s.is_complete:
+                now = pruning.take_pockets(s, v, bundle, now, base, head)
+            while taken < abs(now):
+                worth += s.weights[t * m + trail[taken]]
+                load += s.capped[trail[taken]]
+                taken += 1
+            if now < 0 or load > limit:
+                action = BACK
+            elif worth >= s.needs[t]:
+                action, bundle = OPEN, bundle + 1
+            elif head == base + 1 or not s.is_complete:
+                for e in range(s.first[v], s.last[v]):
+                    w = s.heads[e]
+                    if owner[w] == FREE and place[w] < base:
+                        queue[tail], s.former[tail], place[w] = w, place[w], tail
+                        tail += 1
+
+        elif action == BACK:
+            if depth == 0:
+                status = EXHAUSTED
+                break
+            depth -= 1
+            frame, was_tail, was_taken = peek(frames, depth), tail, taken
+            action, bundle, t, base, head, tail, taken, worth, load, limit, room = frame
+            for i in range(taken, was_taken):
+                owner[trail[i]] = FREE
+            for i in range(was_tail - 1, tail - 1, -1):
+                place[queue[i]] = s.former[i]
+            if action == CHOOSE and t < types:
+                s.waiting[t] += 1
+
+        elif action == OPEN:
+            agents = len(s.takers) - bundle
+            if agents == 0:
+                status = FOUND
+                break
+            capacity, root, component = pruning.survey(s)
+            short = capacity < agents or (s.by_weight and pruning.too_few_goods(s, agents))
+            if short or (agents > 2 and pruning.recall(s, False)):
+                action = BACK
+            else:
+                # Between choices of a type, `head` holds the root.
+                action, t, head = CHOOSE, -1, root
+                limit = (capacity - agents + 1) * unit + component % unit
+
+        else:
+            agents, t = len(s.takers) - bundle, t + 1
+            if t > types:
+                if agents > 2:
+                    pruning.recall(s, True)
+                action = BACK
+                continue
+            if t < types and not s.waiting[t]:
+                continue
+            size, component = pruning.flood(s, head, pruning.new_stamp(s))
+            if t < types:
+                room = -s.needs[t]
+                for i in range(size):
+                    room += s.weights[t * m + s.flooded[i]]
+                if room < 0:
+                    continue
+                s.waiting[t] -= 1
+                s.takers[bundle] = t
+            chosen = Frame(CHOOSE, bundle, t, base, head, tail, taken, 0, 0, limit, 0)
+            depth = push(frames, depth, chosen)
+            if t == types or agents == 1 or component < 2 * unit:
+                # The whole component goes to one agent or, after the last type, to nobody.
+                for v in s.flooded[:size]:
+                    owner[v], trail[taken] = bundle if t < types else UNUSED, v
+                    taken += 1
+                action, bundle = OPEN, bundle + (t < types)
+            else:
+                queue[tail], s.former[tail], place[head] = head, place[head], tail
+                action, base, head, tail, worth, load = GROW, tail, tail, tail + 1, 0, 0
+
+    paused = Frame(action, bundle, t, base, head, tail, taken, worth, load, limit, room)
+    push(frames, depth, paused)
+    s.at.depth = depth
+    return status

@@ -10,7 +10,7 @@ So it misses no split. Wide values are rounded up for the search, which only add
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from mmssat.core.bits import bits
 from mmssat.core.bounds import Bounds, ShareBounds
 from mmssat.core.problem import worth
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.kernels import EXHAUSTED, FOUND, PAUSED, Array, advance, zeros
+from mmssat.runtime.kernels import EXHAUSTED, FOUND, PAUSED, Array, advance, blank, zeros
 from mmssat.runtime.scheduler import SLICE, Job, slices
 
 # A bundle is a bit mask, and its worth a machine word.
@@ -124,34 +124,23 @@ class Cover(NamedTuple):
     """The state of one search. The need may be raised whenever it pauses."""
 
     clock: Array
-    need: Array
-    depth: Array
+    need: Annotated[Array, "one"]
+    depth: Annotated[Array, "one"]
     # The lists of all depths, end to end. Each has the bundles that fit beside those chosen above.
-    masks: Array
-    worths: Array
-    # By depth: the next bundle to try, where the list ends, the free goods and their worth, and
-    # the least worth chosen above.
-    cursor: Array
-    end: Array
-    free: Array
-    rest: Array
-    least: Array
+    masks: Annotated[Array, "lists"]
+    worths: Annotated[Array, "lists"]
+    # The next bundle to try, where the list ends, the free goods and their worth, and the least
+    # worth chosen above.
+    cursor: Annotated[Array, "depths"]
+    end: Annotated[Array, "depths"]
+    free: Annotated[Array, "depths"]
+    rest: Annotated[Array, "depths"]
+    least: Annotated[Array, "depths"]
 
 
 def _start(found: Listing, m: int, total: int, n: int) -> Cover:
     size = len(found.masks)
-    s = Cover(
-        clock=zeros(1),
-        need=zeros(1),
-        depth=zeros(1),
-        masks=zeros(n * size),
-        worths=zeros(n * size),
-        cursor=zeros(n),
-        end=zeros(n),
-        free=zeros(n),
-        rest=zeros(n),
-        least=zeros(n),
-    )
+    s = blank(Cover, {"one": 1, "lists": n * size, "depths": n})
     s.masks[:size], s.worths[:size] = found
     s.end[0], s.free[0], s.rest[0], s.least[0] = size, 2**m - 1, total, total
     return s

@@ -16,8 +16,7 @@ import numpy as np
 
 from mmssat.core.problem import Problem
 from mmssat.runtime.kernels import Array, record, zeros
-from mmssat.search.relaxation.cuts import Cuts, Domains
-from mmssat.search.relaxation.flow import Network, network
+from mmssat.search.relaxation.cuts import Cuts, Domains, Network, network
 from mmssat.search.relaxation.simplex import Shape, Tableau
 
 # Ties among the costs would let the simplex method stall.

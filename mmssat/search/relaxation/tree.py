@@ -18,9 +18,10 @@ from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import EXHAUSTED, PAUSED, Array, advance
 from mmssat.runtime.scheduler import SLICE, Job
 from mmssat.search.relaxation import state
-from mmssat.search.relaxation.branching import PseudoCosts
-from mmssat.search.relaxation.kernel import prepare, tighten
+from mmssat.search.relaxation.kernel import tighten
 
+# A branch that was never tried is judged by the worth of its good. That counts as so many tries.
+_PRIOR = 0.3
 # The kernel's steps in a slice, and what the Python round each node costs in steps.
 STEPS, _NODE_STEPS = 250_000, 25_000
 # Wider utilities are rounded up, which leaves the other half of a machine word to the duals.
@@ -29,12 +30,45 @@ _BITS = 30
 _MEMORY = 2**27
 # The poor rounds of cuts after which a node is branched on. The root's cuts serve all nodes.
 _ROOT_ROUNDS, _ROUNDS = 10, 2
+# After so many pivots for each row, the simplex method is taken to have stalled.
+_PIVOTS_A_ROW = 20
 # The variables that may be tried out at a node. More make the tree smaller and each node dearer.
 _CANDIDATES = 6
 # A refuted child counts as this many times the fall to the cutoff, which favours such branches.
 _REFUTED = 1.3
 # A part within this of 0 or 1 is not branched on while there are others.
 _WHOLE = 1e-4
+
+
+class PseudoCosts:
+    """How far each branch lowered the level before. Side 0 denies a good, and side 1 gives it."""
+
+    def __init__(self, parts: Array) -> None:
+        self._sizes = (parts + parts.mean()).ravel() + 1e-9
+        self._falls, self._tries = np.zeros((2, 2, parts.size))
+        self._all_falls, self._all_sizes = np.full((2, 2, 1), 1e-3)
+
+    def scores(self, variables: Array, point: Array, room: float) -> Array:
+        """Estimate the product of both sides' falls. A fall by more than `room` gains nothing."""
+        guesses = self._all_falls / self._all_sizes * self._sizes[variables]
+        rates = (self._falls[:, variables] + _PRIOR * guesses) / (
+            self._tries[:, variables] + _PRIOR
+        )
+        parts = point[variables].clip(0.01, 0.99)
+        falls = np.minimum(rates * [parts, 1 - parts], room)
+        return np.asarray(falls[0] * falls[1])
+
+    def knows(self, variable: int) -> bool:
+        """Whether a variable has been tried."""
+        return bool(self._tries[0, variable])
+
+    def record(self, variable: int, part: float, side: int, fall: float) -> None:
+        """Learn from a branch on a variable that had the value `part`."""
+        rate = fall / max(abs(side - part), 0.01)
+        self._falls[side, variable] += rate
+        self._tries[side, variable] += 1
+        self._all_falls[side] += rate
+        self._all_sizes[side] += self._sizes[variable]
 
 
 @dataclass
@@ -130,8 +164,9 @@ class Tree:
 
     def _solve(self, started: frozenset[int], rounds: int) -> Job[_Node | None]:
         """Tighten the node that is set up, and return it unless it is refuted."""
-        s, status = self.state, PAUSED
-        prepare(s, rounds)
+        s, at, status = self.state, self.state.at, PAUSED
+        at.pivots, at.rounds, at.pivots_before = _PIVOTS_A_ROW * len(s.tableau.basic), rounds, -1
+        at.agent, at.root, at.level = self.n, -1, math.inf
         self.budget.statistics["nodes"] += 1
         s.clock[0] += _NODE_STEPS + s.tableau.shape.rows * s.tableau.shape.columns // 2
         while status == PAUSED:
@@ -141,7 +176,7 @@ class Tree:
                 yield SLICE * unpaid / STEPS
         if status == EXHAUSTED:
             return None
-        allowed, level = s.domains.allowed.copy(), float(s.at.level)
+        allowed, level = s.domains.allowed.copy(), float(at.level)
         point = s.point[: len(s.profits)]
         if math.isfinite(level + point.sum()):
             return _Node(allowed, started, level, point.clip(0, 1), state.save(s))

@@ -15,7 +15,6 @@ from mmssat.runtime.kernels import PAUSED, Array, advance, integers, record, zer
 from mmssat.runtime.scheduler import SLICE, Job, slices
 from mmssat.search.provers.peeling import rooted, zdd
 from mmssat.search.provers.peeling.frontier import list_by_frontier
-from mmssat.search.provers.peeling.zdd import STARTS
 
 # Needs, ascending. A set of goods is a bit mask.
 Needs = tuple[int, ...]
@@ -76,7 +75,7 @@ class Lister:
         self._bonus = [_HEAVY * (value / most) ** 2 for value in self.values]
         self._words = math.ceil(m / rooted.WORD)
         self._shifts = np.array([1 << j * rooted.WORD for j in range(self._words)], dtype=object)
-        self._rooted = rooted.blank(graph, self._values)
+        self._rooted = rooted.prepare(graph, self._values)
         self._zdd: zdd.Zdd | None = None
 
     def pieces(self, goods: int) -> Iterator[Piece]:
@@ -120,7 +119,7 @@ class Lister:
         yield from self._run(rooted.list_rooted, s._replace(ask=ask, at=at))
         complete = bool(at.is_complete)
         found = self._read(s.kept, at.kept if complete else min(at.kept, some))
-        return Options((yield from self._ranked(found, piece, needs)), complete)
+        return (yield from self._ranked(found, complete, piece, needs))
 
     def by_frontier(self, piece: Piece, needs: Needs, effort: int, room: int) -> Job[Options]:
         """List bundles that leave the rest connected, and one certain good in the rest.
@@ -130,13 +129,14 @@ class Lister:
         """
         s, nodes, room = self._zdd, min(effort // 8 + 2, MOST_NODES), min(room, MOST_OPTIONS)
         if s is None or len(s.key) < nodes:
-            s = zdd.blank(self._graph, self._values, nodes)
+            s = zdd.prepare(self._graph, self._values, nodes)
             self._zdd = s if nodes <= _KEPT_NODES else self._zdd
         s = s._replace(listed=zeros(room * (self._words + 1)))
         goods, roots = [*bits(piece.goods)][::-1], self._rooted.roots[: rooted.ROOTS].tolist()
         s.free[:] = 0
         s.free[goods] = 1
-        s.starts[:] = ([v for v in roots if piece.goods >> v & 1] + goods * STARTS)[:STARTS]
+        starts = [v for v in roots if piece.goods >> v & 1] + goods * zdd.STARTS
+        s.starts[:] = starts[: zdd.STARTS]
         found: Found = {}
         complete = True
         for need in sorted(set(needs)):
@@ -145,7 +145,7 @@ class Lister:
             yield from self._run(list_by_frontier, s._replace(ask=ask, at=at))
             found |= self._read(s.listed, at.listed)
             complete &= bool(at.is_complete)
-        return Options((yield from self._ranked(found, piece, needs)), complete)
+        return (yield from self._ranked(found, complete, piece, needs))
 
     def _run(self, kernel: Kernel, state: Any) -> Job[None]:
         status, state.clock[0] = PAUSED, 0
@@ -160,23 +160,20 @@ class Lister:
         goods = rows[:, :-1].astype(object) @ self._shifts
         return dict(zip(goods.tolist(), (rows[:, -1] > 0).tolist(), strict=True))
 
-    def _ranked(self, found: Found, piece: Piece, needs: Needs) -> Job[list[Option]]:
-        options = []
-        for goods, leaves_one_piece in found.items():
-            options.append(self._option(goods, leaves_one_piece, piece, needs))
-            yield from self.spend(_OPTION_STEPS)
-        return sorted(options)
-
-    def _option(self, goods: int, leaves_one_piece: bool, piece: Piece, needs: Needs) -> Option:
+    def _ranked(self, found: Found, complete: bool, piece: Piece, needs: Needs) -> Job[Options]:
         """The rest has many splits if it has slack, many edges, no thin parts and light goods."""
-        near, rest, rim, worth, score = self.near, piece.goods, 0, 0, 0.0
-        for v in bits(goods):
-            rest, rim, worth = rest ^ 1 << v, rim | near[v], worth + self.values[v]
-            score += self._bonus[v] - _EDGE * (near[v] & rest).bit_count()
-        for v in bits(rim & rest):
-            before, after = (near[v] & piece.goods).bit_count(), (near[v] & rest).bit_count()
-            score -= _THIN / (after + 0.1) - _THIN / (before + 0.1)
-        place = bisect_right(needs, worth) - 1
-        slack = piece.worth - worth - sum(needs) + needs[place]
-        score += (len(needs) - 2) * math.log(slack + 1)
-        return Option(score, goods, worth, place, leaves_one_piece)
+        near, options = self.near, []
+        for goods, leaves_one_piece in found.items():
+            rest, rim, worth, score = piece.goods, 0, 0, 0.0
+            for v in bits(goods):
+                rest, rim, worth = rest ^ 1 << v, rim | near[v], worth + self.values[v]
+                score += self._bonus[v] - _EDGE * (near[v] & rest).bit_count()
+            for v in bits(rim & rest):
+                before, after = (near[v] & piece.goods).bit_count(), (near[v] & rest).bit_count()
+                score -= _THIN / (after + 0.1) - _THIN / (before + 0.1)
+            place = bisect_right(needs, worth) - 1
+            slack = piece.worth - worth - sum(needs) + needs[place]
+            score += (len(needs) - 2) * math.log(slack + 1)
+            options.append(Option(score, goods, worth, place, leaves_one_piece))
+            yield from self.spend(_OPTION_STEPS)
+        return Options(sorted(options), complete)

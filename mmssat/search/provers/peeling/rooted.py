@@ -10,12 +10,12 @@ the root's bundle contains a set on the way, as nothing but these rules ends a b
 Goods are numbered heaviest first. A set of goods is a few words of `WORD` bits.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from mmssat.core.graph import Graph
-from mmssat.runtime.kernels import EXHAUSTED, PAUSED, Array, record, subroutine, zeros
+from mmssat.runtime.kernels import EXHAUSTED, PAUSED, Array, blank, subroutine, zeros
 
 WORD = 60
 # The powers of two up to a word differ modulo this, so a table finds a word's lowest bit.
@@ -58,56 +58,39 @@ class Rooted(NamedTuple):
     clock: Array
     ask: Request
     at: Progress
-    logarithm: Array
+    log2: Array
     # By good: the set of its neighbours, and its capped value.
     near: Array
     values: Array
     # The roots, best first. A score of -1 marks a place that is empty or done with.
-    roots: Array
-    scores: Array
+    roots: Annotated[Array, "roots"]
+    scores: Annotated[Array, "roots", "wide"]
     # By depth: the goods outside the bundle, those to try next, and those refused; then the
     # bundle's worth, and how many more goods it may take. The free goods are given at depth 0.
-    left: Array
-    frontier: Array
-    refused: Array
-    held: Array
-    spare: Array
+    left: Annotated[Array, "sets"]
+    frontier: Annotated[Array, "sets"]
+    refused: Annotated[Array, "sets"]
+    held: Annotated[Array, "depths", "wide"]
+    spare: Annotated[Array, "depths"]
     # Sets for floods.
-    unseen: Array
-    queue: Array
-    starts: Array
+    unseen: Annotated[Array, "words"]
+    queue: Annotated[Array, "words"]
+    starts: Annotated[Array, "words"]
     # Options of this root and of the best. Each is a set, and whether it leaves the rest connected.
-    listed: Array
-    kept: Array
+    listed: Annotated[Array, "words"]
+    kept: Annotated[Array, "words"]
 
 
-def blank(graph: Graph, values: Array) -> Rooted:
+def prepare(graph: Graph, values: Array) -> Rooted:
     """Return a state that serves every request on a graph, once it has room for the options."""
-    m, words, logarithm = graph.m, -(-graph.m // WORD), zeros(_MODULUS)
-    logarithm[2 ** np.arange(WORD) % _MODULUS] = range(WORD)
+    m, words, log2 = graph.m, -(-graph.m // WORD), zeros(_MODULUS)
+    log2[2 ** np.arange(WORD) % _MODULUS] = range(WORD)
     near = zeros(m * words)
     for v, w in (graph.ends.T, graph.ends.T[::-1]):
         np.add.at(near, v * words + w // WORD, 1 << w % WORD)
-    return Rooted(
-        clock=zeros(1),
-        ask=Request(0, values, 0, 0, 0),
-        at=record(Progress),
-        logarithm=logarithm,
-        near=near,
-        values=values,
-        roots=zeros(ROOTS + 1),
-        scores=np.zeros(ROOTS + 1, dtype=values.dtype),
-        left=zeros((m + 3) * words),
-        frontier=zeros((m + 3) * words),
-        refused=zeros((m + 3) * words),
-        held=np.zeros(m + 3, dtype=values.dtype),
-        spare=zeros(m + 3),
-        unseen=zeros(words),
-        queue=zeros(words),
-        starts=zeros(words),
-        listed=zeros(0),
-        kept=zeros(0),
-    )
+    sizes = {"depths": m + 3, "sets": (m + 3) * words, "words": words, "roots": ROOTS + 1}
+    ask = Request(0, values, 0, 0, 0)
+    return blank(Rooted, sizes, values.dtype, ask=ask, log2=log2, near=near, values=values)
 
 
 def list_rooted(s: Rooted, until: int) -> int:
@@ -222,7 +205,7 @@ def _pop(s: Rooted, sets: Array, start: int) -> int:
         word = sets[start + j]
         if word:
             sets[start + j] = word & (word - 1)
-            return int(j * WORD + s.logarithm[(word & -word) % _MODULUS])
+            return int(j * WORD + s.log2[(word & -word) % _MODULUS])
     return -1
 
 

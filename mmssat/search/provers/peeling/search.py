@@ -88,7 +88,8 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
     ]
     types = sorted(problem.types, key=wanted.__getitem__)
     lister = Lister(problem.graph, problem.rows[0], max(wanted), budget)
-    split = yield from Peeler(lister).solve(tuple(wanted[t] for t in types))
+    ascending = tuple(wanted[t] for t in types)
+    split = yield from Peeler(lister).split(2**problem.graph.m - 1, ascending, math.inf)
     if split is None:
         return None
     bundles = [lister.members(goods) for _, goods in sorted(split)]
@@ -103,11 +104,7 @@ class Peeler:
         self.tasks: dict[tuple[int, Needs], _Task] = {}
         self.remembered = 0
 
-    def solve(self, needs: Needs) -> Job[Split | None]:
-        """Meet the needs with all the goods."""
-        return self._split(2 ** len(self.lister.values) - 1, needs, math.inf)
-
-    def _split(self, goods: int, needs: Needs, until: float) -> Job[Split | None]:
+    def split(self, goods: int, needs: Needs, until: float) -> Job[Split | None]:
         """Meet the needs with any goods. One that meets the largest need is a bundle alone."""
         split = []
         while needs and goods:
@@ -177,10 +174,8 @@ class Peeler:
             started, effort = self.lister.steps, task.effort
             yield from self._list(task, piece, needs)
             task.listing += max(effort, self.lister.steps - started)
-        elif task.complete:
-            task.turn = max(TURN * len(needs), task.searching // _PART)
         else:
-            task.turn = credit
+            task.turn = max(TURN * len(needs), task.searching // _PART) if task.complete else credit
 
     def _take(self, bundle: Option, piece: Piece, needs: Needs, until: float) -> Job[Split | None]:
         """Peel a bundle off, and give the rest to the other agents."""
@@ -189,7 +184,7 @@ class Peeler:
         if bundle.leaves_one_piece:
             rest = yield from self._share_out([left], others, until)
         else:
-            rest = yield from self._split(left.goods, others, until)
+            rest = yield from self.split(left.goods, others, until)
         return None if rest is None else [(needs[bundle.place], bundle.goods), *rest]
 
     def _list(self, task: _Task, piece: Piece, needs: Needs) -> Job[None]:

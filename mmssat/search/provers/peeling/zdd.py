@@ -9,12 +9,12 @@ A path is dropped only if a side falls apart, or if no path through its node has
 window. So if the region has all goods but one, the list has every such bundle without that good.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from mmssat.core.graph import Graph
-from mmssat.runtime.kernels import Array, record, zeros
+from mmssat.runtime.kernels import Array, blank, zeros
 
 # A node is one word: five bits for each good of the frontier, and a flag for each finished side.
 WIDTH, LABEL = 12, 5
@@ -72,71 +72,55 @@ class Zdd(NamedTuple):
     first: Array
     heads: Array
     values: Array
-    free: Array
+    free: Annotated[Array, "goods"]
     # The goods to sweep from, the sweep on trial, and the depth of each good.
     starts: Array
-    trial: Array
-    depth: Array
+    trial: Annotated[Array, "goods"]
+    depth: Annotated[Array, "goods"]
     # By depth: its good, the worth of all later goods, the depth of its last neighbour, its first
     # node, and the number of paths to it.
-    good: Array
-    later: Array
-    last: Array
-    offset: Array
-    traffic: Array
+    good: Annotated[Array, "goods"]
+    later: Annotated[Array, "goods", "wide"]
+    last: Annotated[Array, "goods"]
+    offset: Annotated[Array, "depths"]
+    traffic: Annotated[Array, "depths"]
     # The depths on the frontier, and new names for their labels.
-    front: Array
-    names: Array
+    front: Annotated[Array, "labels"]
+    names: Annotated[Array, "labels"]
     # By node: its word, its two children, and the number, least and most worth of the paths to it.
-    key: Array
+    key: Annotated[Array, "nodes"]
     child: Array
-    paths: Array
-    least: Array
-    most: Array
+    paths: Annotated[Array, "nodes"]
+    least: Annotated[Array, "nodes", "wide"]
+    most: Annotated[Array, "nodes", "wide"]
     table: Array
     # The worths of the paths on from a node are `sums[stop[node + 1]:stop[node]]`, ascending.
     # Before the middle only the least and the most are kept.
     stop: Array
     sums: Array
     # The path being walked, by depth: the node, the sides tried, and the worth so far.
-    path: Array
-    tried: Array
-    held: Array
+    path: Annotated[Array, "depths"]
+    tried: Annotated[Array, "depths"]
+    held: Annotated[Array, "depths", "wide"]
     # Options, as in `rooted`.
     listed: Array
 
 
-def blank(graph: Graph, values: Array, nodes: int) -> Zdd:
+def prepare(graph: Graph, values: Array, nodes: int) -> Zdd:
     """Return a state for so many nodes, which has no room for options yet."""
-    m, wide, (first, heads) = graph.m, values.dtype, graph.adjacency
-    return Zdd(
-        clock=zeros(1),
+    first, heads = graph.adjacency
+    return blank(
+        Zdd,
+        {"goods": graph.m, "depths": graph.m + 2, "nodes": nodes, "labels": 2**LABEL},
+        values.dtype,
         ask=Request(0, 0, 0, 0),
-        at=record(Progress),
         first=first,
         heads=heads,
         values=values,
-        free=zeros(m),
         starts=zeros(STARTS),
-        trial=zeros(m),
-        depth=zeros(m),
-        good=zeros(m),
-        later=np.zeros(m, dtype=wide),
-        last=zeros(m),
-        offset=zeros(m + 2),
-        traffic=zeros(m + 2),
-        front=zeros(WIDTH + 1),
-        names=zeros(2**LABEL),
-        key=zeros(nodes),
         child=zeros(2 * nodes),
-        paths=zeros(nodes),
-        least=np.zeros(nodes, dtype=wide),
-        most=np.zeros(nodes, dtype=wide),
         table=zeros(4 * nodes),
         stop=zeros(nodes + 1),
-        sums=np.zeros(max(2 * nodes, min(10 * nodes, _MOST_SUMS)), dtype=wide),
-        path=zeros(m + 2),
-        tried=zeros(m + 2),
-        held=np.zeros(m + 2, dtype=wide),
+        sums=np.zeros(max(2 * nodes, min(10 * nodes, _MOST_SUMS)), dtype=values.dtype),
         listed=zeros(0),
     )

@@ -9,15 +9,15 @@ from mmssat.core.exact import Number, part
 from mmssat.core.graph import KEYWORDS
 from mmssat.errors import InputError, Interrupted, quote
 from mmssat.experiments.generators.generate import whole
-from mmssat.hunting import best_find
+from mmssat.formats.save import check_instance_name
 from mmssat.hunting.campaign import Campaign
 from mmssat.hunting.cycles.question import OnCycles
-from mmssat.hunting.graphs.question import OnGraphs
+from mmssat.hunting.graphs.search import OnGraphs
+from mmssat.hunting.pool import AnyQuestion
 from mmssat.hunting.record import HuntResult, Record
-from mmssat.hunting.turns import AnyQuestion
 from mmssat.instance import Instance
 from mmssat.runtime.budget import Budget, OutOfTime, Progress
-from mmssat.runtime.files import PathLike
+from mmssat.runtime.files import PathLike, check_target
 
 # These keep the clauses, and the list of cases, within memory.
 MAX_GOODS, MAX_GOODS_OF_ANY = 100, 30
@@ -76,8 +76,10 @@ def hunt(
         "seed": int(seed),
     }
     record = Record(blank, parameters, output, budget, method="theorem")
-    if output is not None:
-        best_find.check_output(output, inputs, record.covers)
+    if output is not None:  # a file that a find could not or should not replace is refused now
+        check_instance_name(output)
+        check_target(output, inputs)
+        record.saved(output)
     _check_long_run(state, scheduler, output)
     if theorem := _nothing_to_find(record, types):
         return record.result("optimal", f"Nothing is below 1: {theorem}.")
@@ -87,17 +89,14 @@ def hunt(
     if record.is_cycle:
         question = OnCycles("cycle", *asked)
     try:
-        campaign = Campaign(question, state, record)
-        campaign.run(scheduler)
+        aim = Campaign(question, state, record).run(scheduler)
     except OutOfTime as stop:
         return record.unfinished(str(stop) or "Time ran out")
     except KeyboardInterrupt:
         record.save()
         raise Interrupted(record.unfinished("The hunt was interrupted")) from None
-    reason = record.conclusion()
-    if isinstance(question, OnCycles) and question.ends_at(campaign.state.aim):
-        reason += " Nothing is below 3/4, by Theorem A of docs/theory.md."
-    return record.result("optimal", reason)
+    is_spared = isinstance(question, OnCycles) and question.ends_at(aim)
+    return record.conclusion(is_spared * " Nothing is below 3/4, by Theorem A of docs/theory.md.")
 
 
 def _check_long_run(state: Any, scheduler: Any, output: PathLike | None) -> None:

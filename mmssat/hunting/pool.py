@@ -1,20 +1,82 @@
-"""Who works on the cases: a thread, processes on this machine, or the workers of a Dask cluster."""
+"""Turns of work on cases, by a thread, by processes on this machine, or by a Dask cluster."""
 
 import math
 import threading
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from fractions import Fraction
 from typing import NamedTuple
 
+from mmssat.encodings.cadical import Cadical
 from mmssat.errors import InputError, SolverError, quote
-from mmssat.hunting.turns import Job, Outcome, Searcher
+from mmssat.hunting.cycles.question import CycleSearch, OnCycles
+from mmssat.hunting.graphs.search import GraphSearch, OnGraphs
+from mmssat.hunting.question import Case, Find, Shape
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.children import Child, Died
 
+AnyQuestion = OnCycles | OnGraphs
+
+# A case that outlasts so many conflicts is split. Examining a model takes as long as `_ROUND`.
+TURN, _ROUND = 30_000, 30
 # A first turn on so few clauses is mostly over before a process would have started.
 _FEW_CLAUSES = 150_000
+
+
+class Job(NamedTuple):
+    """Look below `aim` in a case."""
+
+    question: AnyQuestion
+    case: Case
+    aim: Fraction
+
+    @property
+    def size(self) -> int:
+        """About how many clauses it starts with."""
+        return self.question.size(self.case.shape, self.aim)
+
+
+class Outcome(NamedTuple):
+    """Utilities below the aim, or whether there are none."""
+
+    find: Find | None
+    closed: bool
+    statistics: Counter[str]
+
+
+class Searcher:
+    """Keeps its solver, and all that it has learnt, for as long as the clauses hold."""
+
+    _search: CycleSearch | GraphSearch
+    _subject: tuple[AnyQuestion, Shape] | None = None
+
+    def attempt(self, job: Job, budget: Budget) -> Outcome:
+        """Work on a case for one turn."""
+        question, (shape, owners), aim = job
+        # A turn that is cut short may leave clauses half made, so its solver is not kept.
+        subject, self._subject, self._budget = self._subject, None, budget
+        if subject != (question, shape) or not self._search.aim_at(aim):
+            self._solver = Cadical(budget.seed)
+            if isinstance(question, OnCycles):
+                self._search = CycleSearch(shape, aim, question.scale, self._add)
+            else:
+                self._search = GraphSearch(question, shape, aim, self._add, budget)
+        assumptions, statistics = self._search.assumptions(owners), Counter(turns=1)
+        left, find, closed = TURN, None, False
+        while left > 0 and not (find or closed):
+            true, closed, conflicts = self._solver.solve(assumptions, left, budget)
+            statistics.update(rounds=1, conflicts=conflicts)
+            left -= conflicts + _ROUND
+            find = None if true is None else self._search.examine(true, budget)
+        self._subject = question, shape
+        return Outcome(find, closed, statistics)
+
+    def _add(self, clause: list[int]) -> None:
+        self._budget.check()
+        self._solver.add(clause)
+
 
 # In a child or on a Dask worker: the searcher of each thread.
 _searchers: dict[int, Searcher] = defaultdict(Searcher)
@@ -39,7 +101,7 @@ def local(budget: Budget) -> Iterator[Pool]:
     def work(job: Job) -> Outcome:
         thread = threading.get_ident()
         is_shared = job.case.owners and budget.workers > 1
-        if not is_shared and job.question.size(job.case.shape, job.aim) <= _FEW_CLAUSES:
+        if not is_shared and job.size <= _FEW_CLAUSES:
             return searchers[thread].attempt(job, running)
         try:
             return children[thread].call(_work, job, budget.seed, math.inf, watch=running.check)
@@ -61,13 +123,15 @@ def on_cluster(address: str, budget: Budget) -> Iterator[Pool]:
     """Keep a job on each thread of a Dask cluster. Dask gives a lost worker's jobs to another."""
     from mmssat.experiments.sweeps.cluster import connected
 
+    lost = f"The scheduler {quote(address)} was lost"
+
     def outcome(future: Future[Outcome]) -> Outcome:
         try:
             return future.result()
         except (OutOfTime, SolverError):
             raise
         except CancelledError:
-            raise OutOfTime(f"The scheduler {quote(address)} was lost") from None
+            raise OutOfTime(lost) from None
         except Exception as error:  # such as a worker without mmssat
             raise InputError(f"scheduler {quote(address)}: a worker failed: {error}") from None
 
@@ -75,16 +139,13 @@ def on_cluster(address: str, budget: Budget) -> Iterator[Pool]:
         try:
             return max(1, sum(client.nthreads().values()))
         except OSError:
-            raise OutOfTime(f"The scheduler {quote(address)} was lost") from None
+            raise OutOfTime(lost) from None
 
     with connected(address) as client:
         executor = client.get_executor(pure=False)
+        submit = executor.submit
         try:
-            yield Pool(
-                size,
-                lambda job: executor.submit(_work, job, budget.seed, budget.left()),
-                outcome,
-            )
+            yield Pool(size, lambda job: submit(_work, job, budget.seed, budget.left()), outcome)
         finally:
             if client.status == "running":
                 with suppress(OSError):

@@ -10,7 +10,7 @@ import pytest
 
 import mmssat
 from mmssat import InputError, hunt
-from mmssat.hunting import campaign, pool, turns
+from mmssat.hunting import campaign, pool
 from mmssat.runtime import children
 
 FIFTHS, SIXTHS = Fraction(4, 5), Fraction(5, 6)
@@ -35,7 +35,7 @@ def interrupt_after(count, action=None):
 def test_a_hunt_that_is_stopped_again_and_again_ends_as_one_that_is_not(
     tmp_path, monkeypatch, asked, turn, ratio
 ):
-    monkeypatch.setattr(turns, "TURN", turn)
+    monkeypatch.setattr(pool, "TURN", turn)
     path, split = tmp_path / "state.json", []
     for _ in range(100):
         try:

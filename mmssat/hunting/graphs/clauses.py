@@ -4,17 +4,20 @@ None of them depends on the aim, but for the conflicts, which hold for every low
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import combinations, permutations, product
+from itertools import combinations, combinations_with_replacement, islice, permutations, product
 
 from mmssat.core.bits import bits, mask
 from mmssat.core.graph import Graph
 from mmssat.hunting.formula import TRUE, Formula, Sink
-from mmssat.hunting.graphs.symmetry import Permutation
 from mmssat.hunting.graphs.values import Conflict, Split
 from mmssat.hunting.question import Shape
+from mmssat.runtime.budget import Budget
 
 # Symmetric images are compared in so many places. More would slow the solver, and prune little.
 _MOST_COMPARED = 20
+Permutation = Sequence[int]
+# A grid gets all of its automorphisms.
+_MOST_MATCHED, _MOST_IN_BLOCKS = 48, 12
 
 
 class Clauses(Formula):
@@ -192,3 +195,31 @@ def _maximal(sets: Iterable[int]) -> list[int]:
         if not any(one & other == one for other in kept):
             kept.append(one)
     return kept
+
+
+def automorphisms(graph: Graph, budget: Budget) -> list[Permutation]:
+    """Return some, the identity first. Any subset is sound, and all would cost much.
+
+    >>> automorphisms(Graph.named("path", 3), Budget())
+    [(0, 1, 2), (2, 1, 0)]
+    """
+
+    def in_time(*_: object) -> bool:
+        budget.check()
+        return True
+
+    m, moves = graph.m, [tuple(range(graph.m))]
+    if graph.is_complete:
+        # Swap two runs of goods that are adjacent or equally long. That sorts a split's bundles.
+        for a, b, c, d in combinations_with_replacement(range(min(m, _MOST_IN_BLOCKS) + 1), 4):
+            if b == c or b - a == d - c:
+                moves.append((*range(a), *range(c, d), *range(b, c), *range(a, b), *range(d, m)))
+    else:
+        import networkx as nx
+
+        whole: nx.Graph[int] = nx.empty_graph(m)
+        whole.add_edges_from(graph.edges)
+        matcher = nx.isomorphism.GraphMatcher(whole, whole, node_match=in_time)
+        mappings = islice(matcher.isomorphisms_iter(), _MOST_MATCHED)
+        moves += [tuple(mapping[v] for v in range(m)) for mapping in mappings]
+    return list(dict.fromkeys(moves))

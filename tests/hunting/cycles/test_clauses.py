@@ -12,8 +12,8 @@ from mmssat.encodings.cadical import Cadical
 from mmssat.hunting.cycles import patterns
 from mmssat.hunting.cycles.patterns import Pattern
 from mmssat.hunting.cycles.question import CycleSearch, OnCycles
+from mmssat.hunting.pool import Job, Searcher
 from mmssat.hunting.question import Case, Shape
-from mmssat.hunting.turns import Job, Searcher
 from mmssat.runtime.budget import Budget
 
 HUNTS = Path(__file__).parents[3] / "benchmarks" / "hunts"

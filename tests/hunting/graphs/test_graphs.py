@@ -12,7 +12,7 @@ import pytest
 from mmssat import Instance, best_ratio, hunt
 from mmssat.core.bits import bits, mask
 from mmssat.hunting.graphs import search, values
-from mmssat.hunting.graphs.question import OnGraphs
+from mmssat.hunting.graphs.search import OnGraphs
 from mmssat.hunting.question import Case, Find, Shape
 from mmssat.runtime.budget import Budget
 

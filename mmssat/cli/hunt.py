@@ -51,9 +51,7 @@ def _show(result: HuntResult) -> None:
     common.say(f"{result.status}: {result.reason}", bold=True)
     if (instance := result.instance) is None:
         return
-    header = [
-        name if count == 1 else f"{name} (×{count})" for name, count in instance.counts.items()
-    ]
+    header = [name + f" (×{count})" * (count > 1) for name, count in instance.counts.items()]
     rows = [
         [str(good), *map(as_text, values)]
         for good, *values in zip(instance.goods, *instance.valuations.values(), strict=True)

@@ -20,7 +20,11 @@ _QUICK_SIZE = 10**6
 
 def counting_bound(row: Row, n: int) -> int:
     """Bound a share on any graph, by the worths of the goods and by their number."""
-    bound = _weight_bound(row, n)
+    if n > len(row):
+        return 0
+    # n - k bundles must do without the k heaviest goods.
+    heavy = heapq.nlargest(n - 1, row) if max(row) * n > (total := sum(row)) else []
+    bound = min((total - taken) // (n - k) for k, taken in enumerate(accumulate(heavy, initial=0)))
     if bound and len(row) <= _MAX_HEAD_COUNT * n:
         # A good that is worth the bound alone takes one bundle out of the count.
         light = sorted((value for value in row if 0 < value < bound), reverse=True)
@@ -42,19 +46,6 @@ def _head_count_bound(values: Row, n: int) -> int:
             break
         each, extra = divmod(count, n)
         bound = min(bound, (sums[(n - extra) * each] + gift) // (n - extra))
-    return bound
-
-
-def _weight_bound(row: Row, n: int) -> int:
-    """n - k bundles must do without the k heaviest goods."""
-    if n > len(row):
-        return 0
-    rest = sum(row)
-    bound = rest // n
-    if max(row) > bound:
-        for k, heavy in enumerate(heapq.nlargest(n - 1, row), 1):
-            rest -= heavy
-            bound = min(bound, rest // (n - k))
     return bound
 
 

@@ -124,10 +124,8 @@ class Graph:
     @cached_property
     def line(self) -> list[int]:
         """The goods of a path, from end to end."""
-        line = [next(v for v, near in enumerate(self.neighbours) if len(near) < 2)]
-        while len(line) < self.m:
-            line += [v for v in self.neighbours[line[-1]] if v not in line[-2:]]
-        return line
+        goods, parents = self.hanging  # they come from the two ends in turn
+        return goods[::2] + (parents[-1:] or [0]) + goods[1::2][::-1]
 
     @cached_property
     def hanging(self) -> tuple[list[int], list[int]]:

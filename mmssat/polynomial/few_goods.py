@@ -10,11 +10,9 @@ from mmssat.core.graph import Bundles, Indices
 from mmssat.core.matching import match
 from mmssat.core.problem import Problem
 from mmssat.errors import InputError
-from mmssat.polynomial.shares import share
+from mmssat.polynomial.shares import share as share
 from mmssat.polynomial.trees import deal
 from mmssat.runtime.budget import Budget
-
-__all__ = ["allocate", "obstacle", "share"]
 
 # Each good beyond 2n multiplies the time by about n.
 MAX_EXTRA = 4

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -11,12 +11,10 @@ import numpy as np
 from mmssat.core import arcs
 from mmssat.core.graph import Bundles
 from mmssat.core.problem import Problem
-from mmssat.polynomial.shares import share
+from mmssat.polynomial.shares import share as share
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import EXHAUSTED, PAUSED, Array, advance, zeros
 from mmssat.runtime.scheduler import SLICE, Job, finish, slices
-
-__all__ = ["allocate", "job", "obstacle", "share"]
 
 MAX_TABLE = 2**25
 
@@ -84,7 +82,7 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
         # A later start never ends sooner, so those short of the overshoot fail too.
         overshoot = int(reach[-1] - reach[0]) - m
         if overshoot <= 0:
-            return problem.by_agent(_trace(reach, jumps, strides, ring))
+            return problem.by_agent([*_trace(state, ring)])
         start += overshoot
         yield SLICE
     return None
@@ -95,14 +93,12 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
     return finish(job(problem, needs, budget), budget)
 
 
-def _trace(
-    reach: Array, jumps: Array, strides: list[int], ring: list[int]
-) -> list[tuple[int, list[int]]]:
-    gifts, h = [], len(reach) - 1
+def _trace(s: Table, ring: list[int]) -> Iterator[tuple[int, list[int]]]:
+    """Yield each agent's type and arc, from the last arc to the first."""
+    h, types = len(s.reach) - 1, np.arange(len(s.counts))
     while h:
-        for t, (stride, above) in enumerate(zip(strides, [*strides[1:], len(reach)], strict=True)):
-            if h % above >= stride and jumps[t, reach[h - stride]] == reach[h]:
-                gifts.append((t, arcs.goods(ring, reach[h - stride], reach[h])))
-                h -= stride
-                break
-    return gifts
+        starts = s.reach[h - s.strides]
+        is_last = s.jumps.reshape(len(types), -1)[types, starts] == s.reach[h]
+        t = int(np.argmax(is_last & (h // s.strides % (s.counts + 1) > 0)))
+        yield t, arcs.goods(ring, starts[t], s.reach[h])
+        h -= s.strides[t]

@@ -8,11 +8,10 @@ import numpy as np
 from mmssat.core.graph import Bundles, Graph, group
 from mmssat.core.problem import Problem
 from mmssat.errors import InputError
-from mmssat.polynomial.shares import running_sums, share
+from mmssat.polynomial.shares import running_sums
+from mmssat.polynomial.shares import share as share
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import integers
-
-__all__ = ["allocate", "deal", "obstacle", "prune", "share"]
 
 
 def obstacle(problem: Problem) -> str | None:

@@ -60,7 +60,7 @@ def test_the_window_holds_exactly_the_sets_of_its_worths():
     halves = (finish(partitioning.subsets(weights, side, 13), Budget()) for side in (0, 1))
     sets = (goods for size in range(8) for goods in combinations(range(7), size))
     wanted = [sum(2**i for i in goods) for goods in sets if 11 <= worth(weights, goods) <= 13]
-    assert sorted(partitioning.window(*halves, 11, 13).masks) == sorted(wanted)
+    assert sorted(partitioning.window(*halves, 11, 13)[0]) == sorted(wanted)
 
 
 @pytest.mark.parametrize("limit", [4, 300])

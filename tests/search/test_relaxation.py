@@ -15,7 +15,7 @@ from mmssat.core.problem import Problem, without_pins
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import finish
-from mmssat.search.relaxation import cuts, descent, kernel, simplex, state, tree
+from mmssat.search.relaxation import cuts, descent, kernel, simplex, tree
 from tests.search.packings import (
     assert_packing,
     connected_sets,
@@ -137,7 +137,7 @@ def test_any_walls_give_a_cut_that_every_sufficient_bundle_meets():
         need, (good, root) = rng.randint(1, row.sum()), rng.sample(range(m), 2)
         if graph.is_complete:
             continue
-        s = state.start(Problem(graph, [row], [1]), row[None], np.array([need]))
+        s = kernel.start(Problem(graph, [row], [1]), row[None], np.array([need]))
         s.domains.walls[:] = [rng.random() < 0.4 for _ in range(m)]
         parts = np.isin(np.arange(m), (good, root)).astype(float)
         if cuts.add_cut(s.cuts, s.domains, 0, parts, good, root) == 0:

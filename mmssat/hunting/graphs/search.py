@@ -140,7 +140,8 @@ class GraphSearch:
     def _rows(self, agents: list[tuple[Split, list[int]]], budget: Budget) -> list[list[int]]:
         """Return values that fit every type and have one share, or learn why there are none."""
         aim, scale, n = self._aim, self._question.scale, sum(self._counts)
-        fits = [values.real(own, poor, self._is_poor, budget) for own, poor in agents]
+        rounded = self._question.aim
+        fits = [values.real(*agent, lambda ratio: rounded(ratio) < aim, budget) for agent in agents]
         if not any(isinstance(fit, Conflict) for fit in fits):
             rows = [fit for fit in fits if isinstance(fit, list)]
             scale = scale or math.lcm(*(sum(row) // n for row in rows))
@@ -158,9 +159,6 @@ class GraphSearch:
                     self._clauses.forbid_conflict(Conflict(poor, holds))
         rows = [fit for fit in fits if isinstance(fit, list)]
         return rows if len(rows) == len(agents) else []
-
-    def _is_poor(self, ratio: Fraction) -> bool:
-        return self._question.aim(ratio) < self._aim
 
     def _forms(self, split: Split) -> Iterator[Permutation]:
         """Yield automorphisms. On a complete graph, those that keep a split are of most use."""

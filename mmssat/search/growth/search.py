@@ -67,21 +67,14 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
     return problem.by_agent(list(zip(state.takers.tolist(), bundles, strict=True)))
 
 
-def _capped(weights: Array, needs: Sequence[int]) -> tuple[Array, int]:
-    """Return a capped value for each good, and the unit that every satisfying bundle reaches.
-
-    No good counts for more than a unit: what it has beyond a need is wasted on anyone.
-    """
-    if len(needs) == 1:
-        return np.minimum(weights[0], needs[0]), needs[0]
-    parts = -(-weights * _UNIT // np.array(needs, dtype=weights.dtype)[:, None])
-    return np.minimum(parts.max(axis=0), _UNIT), _UNIT
-
-
 def _start(problem: Problem, needs: Sequence[int], words: int) -> Growth:
     graph, m, types = problem.graph, problem.graph.m, len(needs)
     weights = integers(problem.rows, max(problem.totals) * (_UNIT if types > 1 else 1))
-    capped, unit = _capped(weights, needs)
+    unit = needs[0] if types == 1 else _UNIT
+    goals = np.array(needs, dtype=weights.dtype)
+    parts = weights if types == 1 else -(-weights * unit // goals[:, None])
+    # No good counts for more than a unit: what it has beyond a need is wasted on anyone.
+    capped = np.minimum(parts.max(axis=0), unit)
     # Roots in corners keep what is left compact, so that failures recur and are recalled. Heavy
     # goods go first because they leave the fewest ways to complete a bundle.
     rank = np.argsort(np.argsort(capped, kind="stable"))
@@ -102,7 +95,7 @@ def _start(problem: Problem, needs: Sequence[int], words: int) -> Growth:
         is_complete=graph.is_complete,
         by_weight=graph.is_complete and types == 1,
         weights=weights.ravel(),
-        needs=np.array(needs, dtype=weights.dtype),
+        needs=goals,
         waiting=np.array(problem.counts),
         capped=capped,
         unit=unit,
@@ -142,22 +135,13 @@ def push(frames: Array, depth: int, frame: Frame) -> int:
     return depth + 1
 
 
-@subroutine
-def peek(frames: Array, depth: int) -> Frame:
-    """Read a frame."""
-    f, i = frames, depth * FRAME
-    return Frame(
-        f[i], f[i + 1], f[i + 2], f[i + 3], f[i + 4], f[i + 5],
-        f[i + 6], f[i + 7], f[i + 8], f[i + 9], f[i + 10],
-    )  # fmt: skip
-
-
 def grow(s: Growth, until: int) -> int:
     """Search on. After `FOUND`, `owner` and `takers` hold a packing."""
     frames, owner, queue, place, trail = s.frames, s.owner, s.queue, s.place, s.trail
     m, types, unit = len(owner), len(s.needs), s.unit
     depth = s.at.depth
-    action, bundle, t, base, head, tail, taken, worth, load, limit, room = peek(frames, depth)
+    frame = frames[depth * FRAME : (depth + 1) * FRAME]
+    action, bundle, t, base, head, tail, taken, worth, load, limit, room = frame
     status = PAUSED
     while s.clock[0] < until:
         s.clock[0] += 1
@@ -206,7 +190,7 @@ def grow(s: Growth, until: int) -> int:
                 status = EXHAUSTED
                 break
             depth -= 1
-            frame, was_tail, was_taken = peek(frames, depth), tail, taken
+            frame, was_tail, was_taken = frames[depth * FRAME : (depth + 1) * FRAME], tail, taken
             action, bundle, t, base, head, tail, taken, worth, load, limit, room = frame
             for i in range(taken, was_taken):
                 owner[trail[i]] = FREE

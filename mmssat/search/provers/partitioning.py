@@ -8,8 +8,6 @@ The heaviest free good lies in some bundle, and the search tries all that are li
 So it misses no split. Wide values are rounded up for the search, which only adds bundles.
 """
 
-from __future__ import annotations
-
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -28,16 +26,8 @@ MAX_LISTED = 2**21
 # Listing this many takes about as long as a slice of another job.
 _SLICE = 2**15
 
-
-class Listing(NamedTuple):
-    """Bundles and their worths."""
-
-    masks: Array
-    worths: Array
-
-    def take(self, places: Array) -> Listing:
-        """Return the bundles at some places."""
-        return Listing(self.masks[places], self.worths[places])
+# Sets of goods: a row of their masks, and a row of their worths.
+Listing = Array
 
 
 def applies(bounds: Bounds) -> bool:
@@ -69,9 +59,9 @@ def job(bounds: Bounds, budget: Budget) -> Job[None]:
             right = yield from subsets(weights, 1, reach)
         if left is None or right is None or (found := window(left, right, least, most)) is None:
             return
-        for i in np.flatnonzero(found.worths < least + len(goods)) if unit > 1 else ():
-            if worth(values, [*bits(int(found.masks[i]))]) < need:
-                found.worths[i] = 0  # only the rounding made it enough
+        for i in np.flatnonzero(found[1] < least + len(goods)) if unit > 1 else ():
+            if worth(values, [*bits(int(found[0, i]))]) < need:
+                found[1, i] = 0  # only the rounding made it enough
         state, steps = _start(found, len(goods), total, n), slices(50_000)
         while not bounds.closed:
             need = max(need, bounds.lower + 1)
@@ -93,31 +83,29 @@ def job(bounds: Bounds, budget: Budget) -> Job[None]:
 
 def subsets(weights: list[int], side: int, most: int) -> Job[Listing | None]:
     """List by worth the sets of every other good that are worth at most `most`, if few enough."""
-    found = Listing(zeros(1), zeros(1))
+    found = zeros(2).reshape(2, 1)
     for i in range(side, len(weights), 2):
-        fit = int(np.searchsorted(found.worths, most - weights[i], side="right"))
-        if len(found.masks) + fit > MAX_LISTED:
+        fit = int(np.searchsorted(found[1], most - weights[i], side="right"))
+        if (size := found.shape[1] + fit) > MAX_LISTED:
             return None
-        masks = np.concatenate([found.masks, found.masks[:fit] | 1 << i])
-        worths = np.concatenate([found.worths, found.worths[:fit] + weights[i]])
-        found = Listing(masks, worths).take(np.argsort(worths, kind="stable"))
-        if len(masks) > _SLICE:
+        found = np.hstack([found, found[:, :fit] + [[1 << i], [weights[i]]]])
+        found = found.take(np.argsort(found[1], kind="stable"), axis=1)
+        if size > _SLICE:
             yield SLICE
     return found
 
 
 def window(left: Listing, right: Listing, least: int, most: int) -> Listing | None:
     """List the unions worth from `least` to `most` by their first good and worth, if few enough."""
-    starts = np.searchsorted(right.worths, least - left.worths)
-    counts = np.maximum(np.searchsorted(right.worths, most - left.worths, side="right") - starts, 0)
+    starts = np.searchsorted(right[1], least - left[1])
+    counts = np.maximum(np.searchsorted(right[1], most - left[1], side="right") - starts, 0)
     if counts.sum() > MAX_LISTED // 4:
         return None
     firsts = np.repeat(np.arange(len(counts)), counts)
     seconds = np.arange(len(firsts)) + (starts - counts.cumsum() + counts)[firsts]
-    a, b = left.take(firsts), right.take(seconds)
-    masks: Array = a.masks | b.masks
-    worths = a.worths + b.worths
-    return Listing(masks, worths).take(np.lexsort((worths, masks & -masks)))
+    masks, worths = unions = left.take(firsts, axis=1) + right.take(seconds, axis=1)
+    found: Listing = unions.take(np.lexsort((worths, masks & -masks)), axis=1)
+    return found
 
 
 class Cover(NamedTuple):
@@ -139,7 +127,7 @@ class Cover(NamedTuple):
 
 
 def _start(found: Listing, m: int, total: int, n: int) -> Cover:
-    size = len(found.masks)
+    size = found.shape[1]
     s = blank(Cover, {"one": 1, "lists": n * size, "depths": n})
     s.masks[:size], s.worths[:size] = found
     s.end[0], s.free[0], s.rest[0], s.least[0] = size, 2**m - 1, total, total

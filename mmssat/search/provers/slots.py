@@ -5,6 +5,7 @@ two windows allow satisfies her. If the agents cannot be matched to slots, nothi
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -59,33 +60,25 @@ def _matching(table: Indices, counts: Sequence[int], start: int, stop: int) -> l
 def _order(table: Indices, counts: list[int], start: int, stop: int) -> Job[list[int] | None]:
     """Search for an order of the agents in which their shortest arcs fit between two places."""
     failed: dict[tuple[int, ...], int] = {}  # the earliest place where these agents did not fit
-    order: list[int] = []
-    places = [start]
-    options: list[list[int]] = []
+    # For each arc so far: its type, its start, and the other types still to try there.
+    stack: list[tuple[int, int, list[int]]] = []
+    place = start
     while True:
-        place, key = places[-1], tuple(counts)
-        slots = None
-        if place < failed.get(key, stop + 1):
+        slots, options = None, []
+        if place < failed.get(tuple(counts), stop + 1):
             slots = _matching(table, counts, place, stop) if any(counts) else []
             yield SLICE
-        if slots is None:
-            options.append([])
-        else:
-            for t in slots:
-                place = table[t, place]
-            if place <= stop:
-                return order + slots
-            options.append(sorted(set(slots), key=lambda t: (-table[t, places[-1]], t == slots[0])))
-        while not options[-1]:
+        if slots is not None:
+            if reduce(lambda at, t: int(table[t, at]), slots, place) <= stop:
+                return [t for t, _, _ in stack] + slots
+            options = sorted(set(slots), key=lambda t: (-table[t, place], t == slots[0]))
+        while not options:
             if len(failed) * len(counts) < _MAX_REMEMBERED:
-                key = tuple(counts)
-                failed[key] = min(places[-1], failed.get(key, stop))
-            options.pop()
-            places.pop()
-            if not order:
+                failed[tuple(counts)] = min(place, failed.get(tuple(counts), stop))
+            if not stack:
                 return None
-            counts[order.pop()] += 1
-        t = options[-1].pop()
-        order.append(t)
+            t, place, options = stack.pop()
+            counts[t] += 1
+        stack.append((t := options.pop(), place, options))
         counts[t] -= 1
-        places.append(int(table[t, places[-1]]))
+        place = int(table[t, place])

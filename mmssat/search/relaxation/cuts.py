@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmssat.runtime.kernels import Array, subroutine, zeros
-from mmssat.search.relaxation.simplex import Tableau, add_row, drop_row
+from mmssat.search.relaxation.simplex import Tableau, add_row
 
 # A cut that is violated by less than this is not worth its row.
 VIOLATED = 0.05
@@ -146,12 +146,15 @@ def write_row(c: Cuts, t: Tableau, place: int) -> None:
 
 @subroutine
 def drop_slack_cuts(c: Cuts, t: Tableau) -> None:
-    """Free the places of the cuts that do not bind."""
+    """Free the places of the cuts that do not bind. The last row moves into each gap."""
     for r in range(t.shape.rows - 1, 0, -1):
         place = t.basic[r] - (len(t.allowed) - len(c.holders))
         if place >= 0 and t.table[r * t.stride] > _TINY:
             c.holders[place] = -1
-            drop_row(t, r)
+            last = t.shape.rows = t.shape.rows - 1
+            t.basic[r] = t.basic[last]
+            for j in range(t.shape.columns):
+                t.table[r * t.stride + j] = t.table[last * t.stride + j]
 
 
 class Network(NamedTuple):

@@ -10,7 +10,7 @@ from fractions import Fraction
 from mmssat.core.bounds import Bounds, WorthBounds
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import SLICE, Job
-from mmssat.search.relaxation.state import cells
+from mmssat.search.relaxation.kernel import cells
 from mmssat.search.relaxation.tree import STEPS, PseudoCosts, Tree
 
 # A larger tableau would take more memory and time than its bound is worth.

@@ -117,16 +117,6 @@ def drop_columns(t: Tableau) -> None:
 
 
 @subroutine
-def drop_row(t: Tableau, r: int) -> None:
-    """Drop a row, and move the last one to its place."""
-    stride = t.stride
-    last = t.shape.rows = t.shape.rows - 1
-    t.basic[r] = t.basic[last]
-    for j in range(t.shape.columns):
-        t.table[r * stride + j] = t.table[last * stride + j]
-
-
-@subroutine
 def read_solution(t: Tableau, ray: int, point: Array, duals: Array) -> None:
     """Fill in both by variable. If row `ray` cannot be mended, it gives the duals."""
     table, stride = t.table, t.stride

@@ -17,8 +17,7 @@ from mmssat.core.graph import group, piece_labels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.kernels import EXHAUSTED, PAUSED, Array, advance
 from mmssat.runtime.scheduler import SLICE, Job
-from mmssat.search.relaxation import state
-from mmssat.search.relaxation.kernel import tighten
+from mmssat.search.relaxation import kernel
 
 # A branch that was never tried is judged by the worth of its good. That counts as so many tries.
 _PRIOR = 0.3
@@ -45,28 +44,22 @@ class PseudoCosts:
 
     def __init__(self, parts: Array) -> None:
         self._sizes = (parts + parts.mean()).ravel() + 1e-9
-        self._falls, self._tries = np.zeros((2, 2, parts.size))
+        self._falls, self.tries = np.zeros((2, 2, parts.size))
         self._all_falls, self._all_sizes = np.full((2, 2, 1), 1e-3)
 
     def scores(self, variables: Array, point: Array, room: float) -> Array:
         """Estimate the product of both sides' falls. A fall by more than `room` gains nothing."""
         guesses = self._all_falls / self._all_sizes * self._sizes[variables]
-        rates = (self._falls[:, variables] + _PRIOR * guesses) / (
-            self._tries[:, variables] + _PRIOR
-        )
+        rates = (self._falls[:, variables] + _PRIOR * guesses) / (self.tries[:, variables] + _PRIOR)
         parts = point[variables].clip(0.01, 0.99)
         falls = np.minimum(rates * [parts, 1 - parts], room)
         return np.asarray(falls[0] * falls[1])
-
-    def knows(self, variable: int) -> bool:
-        """Whether a variable has been tried."""
-        return bool(self._tries[0, variable])
 
     def record(self, variable: int, part: float, side: int, fall: float) -> None:
         """Learn from a branch on a variable that had the value `part`."""
         rate = fall / max(abs(side - part), 0.01)
         self._falls[side, variable] += rate
-        self._tries[side, variable] += 1
+        self.tries[side, variable] += 1
         self._all_falls[side] += rate
         self._all_sizes[side] += self._sizes[variable]
 
@@ -96,9 +89,9 @@ class Tree:
             for row, cap, shift in zip(problem.rows, caps, self._shifts, strict=True)
         ]
         values = np.array(rows)[problem.types]
-        self.state = state.start(problem, values, self._rounded_needs())
+        self.state = kernel.start(problem, values, self._rounded_needs())
         self.parts = values / self.state.units[:, None]
-        self._blank, self._paid = state.save(self.state), 0
+        self._blank, self._paid = kernel.save(self.state), 0
         self._lower: Number = -1
 
     def search(self, costs: PseudoCosts) -> Job[None]:
@@ -132,7 +125,7 @@ class Tree:
         best_score = -1.0
         for j in np.argsort(-scores, kind="stable")[:_CANDIDATES]:
             k, children, score = int(variables[j]), [], 1.0
-            is_trusted = costs.knows(k)
+            is_trusted = costs.tries[0, k] > 0
             if is_trusted and scores[j] <= best_score:
                 break
             for side in (0, 1):
@@ -152,10 +145,10 @@ class Tree:
     def _enter(self, node: _Node, k: int, side: int) -> frozenset[int]:
         """Set up a child. Denying an agent a good denies it to all who could take her place."""
         allowed, types, (i, v) = self.state.domains.allowed, self.problem.types, divmod(k, self.m)
-        state.restore(self.state, node.program)
+        kernel.restore(self.state, node.program)
         allowed[:] = node.allowed
         if side:
-            state.give(allowed, self.n, self.m, k)
+            kernel.give(allowed, self.n, self.m, k)
             return node.started | {i}
         for j in range(self.n):
             if j == i or (types[j] == types[i] and not node.started & {i, j}):
@@ -170,7 +163,7 @@ class Tree:
         self.budget.statistics["nodes"] += 1
         s.clock[0] += _NODE_STEPS + s.tableau.shape.rows * s.tableau.shape.columns // 2
         while status == PAUSED:
-            status = advance(tighten, s, STEPS, self.budget)
+            status = advance(kernel.tighten, s, STEPS, self.budget)
             if (unpaid := int(s.clock[0]) - self._paid) >= STEPS:
                 self._paid += unpaid
                 yield SLICE * unpaid / STEPS
@@ -179,7 +172,7 @@ class Tree:
         allowed, level = s.domains.allowed.copy(), float(at.level)
         point = s.point[: len(s.profits)]
         if math.isfinite(level + point.sum()):
-            return _Node(allowed, started, level, point.clip(0, 1), state.save(s))
+            return _Node(allowed, started, level, point.clip(0, 1), kernel.save(s))
         # The floats have gone astray, so its children start afresh.
         return _Node(allowed, started, s.ceiling, np.zeros(len(point)), self._blank)
 

@@ -120,19 +120,15 @@ def _next_depth(s: Zdd) -> None:
         at.staying |= int(s.last[s.front[place]] > depth) << place
         for e in range(s.first[v], s.first[v + 1]):
             at.touched |= int(s.depth[s.heads[e]] == s.front[place]) << place
-    for i in range(_table_size(s)):
+    at.places = 4 * (at.nodes - s.offset[depth])
+    for i in range(at.places):
         s.table[i] = DEAD
-
-
-@subroutine
-def _table_size(s: Zdd) -> int:
-    return int(4 * (s.offset[s.at.depth + 1] - s.offset[s.at.depth]))
 
 
 @subroutine
 def _branch(s: Zdd) -> bool:
     """Give the next node its children. Return False if the ZDD is too large."""
-    at, node, size = s.at, s.at.node, _table_size(s)
+    at, node, size = s.at, s.at.node, s.at.places
     if at.nodes + 2 > len(s.key) or s.clock[0] > at.deadline:
         return False
     s.clock[0] += 2 * at.width + 12

@@ -53,6 +53,7 @@ class Progress:
     width: int
     touched: int
     staying: int
+    places: int  # those of `table` that this depth uses
     # Summing: the sums so far, those before this depth, and the first depth that keeps them all.
     sums: int
     earlier_sums: int

@@ -11,7 +11,7 @@ from mmssat.errors import InputError, Interrupted, quote
 from mmssat.experiments.generators.generate import whole
 from mmssat.formats.save import check_instance_name
 from mmssat.hunting.campaign import Campaign
-from mmssat.hunting.cycles.question import OnCycles
+from mmssat.hunting.cycles.search import OnCycles
 from mmssat.hunting.graphs.search import OnGraphs
 from mmssat.hunting.pool import AnyQuestion
 from mmssat.hunting.record import HuntResult, Record

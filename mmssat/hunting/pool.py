@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from mmssat.encodings.cadical import Cadical
 from mmssat.errors import InputError, SolverError, quote
-from mmssat.hunting.cycles.question import CycleSearch, OnCycles
+from mmssat.hunting.cycles.search import CycleSearch, OnCycles
 from mmssat.hunting.graphs.search import GraphSearch, OnGraphs
 from mmssat.hunting.question import Case, Find, Shape
 from mmssat.runtime.budget import Budget, OutOfTime

@@ -32,11 +32,8 @@ def allocate(problem: Problem, needs: Sequence[int], budget: Budget) -> Bundles 
     ring = problem.graph.ring
     # A path will do after one good that satisfies someone (Proposition 3.8). So will any path
     # if some of the agents who count towards the shares need nothing, and have been left out.
-    single = next(
-        (i for row, need in zip(problem.rows, needs, strict=True) if max(row) >= need
-         for i, v in enumerate(ring) if row[v] >= need),
-        None,
-    )  # fmt: skip
+    rich = ((row, need) for row, need in zip(problem.rows, needs, strict=True) if max(row) >= need)
+    single = next((i for row, need in rich for i, v in enumerate(ring) if row[v] >= need), None)
     start = single or 0
     gifts = deal(problem, needs, ring[start:] + ring[:start], problem.counts, budget)
     if len(gifts) == problem.n:

@@ -15,7 +15,7 @@ from mmssat.core.problem import Problem, without_pins
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import finish
-from mmssat.search.relaxation import cuts, descent, kernel, simplex, tree
+from mmssat.search.relaxation import cuts, descent, kernel, simplex
 from tests.search.packings import (
     assert_packing,
     connected_sets,
@@ -150,7 +150,7 @@ def test_any_walls_give_a_cut_that_every_sufficient_bundle_meets():
 
 def test_nodes_that_lose_their_tableau_give_the_same_answer(monkeypatch):
     run(descent.job, roomy := grid_bounds())
-    monkeypatch.setattr(tree, "_MEMORY", 0)
+    monkeypatch.setattr(descent, "_MEMORY", 0)
     assert run(descent.job, cramped := grid_bounds()) > 30
     assert cramped.lower == cramped.upper == roomy.upper
 

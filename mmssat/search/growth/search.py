@@ -25,18 +25,9 @@ import numpy as np
 
 from mmssat.core.graph import Bundles, group
 from mmssat.core.problem import Problem
+from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
-from mmssat.runtime.kernels import (
-    EXHAUSTED,
-    FOUND,
-    PAUSED,
-    Array,
-    advance,
-    blank,
-    integers,
-    subroutine,
-    zeros,
-)
+from mmssat.runtime.kernels import EXHAUSTED, FOUND, PAUSED, Array, subroutine, zeros
 from mmssat.runtime.scheduler import SLICE, Job, slices
 from mmssat.search.growth import pruning
 from mmssat.search.growth.pruning import FREE, UNUSED, WORD, Growth
@@ -57,7 +48,7 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
         return None
     most = min(MEMORY_WORDS, 2 ** (problem.graph.m // 3 + 6))
     state, steps = _start(problem, needs, min(_FIRST_WORDS, most)), slices()
-    while (status := advance(grow, state, next(steps), budget)) == PAUSED:
+    while (status := kernels.advance(grow, state, next(steps), budget)) == PAUSED:
         if (words := len(state.memory)) < most and state.clock[0] > _STEPS_A_WORD * words:
             state = state._replace(memory=zeros(min(8 * words, most)))
         yield SLICE
@@ -69,7 +60,7 @@ def job(problem: Problem, needs: Sequence[int], budget: Budget) -> Job[Bundles |
 
 def _start(problem: Problem, needs: Sequence[int], words: int) -> Growth:
     graph, m, types = problem.graph, problem.graph.m, len(needs)
-    weights = integers(problem.rows, max(problem.totals) * (_UNIT if types > 1 else 1))
+    weights = kernels.integers(problem.rows, max(problem.totals) * (_UNIT if types > 1 else 1))
     unit = needs[0] if types == 1 else _UNIT
     goals = np.array(needs, dtype=weights.dtype)
     parts = weights if types == 1 else -(-weights * unit // goals[:, None])
@@ -86,7 +77,7 @@ def _start(problem: Problem, needs: Sequence[int], words: int) -> Growth:
         first, last = starts[:-1], starts[1:]
         heads = heads[np.argsort(np.repeat(np.arange(m), last - first) * m - rank[heads])]
         frontiers = len(heads) + problem.n
-    return blank(
+    return kernels.blank(
         Growth,
         {"goods": m, "agents": problem.n, "frontiers": frontiers},
         first=first,
@@ -154,15 +145,11 @@ def grow(s: Growth, until: int) -> int:
             if owner[v] != FREE:
                 continue
             weight = s.weights[t * m + v]
-            if load + s.capped[v] > limit or (
-                s.by_weight
-                and head > base + 1
-                and pruning.dominated(s, head - 1, tail, unit - load)
-            ):
+            heavier, is_sorted = load + s.capped[v], s.by_weight and head > base + 1
+            if heavier > limit or (is_sorted and pruning.dominated(s, head - 1, tail, unit - load)):
                 room -= weight
                 continue
-            completes = s.by_weight and load + s.capped[v] >= unit
-            most = load + s.capped[v] - 1 if completes else limit
+            most = heavier - 1 if s.by_weight and heavier >= unit else limit  # completion
             less = room - weight
             refused = Frame(GROW, bundle, t, base, head, tail, taken, worth, load, most, less)
             depth = push(frames, depth, refused)

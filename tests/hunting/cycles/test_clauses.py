@@ -11,7 +11,7 @@ import mmssat
 from mmssat.encodings.cadical import Cadical
 from mmssat.hunting.cycles import patterns
 from mmssat.hunting.cycles.patterns import Pattern
-from mmssat.hunting.cycles.question import CycleSearch, OnCycles
+from mmssat.hunting.cycles.search import CycleSearch, OnCycles
 from mmssat.hunting.pool import Job, Searcher
 from mmssat.hunting.question import Case, Shape
 from mmssat.runtime.budget import Budget

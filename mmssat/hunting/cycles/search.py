@@ -45,9 +45,8 @@ class OnCycles(Question):
             goods = min(self.goods or cuts, cuts)  # Theorem C
             for shortest in range(goods // n, 1, -1):
                 # With a place for each cut, a shortest arc is cut by at most one type a place.
-                if sum(counts if goods < cuts else counts[: shortest - 1]) >= fewest_cutters(
-                    n, aim
-                ):
+                cutters = sum(counts if goods < cuts else counts[: shortest - 1])
+                if cutters >= fewest_cutters(n, aim):
                     yield Case(Shape(counts, goods, shortest))
 
     def parts(self, case: Case) -> list[Case]:

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from mmssat.core.graph import pieces
+from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget
 from mmssat.runtime.scheduler import finish
 from mmssat.search.growth import search as growth
@@ -26,13 +27,13 @@ def test_growth_agrees_with_enumeration(types, count=60):
 
 
 def test_the_table_of_failures_grows_with_the_work(monkeypatch):
-    sizes, advance = [], growth.advance
+    sizes, advance = [], kernels.advance
 
     def watched(kernel, state, _, budget):
         sizes.append(len(state.memory))
         return advance(kernel, state, 20, budget)
 
-    monkeypatch.setattr(growth, "advance", watched)
+    monkeypatch.setattr(kernels, "advance", watched)
     monkeypatch.setattr(growth, "_FIRST_WORDS", 2)
     test_growth_agrees_with_enumeration(2, count=20)
     assert sizes[0] == 2

@@ -62,8 +62,9 @@ def test_it_decides_crowds_in_both_modes(mode):
         check_edge(rng, crowd(rng, 10))
 
 
-def test_sifting_and_cores_change_no_answer(monkeypatch):
+def test_sifting_cores_and_shared_pseudocosts_change_no_answer(monkeypatch):
     monkeypatch.setattr(branching, "_CORE", 4)
+    monkeypatch.setattr(branching, "_PAIRS", 7)
     rng = random.Random(5)
     for _ in range(40):
         check_edge(rng, crowd(rng, 10))

@@ -26,6 +26,8 @@ _CORE, _WIDENING = 3_000, 3
 _CONTESTED = 2
 # The rounds of cuts at the root. Other nodes have one, since a round costs as much as a node.
 _CUT_ROUNDS = 5
+# Beyond so many, pairs of goods share their pseudocosts, since every open share keeps a table.
+_PAIRS = 32_749
 _APART, _TOGETHER = 0, 1
 
 
@@ -68,7 +70,8 @@ class Tree:
         everything = np.ones(len(packing.items), dtype=bool)
         sought = int(np.bitwise_or.reduce(packing.takers))
         self.nodes = [_Node(packing, everything, sought, None, _CORE, _CUT_ROUNDS)]
-        self._gains, self._tries = np.zeros((2, 2, packing.m, packing.m))
+        self._m = packing.m
+        self._gains, self._tries = np.zeros((2, 2, min(packing.m**2, _PAIRS)))
         self._all_gains, self._all_tries = np.full(2, TOLERANCE), np.ones(2)
 
     @property
@@ -125,10 +128,12 @@ class Tree:
 
     def _learn(self, branch: _Branch, spare: float) -> None:
         gain = max(0, branch.spare - spare) / branch.weight
-        self._gains[branch.choice] += gain
-        self._tries[branch.choice] += 1
-        self._all_gains[branch.choice[0]] += gain
-        self._all_tries[branch.choice[0]] += 1
+        side, v, w = branch.choice
+        pair = (v * self._m + w) % _PAIRS
+        self._gains[side, pair] += gain
+        self._tries[side, pair] += 1
+        self._all_gains[side] += gain
+        self._all_tries[side] += 1
 
     def _best_pair(self, together: Array) -> tuple[int, int, Array] | None:
         """Return two goods that the solution has both together and apart, and those weights.
@@ -136,10 +141,10 @@ class Tree:
         There are none only if its bundles are disjoint.
         """
         v, w = np.nonzero(np.triu(together, 1))
-        both = together[v, w]
+        both, pairs = together[v, w], (v * self._m + w) % _PAIRS
         barred = np.array([both, together[v, v] + together[w, w] - 2 * both])
         usual = (self._all_gains / self._all_tries)[:, None]
-        gains = barred * (2 * self._gains[:, v, w] + usual) / (2 * self._tries[:, v, w] + 1)
+        gains = barred * (2 * self._gains[:, pairs] + usual) / (2 * self._tries[:, pairs] + 1)
         if not (candidates := np.flatnonzero(barred[_TOGETHER] > TOLERANCE / 2)).size:
             return None
         best = candidates[gains.prod(axis=0)[candidates].argmax()]

@@ -2,15 +2,18 @@
 
 import json
 import random
+from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 
 import mmssat
 from mmssat.core.bounds import ShareBounds
-from mmssat.core.graph import Graph
+from mmssat.core.graph import Graph, owners
 from mmssat.core.problem import Problem
 from mmssat.runtime.budget import Budget
+from mmssat.runtime.kernels import integers
 from mmssat.search import brute
 
 DATA = Path(__file__).parent / "data"
@@ -55,13 +58,23 @@ def true_share(graph, row, n):
 
 def edge_of_feasibility(rng, problem):
     """Return needs that can just be met, and the same with one raised so that they cannot."""
-    met, step = [0] * len(problem.rows), max(problem.totals)
+    types, step = range(len(problem.rows)), max(problem.totals)
+    met, splits = [0] * len(types), brute.splits(problem.graph, problem.n, Budget())
+    owner = np.array([owners(problem.graph.m, split) for split in splits])
+    holds = owner.reshape(-1, 1, problem.graph.m) == np.arange(problem.n)[:, None]
+    worths = holds @ integers(problem.rows, step).T  # by split, bundle and type
+    subsets = [list(one) for k in types for one in combinations(types, k + 1)]
     while True:
         needs = list(met)
         t = rng.randrange(len(needs))
         needs[t] += rng.randint(1, step)
-        if brute.allocate(problem, needs, Budget()):
-            met = needs
+        # By Hall's theorem, a split serves if every subset of the types accepts enough bundles.
+        accepts, serves = worths >= integers(needs, 2 * max(problem.totals)), True
+        for subset in subsets:
+            agents = sum(problem.counts[t] for t in subset)
+            serves &= accepts[:, :, subset].any(axis=2).sum(axis=1) >= agents
+        if serves.any():
+            met, worths = needs, worths[serves]
         elif step > 1:
             step = (step + 1) // 2
         else:

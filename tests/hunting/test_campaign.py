@@ -30,16 +30,17 @@ def interrupt_after(count, action=None):
 
 
 @pytest.mark.parametrize(
-    ("asked", "turn", "ratio"), [(("cycle", 12, 4), 3, FIFTHS), (("any", 7, 3), 300, SIXTHS)]
+    ("asked", "turn", "lines", "ratio"),
+    [(("cycle", 12, 4), 3, 25, FIFTHS), (("any", 7, 3), 300, 60, SIXTHS)],
 )
 def test_a_hunt_that_is_stopped_again_and_again_ends_as_one_that_is_not(
-    tmp_path, monkeypatch, asked, turn, ratio
+    tmp_path, monkeypatch, asked, turn, lines, ratio
 ):
     monkeypatch.setattr(pool, "TURN", turn)
     path, split = tmp_path / "state.json", []
     for _ in range(100):
         try:
-            result = hunt(*asked, state=path, workers=1, progress=interrupt_after(25))
+            result = hunt(*asked, state=path, workers=1, progress=interrupt_after(lines))
             break
         except mmssat.Interrupted as stop:
             assert stop.result.status == "unknown"

@@ -30,12 +30,17 @@ class Peers:
         groups = _alike([b for b in dict.fromkeys(every) if isinstance(b, ShareBounds)])
         self._group: dict[Bounds, list[ShareBounds]] = {b: group for group in groups for b in group}
         self._passed = {b: (0, b.upper) for group in groups for b in group}
-        jobs = [shares.job(group, budget) for group in groups if method.suits(group[0].problem)]
-        self.packing = _in_turn(jobs) if jobs else None
+        packed = [
+            group
+            for rank, group in enumerate(sorted(groups, key=len, reverse=True))
+            if method.suits(problem := group[0].problem) and rank < method.most_at_once(problem)
+        ]
+        self._packed: set[Bounds] = {b for group in packed for b in group}
+        self.packing = _in_turn([shares.job(group, budget) for group in packed]) if packed else None
 
     def packing_of(self, share: Bounds) -> Job[None] | None:
         """Return that job, if it works on a share."""
-        return self.packing if share in self._group else None
+        return self.packing if share in self._packed else None
 
     def turns(self, weights: Mapping[Bounds, float]) -> dict[Bounds, float]:
         """Divide time among shares. That of a group goes to the few whose weights are greatest."""

@@ -19,6 +19,7 @@ from mmssat.polynomial import shares
 from mmssat.results import Result
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.scheduler import Scheduler, finish
+from mmssat.search.packing import method as packing
 from mmssat.solving import greedy, strategy
 from mmssat.solving.methods import METHODS, Method, choose
 from mmssat.solving.peers import Peers
@@ -193,8 +194,10 @@ class State:
         """Share some seconds among open shares. Each goes on from where it was left."""
         for bounds, turn in self.peers.turns(weights).items():
             if bounds not in self._tighteners:
+                may_pack = len(self._tighteners) < packing.most_at_once(self.problem)
+                rows = [row for row in strategy.TABLE if may_pack or row.method != "packing"]
                 together = self.peers.packing_of(bounds)
-                self._tighteners[bounds] = strategy.schedule(bounds, self.budget, together=together)
+                self._tighteners[bounds] = strategy.schedule(bounds, self.budget, rows, together)
             self._tighteners[bounds].run(seconds * turn)
             self.peers.pass_on(bounds)
 

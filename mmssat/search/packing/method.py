@@ -19,6 +19,8 @@ from mmssat.search.packing.listing import Market, TooMany
 
 # The simplex method keeps a dense matrix with a row and a column for each good and type.
 MAX_GOODS = 500
+# This allows 32 searches on 125 goods, or two on 500, which stay within a gigabyte.
+_MATRIX_ENTRIES = 500_000
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -29,6 +31,11 @@ def obstacle(problem: Problem) -> str | None:
 def suits(problem: Problem) -> bool:
     """Whether the list may be short enough to try: it grows exponentially with a bundle's goods."""
     return problem.graph.m <= min(MAX_GOODS, 10 * problem.n)
+
+
+def most_at_once(problem: Problem) -> int:
+    """Return how many searches may wait side by side. Each keeps a matrix for each open node."""
+    return max(1, _MATRIX_ENTRIES // problem.graph.m**2)
 
 
 def share(bounds: ShareBounds, budget: Budget) -> None:

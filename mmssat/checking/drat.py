@@ -32,10 +32,10 @@ def check(formula: Formula, proof: bytes, budget: Budget) -> int:
     premises = np.frombuffer(formula.literals, dtype=np.int32)
     numbers = np.concatenate([premises, *_steps(proof, formula.variables, budget)])
     state = new_state(numbers, formula.clauses)
-    while (news := kernels.advance(replay, state, 2_000_000, budget)) == PAUSED:
+    while (status := kernels.advance(replay, state, 2_000_000, budget)) == PAUSED:
         pass
     done = int(state.step[0]) - formula.clauses
-    if news != FOUND:
+    if status != FOUND:
         step = next(islice(_STEP.finditer(proof), done, None))
         raise Fault(f"{_line(proof, step.start(1))}: the clause does not follow from those before")
     return max(0, done + 1)

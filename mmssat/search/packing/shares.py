@@ -86,7 +86,7 @@ class _Question:
             yield from self._branch((yield from self._packing(graph, hubs[:0])))
 
     def _packing(self, graph: Graph, hubs: Array) -> Job[Packing]:
-        """List the bundles that leave their agent enough for her others."""
+        """List the bundles without a hub that leave their agent enough for her others."""
         market, types = self.market._replace(graph=graph), np.arange(len(self.shares))
         price, dearest = market.least.min(axis=1), int(self.slack.max()) + market.whole
         price[hubs] = dearest + 1
@@ -95,9 +95,8 @@ class _Question:
         )
         costs = first_prices(market.most.mean(axis=1) / market.whole, 0, self.budget.seed)
         capacities = np.array([1] * graph.m + [0])
-        return Packing(
-            graph.m, self.n - len(hubs), items, accepts @ (1 << types), capacities, costs
-        )
+        takers = accepts @ (1 << types)
+        return Packing(graph.m, self.n - len(hubs), items, takers, capacities, costs)
 
     def _branch(self, packing: Packing) -> Job[None]:
         tree, is_swept = Tree(packing, self.n + 1, self.budget), False
@@ -122,13 +121,12 @@ class _Question:
         if len(packing.items) * len(types) > listing.MAX_ENTRIES // 2:
             return
         excess = totals(np.pad(market.least, ((0, 1), (0, 0))), packing.items) - market.whole
-        excess = np.where(
-            packing.takers[:, None] >> types & 1, excess.clip(0), self.slack.clip(0) + 1
-        )
+        # A bundle that is not enough for an agent wastes more than she has.
+        accepts = packing.takers[:, None] >> types & 1
+        excess = np.where(accepts, excess.clip(0), self.slack.clip(0) + 1)
         waste = sweep.Waste(self.slack, excess, market.least * (not len(hubs)))
-        for t, chosen in enumerate(
-            (yield from sweep.sweep(graph, packing.items, packing.n, waste)) or ()
-        ):
+        answers = yield from sweep.sweep(graph, packing.items, packing.n, waste)
+        for t, chosen in enumerate(answers or ()):
             if chosen is None:
                 self.shares[t].refute([self.needs[t]], "packing")
             elif self.shares[t].lower < self.needs[t]:

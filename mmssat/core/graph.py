@@ -224,6 +224,12 @@ def pieces(graph: Graph) -> Bundles:
     return sorted(group(owner, len(labels)), key=len, reverse=True)
 
 
+def induced(graph: Graph, is_kept: NDArray[np.bool_]) -> tuple[Graph, Indices]:
+    """Return the graph on some goods, and the old place of each."""
+    places, ends = np.flatnonzero(is_kept), graph.ends[is_kept[graph.ends].all(axis=1)]
+    return Graph(len(places), (np.cumsum(is_kept) - 1)[ends]), places
+
+
 def bypass(graph: Graph, common: Sequence[int]) -> tuple[Graph, Sequence[int]]:
     """Take out the common goods, and make adjacent any two goods that they connected.
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mmssat.core.bounds import Bounds
-from mmssat.core.graph import Graph, attach, group, owners
+from mmssat.core.graph import Graph, attach, group, induced, owners
 from mmssat.core.problem import Problem, worth
 from mmssat.runtime.budget import Budget, OutOfTime
 from mmssat.runtime.kernels import Array
@@ -96,9 +96,7 @@ def _meet(
     problem: Problem, owner: Array, subset: list[int], needs: Sequence[int], budget: Budget
 ) -> Job[bool]:
     """Change `owner` so that a subset's own goods meet its needs, if they can."""
-    inside = np.isin(owner, subset)
-    goods, ends = np.flatnonzero(inside), problem.graph.ends
-    graph = Graph(len(goods), (np.cumsum(inside) - 1)[ends[inside[ends].all(axis=1)]])
+    graph, goods = induced(problem.graph, np.isin(owner, subset))
     subset = sorted(subset, key=lambda agent: (problem.types[agent], needs[agent]))
     counts = Counter((problem.types[agent], needs[agent]) for agent in subset)
     rows = [[problem.rows[t][v] for v in goods.tolist()] for t, _ in counts]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmssat.core.graph import Bundles, Graph
+from mmssat.core.graph import Bundles, Graph, induced
 from mmssat.core.problem import Row
 from mmssat.runtime import kernels
 from mmssat.runtime.budget import Budget, OutOfTime
@@ -61,13 +61,12 @@ def market(graph: Graph, rows: Sequence[Row], needs: Sequence[int]) -> Market:
         else:
             values[parent] += values[v]
             is_left[v] = False
-    goods, ends = np.flatnonzero(is_left), graph.ends[is_left[graph.ends].all(axis=1)]
+    merged, goods = induced(graph, is_left)
     values = np.minimum(values[goods], wanted)
     # A multiple of the first need rounds nothing of that type, so its ties stay ties.
     whole = needs[0] << (30 - needs[0].bit_length()) if needs[0] < 2**30 else 2**40
     scaled = (values if max(needs) * whole < 2**62 else values.astype(object)) * whole
     least, most = (scaled // wanted).astype(np.int64), -(-scaled // wanted).astype(np.int64)
-    merged = Graph(len(goods), (np.cumsum(is_left) - 1)[ends])
     return Market(merged, goods, np.vstack([values, 0 * wanted]), wanted, whole, least, most)
 
 
